@@ -1,0 +1,66 @@
+"""Array types, the one tolerance, and how loops are compiled."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Vector = NDArray[np.float64]
+Matrix = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Relation = NDArray[np.bool_]
+Ids = NDArray[np.intp]
+
+TOLERANCE = 1e-9
+"""Two values that differ by less than this, relatively, are a tie."""
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that releases the GIL, and cache it on disk.
+
+    numba caches beside the source or, on a read-only install, in the user's cache folder. Where it can
+    write to neither, each process compiles afresh.
+    """
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:
+        return cast(Function, numba.njit(**options)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a step of a hot loop into its caller. It may not allocate, and so counts no references."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(forceinline=True, error_model="numpy", **options)(function))
+
+
+def min_product(a: Matrix, b: Matrix) -> Matrix:
+    """``min over k of a[i, k] * b[k, j]``, for positive entries. An infinite entry of ``a`` costs no time."""
+    return _min_product(np.require(a, float, "CAW"), np.require(b, float, "CAW"))
+
+
+@compiled
+def _min_product(a: Matrix, b: Matrix) -> Matrix:
+    result = np.full((len(a), b.shape[1]), np.inf)
+    for i in range(len(a)):
+        least = result[i]
+        for k in range(len(b)):
+            factor, row = a[i, k], b[k]
+            if factor < np.inf:
+                for j in range(len(row)):
+                    product = factor * row[j]
+                    least[j] = product if product < least[j] else least[j]
+    return result
+
+
+class Derived:
+    """Leaves cached properties out of a pickle: a worker rebuilds them faster than they would travel."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        kind = type(self)
+        return {k: v for k, v in vars(self).items() if not isinstance(getattr(kind, k, None), cached_property)}

@@ -1,0 +1,115 @@
+"""Families of covering LPs: laid out for the kernel, and finished by HiGHS where it certifies no answer."""
+
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from wbc_dask.errors import WbcError
+from wbc_dask.method import highs, kernel
+from wbc_dask.method.arrays import TOLERANCE, Ids, Matrix, Vector
+from wbc_dask.method.simd import LANES, padded
+
+CACHE_LINE = 64
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How many LPs were solved, how many of those by HiGHS, and the kernel's pivots."""
+
+    lps: int = 0
+    fallbacks: int = 0
+    pivots: int = 0
+
+    def __add__(self, other: "Effort") -> "Effort":
+        return Effort(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+
+
+class Family:
+    """The LPs ``min cost.q`` over ``q >= 0``, one for each ``t``, to be solved for any number of costs.
+
+    LP ``t`` requires ``table[own[t]].q >= 1``, and ``table[k].q >= demands[t, k]`` of the table's first
+    rows, which all the LPs share. Only a shared row that every LP holds to 0 may have negative entries, and
+    ``signed`` says that there are such rows. Demands are of the order of 1, and neighbouring LPs are alike.
+    """
+
+    def __init__(self, table: Matrix, demands: Matrix, own: Ids, *, signed: bool = False) -> None:
+        self.shared, self.goods = demands.shape[1], table.shape[1]
+        self.table = _padded(table)
+        self.transposed = _padded(table[: self.shared].T)
+        self.demands = _padded(demands)
+        self.own = np.ascontiguousarray(own, np.intp)
+        self.least_demand = demands.min(axis=1, where=demands > 0, initial=1.0)
+        applies = (self.demands > 0) | signed
+        first, end = applies.argmax(axis=1), applies.shape[1] - applies[:, ::-1].argmax(axis=1)
+        self.spans = np.column_stack([first - first % LANES, end])
+
+    def solve(self, costs: Matrix) -> tuple[Matrix, Effort]:
+        """The least values, indexed ``[cost, t]``."""
+        values = np.empty((len(costs), len(self.own)))
+        arrays = self.table, self.transposed, np.ascontiguousarray(costs), self.demands, self.own
+        pivots = kernel.solve_family(*arrays, self.spans, self.least_demand, *self._workspace(), values)
+        unanswered = np.argwhere(np.isnan(values))
+        for j, t in unanswered:
+            rows = np.r_[: self.shared, self.own[t]]
+            demand = np.r_[self.demands[t, : self.shared], 1.0]
+            values[j, t] = cheapest(self.table[rows, : self.goods], demand, costs[j])[0] @ costs[j]
+        return values, Effort(values.size, len(unanswered), pivots)
+
+    def _workspace(self) -> tuple[kernel.Problem, kernel.Basis, kernel.History]:
+        rows, width = self.table.shape
+        most, slots = min(self.goods + 1, rows + 1, kernel.LARGEST_BASIS), kernel.RECENT
+        wide = padded(most)
+        problem = kernel.Problem(
+            _zeros(rows, width),
+            _zeros(*self.transposed.shape),
+            _zeros(padded(rows)),
+            np.zeros(rows + 1, np.intp),
+        )
+        basis = kernel.Basis(
+            *np.zeros((2, most), np.intp),
+            *_zeros(2, wide),
+            _zeros(most, wide),
+            *_zeros(2, width),
+            _zeros(wide),
+        )
+        history = kernel.History(
+            np.zeros(slots, np.intp),
+            *np.zeros((2, slots, most), np.intp),
+            _zeros(slots, wide),
+            _zeros(slots, most, wide),
+            _zeros(slots, width),
+        )
+        return problem, basis, history
+
+
+def cheapest(rows: Matrix, demand: Vector, cost: Vector) -> tuple[Vector, Vector]:
+    """One LP by HiGHS, checked: the cheapest ``q >= 0`` with ``rows @ q >= demand``, and the rows' duals."""
+    size = np.where(demand > 0, demand, 1.0)
+    scaled, wanted = rows / cost / size[:, None], demand / size
+    unit = scaled[demand > 0].max(axis=1).min()  # so that the least cost is 1 or more
+    scaled[demand > 0] /= unit
+    size = np.where(demand > 0, size, 1 / unit)
+    solution = highs.cover(scaled, wanted)
+    if solution is not None:
+        x, y = solution
+        errors = (wanted - scaled @ x).max(), (y @ scaled).max() - 1, abs(y @ wanted / x.sum() - 1)
+        if max(errors) <= TOLERANCE:
+            return x / cost / unit, y / size / unit
+    raise WbcError(
+        "A bound could not be certified to 1e-9, by the kernel or by HiGHS. Look for a price or quantity "
+        "that is wrong by many orders of magnitude, and correct it or leave its good out with --goods."
+    )
+
+
+def _zeros(*shape: int) -> Matrix:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    count = int(np.prod(shape))
+    memory = np.zeros(count + CACHE_LINE // 8)
+    start = -memory.ctypes.data % CACHE_LINE // 8
+    return memory[start : start + count].reshape(shape)
+
+
+def _padded(matrix: Matrix) -> Matrix:
+    result = _zeros(len(matrix), padded(matrix.shape[1]))
+    result[:, : matrix.shape[1]] = matrix
+    return result

@@ -1,0 +1,104 @@
+"""A small front for HiGHS, which solves the MILPs and any LP that the kernel does not certify."""
+
+import time
+from collections.abc import Sequence
+
+import highspy
+import numpy as np
+
+from wbc_dask.method.arrays import Ids, Matrix, Vector
+
+Status = highspy.HighsModelStatus
+
+
+class Deadline:
+    """The moment at which a search must stop."""
+
+    def __init__(self, seconds: float) -> None:
+        self._end = time.monotonic() + seconds
+
+    def left(self) -> float:
+        """Seconds to go, never negative."""
+        return max(0.0, self._end - time.monotonic())
+
+
+class Model:
+    """A minimisation over non-negative variables, to which rows and variables can be added."""
+
+    def __init__(self) -> None:
+        self.highs = highspy.Highs()
+        self.highs.setOptionValue("output_flag", False)
+        self.highs.setOptionValue("small_matrix_value", 1e-12)
+        self.highs.setOptionValue("primal_feasibility_tolerance", 1e-10)
+        self.highs.setOptionValue("dual_feasibility_tolerance", 1e-10)
+        self.highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
+        self.highs.setOptionValue("mip_rel_gap", 0.0)
+        self.highs.setOptionValue("mip_abs_gap", 1e-9)
+        self.highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
+
+    def variables(self, costs: Vector, *, binary: bool = False) -> Ids:
+        """Add one variable for each cost."""
+        first, count = self.highs.getNumCol(), len(costs)
+        new = np.arange(first, first + count)
+        self.highs.addVars(count, np.zeros(count), np.full(count, 1.0 if binary else np.inf))
+        self.set_costs(new, costs)
+        if binary:
+            self.highs.changeColsIntegrality(count, new.astype(np.int32), np.ones(count, np.uint8))
+        return new
+
+    def set_costs(self, variables: Ids, costs: Vector) -> None:
+        """Replace these variables' terms of the objective."""
+        self.highs.changeColsCost(len(variables), variables.astype(np.int32), costs)
+
+    def restrict(self, variable: int, low: float, high: float) -> None:
+        """Replace a variable's range."""
+        self.highs.changeColBounds(int(variable), low, high)
+
+    def rows(self, variables: Ids, matrix: Matrix, low: Vector | float, high: float = np.inf) -> None:
+        """Add ``low <= matrix @ variables <= high``."""
+        count, width = matrix.shape
+        starts = np.arange(count, dtype=np.int32) * width
+        columns = np.tile(variables.astype(np.int32), count)
+        lows, highs = np.zeros(count) + low, np.full(count, high, float)
+        self.highs.addRows(count, lows, highs, matrix.size, starts, columns, matrix.ravel())
+
+    def count(self, variables: Sequence[int] | Ids, low: float, high: float = np.inf) -> int:
+        """Add ``low <= sum(variables) <= high``, and give the row's number."""
+        self.rows(np.asarray(variables), np.ones((1, len(variables))), low, high)
+        return int(self.highs.getNumRow()) - 1
+
+    def relax(self, row: int) -> None:
+        """Let a row take any value."""
+        self.highs.changeRowBounds(row, -np.inf, np.inf)
+
+    def solve(self, deadline: Deadline | None = None) -> bool:
+        """Whether an optimum was proven before the deadline."""
+        self.highs.setOptionValue("time_limit", np.inf if deadline is None else deadline.left())
+        self.highs.run()
+        return bool(self.highs.getModelStatus() == Status.kOptimal)
+
+    @property
+    def infeasible(self) -> bool:
+        """Whether the last solve proved that there is no solution."""
+        return bool(self.highs.getModelStatus() == Status.kInfeasible)
+
+    @property
+    def values(self) -> Vector | None:
+        """The best solution of the last solve, if it found any."""
+        found = self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        return np.array(self.highs.getSolution().col_value) if found else None
+
+    @property
+    def proven_bound(self) -> float:
+        """What the last MILP solve proved that the objective is at least."""
+        return float(self.highs.getInfo().mip_dual_bound)
+
+
+def cover(rows: Matrix, demand: Vector) -> tuple[Vector, Vector] | None:
+    """``x`` and the duals of ``min 1.x`` over ``rows @ x >= demand``, ``x >= 0``; None if there is none."""
+    model = Model()
+    model.rows(model.variables(np.ones(rows.shape[1])), rows, demand)
+    if not model.solve():
+        return None
+    solution = model.highs.getSolution()
+    return np.maximum(solution.col_value, 0.0), np.maximum(solution.row_dual, 0.0)

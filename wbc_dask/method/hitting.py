@@ -1,0 +1,59 @@
+"""The fewest countries to remove so that no violating cycle is left: a hitting-set MILP with lazy cuts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wbc_dask.method.arrays import Ids, Mask
+from wbc_dask.method.graph import Cycle
+from wbc_dask.method.highs import Deadline, Model
+
+
+@dataclass(frozen=True)
+class Hub:
+    """The countries that define the reference consumer."""
+
+    members: Mask
+    limit: int | None = None  # no consistent set is larger; None where no search for the largest was made
+    timed_out: bool = False
+    seed: int | None = None  # the country from which a greedy hub grew
+
+
+class HittingSet(Model):
+    """One binary for each country, which is 1 if it is removed. Cycles join as solutions reveal them.
+
+    ``find_cycles`` is given the countries that are left, and returns violating cycles as places among them.
+    """
+
+    def __init__(self, keep: Mask, find_cycles: Callable[[Ids], list[Cycle]], deadline: Deadline) -> None:
+        super().__init__()
+        self.countries = self.variables(np.ones(len(keep)), binary=True)
+        for country in np.flatnonzero(keep):
+            self.restrict(country, 0, 0)
+        self.find_cycles, self.deadline = find_cycles, deadline
+        self.removed = np.zeros(len(keep), bool)  # the latest solution, which may still leave cycles
+        self.at_least = 0  # proven of the objective
+        self._cut()
+
+    def best(self) -> Mask | None:
+        """The best removal that leaves no cycle; None if there is none, or if time ran out."""
+        while self.deadline.left():
+            proven = self.solve(self.deadline)
+            if self.infeasible:
+                break
+            self.at_least = max(self.at_least, int(np.ceil(max(self.proven_bound, 0.0) - 1e-6)))
+            if self.values is not None:
+                self.removed = self.values > 0.5
+            if not proven:
+                break
+            if not self._cut():
+                return self.removed
+        return None
+
+    def _cut(self) -> bool:
+        left = np.flatnonzero(~self.removed)
+        cycles = {tuple(np.unique(left[cycle])) for cycle in self.find_cycles(left)}
+        for cycle in sorted(cycles):
+            self.count(cycle, 1)
+        return bool(cycles)
