@@ -1,0 +1,51 @@
+"""The command ``wbc``. Each command imports what it needs when it runs, so that help is instant."""
+
+import io
+import logging
+import sys
+from typing import Any
+
+import click
+
+from wbc_dask.cli import analyse, inspect
+from wbc_dask.errors import WbcError
+from wbc_dask.version import VERSION
+
+USER_MISTAKE = 2
+INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")
+        handler = logging.StreamHandler(sys.stderr)
+        logging.getLogger("wbc_dask").addHandler(handler)
+        try:
+            return super().invoke(ctx)
+        except WbcError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(USER_MISTAKE)
+        except KeyboardInterrupt:
+            resumes = " The same command resumes." if ctx.invoked_subcommand in ("run", "demo", "fetch") else ""
+            click.echo(f"Interrupted. Earlier results are intact.{resumes}", err=True)
+            ctx.exit(INTERRUPTED)
+        finally:
+            logging.getLogger("wbc_dask").removeHandler(handler)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[*analyse.COMMANDS, *inspect.COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(VERSION, prog_name="wbc-dask")
+def main() -> None:
+    """Welfare-bounded comparisons: can a purchasing power parity be read as a cost of living?
+
+    Start with `wbc demo`. For real data, `wbc fetch icp2021` and then `wbc run icp2021`.
+    """

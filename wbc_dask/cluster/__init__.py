@@ -1,0 +1,1 @@
+"""Dask: how the work is cut into tasks, and where they run."""

@@ -26,7 +26,7 @@ def compiled(function: Function) -> Function:
     numba caches beside the source or, on a read-only install, in the user's cache folder. Where it can
     write to neither, each process compiles afresh.
     """
-    options = {"nogil": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:
@@ -35,13 +35,13 @@ def compiled(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile a step of a hot loop into its caller. It may not allocate, and so counts no references."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
     return cast(Function, numba.njit(forceinline=True, error_model="numpy", **options)(function))
 
 
 def min_product(a: Matrix, b: Matrix) -> Matrix:
     """``min over k of a[i, k] * b[k, j]``, for positive entries. An infinite entry of ``a`` costs no time."""
-    return _min_product(np.require(a, float, "CAW"), np.require(b, float, "CAW"))
+    return _min_product(np.ascontiguousarray(a), np.ascontiguousarray(b))
 
 
 @compiled

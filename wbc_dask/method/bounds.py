@@ -20,8 +20,6 @@ from wbc_dask.method.arrays import TOLERANCE, Derived, Ids, Mask, Matrix, Vector
 from wbc_dask.method.covering import Effort, Family
 from wbc_dask.method.market import Market
 
-Tastes = Literal["general", "homothetic"]
-
 
 @dataclass(frozen=True)
 class Patch:
@@ -37,7 +35,8 @@ class Patch:
 class Consumer(Derived, ABC):
     """The reference consumer that a consistent hub defines."""
 
-    tastes: ClassVar[Tastes]
+    violation: ClassVar["staticmethod[[Matrix], graph.Cycle | None]"]
+    efficiency: ClassVar["staticmethod[[Matrix], float]"]
 
     def __init__(self, market: Market, hub: Mask) -> None:
         self.market, self.hub = market, hub
@@ -55,26 +54,30 @@ class Consumer(Derived, ABC):
     def exclusion_cycles(self) -> list[graph.Cycle]:
         """A shortest violating cycle for each outsider that has one with the hub, the outsider first."""
 
+    @abstractmethod
+    def classical(self, partners: Ids) -> tuple[Matrix, Matrix]:
+        """The lower and upper bounds that two countries' data give alone."""
+
     def bounds(self) -> tuple[Matrix, Matrix]:
         """All lower and upper bounds."""
         return assemble(self.patches(self.everyone), len(self.hub))
 
-    def binding_rows(self, outsider: int) -> tuple[Ids, Matrix]:
-        """The hub countries that restrict an outsider's choice, as rows ``r`` with ``r.shares >= 1``."""
-        budgets = self.market.budgets
-        rows = budgets[self.members] / budgets[outsider]
-        restricts = self.demands(outsider) * (1 + 1e-3) > rows.min(axis=1)
-        return self.members[restricts], rows[restricts] / self.demands(outsider)[restricts, None]
+    def restrictions(self, outsider: int) -> tuple[Ids, Matrix]:
+        """The hub countries that restrict an outsider's budget shares ``x``, each with a row: ``row.x >= 0``."""
+        budgets, demands = self.market.budgets, self.demands(outsider)
+        costs = budgets[self.members] / budgets[outsider]
+        restricts = costs.min(axis=1) < demands
+        margins = costs[restricts] / demands[restricts, None] - 1
+        return self.members[restricts], np.where(np.abs(margins) <= TOLERANCE, 0.0, margins)
 
     def budget_maximum(self, outsider: int, partners: Ids) -> Patch:
         """The dearest basket, at each partner's prices, that the reference consumer could choose on an
         outsider's budget.
 
-        With ``x`` proportional to budget shares, each restriction is ``(row - 1).x >= 0`` and the maximum
-        is 1 over the least ``1.x`` at which the partner's cost reaches 1: a covering LP again.
+        With ``x`` proportional to budget shares, the maximum is 1 over the least ``1.x`` at which the
+        partner's cost reaches 1: a covering LP again.
         """
-        margins = self.binding_rows(outsider)[1] - 1
-        margins[np.abs(margins) <= TOLERANCE] = 0.0
+        _, margins = self.restrictions(outsider)
         relatives = self.market.prices[partners] / self.market.prices[outsider]
         dearest = relatives.max(axis=1)
         family = Family(
@@ -94,7 +97,7 @@ class Consumer(Derived, ABC):
 class GeneralConsumer(Consumer):
     """A consumer with any well-behaved tastes. The hub passes CEWEC."""
 
-    tastes = "general"
+    violation, efficiency = staticmethod(graph.violation), staticmethod(graph.efficiency)
 
     def __init__(self, market: Market, hub: Mask) -> None:
         super().__init__(market, hub)
@@ -110,6 +113,9 @@ class GeneralConsumer(Consumer):
 
     def exclusion_cycles(self) -> list[graph.Cycle]:
         return graph.exclusion_cycles(self.market.weights, self.hub, self.worse)
+
+    def classical(self, partners: Ids) -> tuple[Matrix, Matrix]:
+        return self.market.least_relatives(partners), self.market.laspeyres(partners)
 
     def lower_bounds(self, partners: Ids) -> Patch:
         """Cheapest basket that no country revealed worse than the base could have had for less."""
@@ -138,7 +144,7 @@ class GeneralConsumer(Consumer):
 class HomotheticConsumer(Consumer):
     """A consumer whose budget shares do not change with income. The hub passes HARP."""
 
-    tastes = "homothetic"
+    violation, efficiency = staticmethod(harp.violation), staticmethod(harp.efficiency)
 
     def __init__(self, market: Market, hub: Mask) -> None:
         super().__init__(market, hub)
@@ -153,6 +159,9 @@ class HomotheticConsumer(Consumer):
 
     def exclusion_cycles(self) -> list[graph.Cycle]:
         return harp.exclusion_cycles(self.market.weights, self.hub)
+
+    def classical(self, partners: Ids) -> tuple[Matrix, Matrix]:
+        return self.market.paasche(partners), self.market.laspeyres(partners)
 
     def lower_bounds(self, partners: Ids) -> Patch:
         """A hub partner's bound is a cheapest path. Only an outsider needs an LP."""
@@ -176,7 +185,7 @@ class HomotheticConsumer(Consumer):
         return bases, level, Family(table, demands[bases], np.argsort(rows)[bases])
 
 
-CONSUMERS: dict[Tastes, type[Consumer]] = {"general": GeneralConsumer, "homothetic": HomotheticConsumer}
+CONSUMERS: dict[str, type[Consumer]] = {"general": GeneralConsumer, "homothetic": HomotheticConsumer}
 
 
 def assemble(patches: list[Patch], count: int) -> tuple[Matrix, Matrix]:

@@ -1,5 +1,6 @@
 """Families of covering LPs: laid out for the kernel, and finished by HiGHS where it certifies no answer."""
 
+import math
 from dataclasses import astuple, dataclass
 
 import numpy as np
@@ -66,18 +67,22 @@ class Family:
             np.zeros(rows + 1, np.intp),
         )
         basis = kernel.Basis(
-            *np.zeros((2, most), np.intp),
-            *_zeros(2, wide),
-            _zeros(most, wide),
-            *_zeros(2, width),
-            _zeros(wide),
+            rows=np.zeros(most, np.intp),
+            columns=np.zeros(most, np.intp),
+            x=_zeros(wide),
+            y=_zeros(wide),
+            inverse=_zeros(most, wide),
+            reduced=_zeros(width),
+            direction=_zeros(width),
+            entering=_zeros(wide),
         )
         history = kernel.History(
-            np.zeros(slots, np.intp),
-            *np.zeros((2, slots, most), np.intp),
-            _zeros(slots, wide),
-            _zeros(slots, most, wide),
-            _zeros(slots, width),
+            size=np.zeros(slots, np.intp),
+            rows=np.zeros((slots, most), np.intp),
+            columns=np.zeros((slots, most), np.intp),
+            y=_zeros(slots, wide),
+            inverse=_zeros(slots, most, wide),
+            reduced=_zeros(slots, width),
         )
         return problem, basis, history
 
@@ -103,7 +108,7 @@ def cheapest(rows: Matrix, demand: Vector, cost: Vector) -> tuple[Vector, Vector
 
 def _zeros(*shape: int) -> Matrix:
     """Zeros that start on a cache line, so that no vector straddles two."""
-    count = int(np.prod(shape))
+    count = math.prod(shape)
     memory = np.zeros(count + CACHE_LINE // 8)
     start = -memory.ctypes.data % CACHE_LINE // 8
     return memory[start : start + count].reshape(shape)

@@ -27,16 +27,15 @@ class Outsiders:
     baskets: Matrix | None = None  # the joint forecasts
     timed_out: bool = False  # the forecasts are consistent, but not proven the dearest
 
-    @property
-    def upper(self) -> Vector:
-        """The joint bound where there is one."""
-        return np.where(np.isnan(self.joint), self.separate, self.joint)
+    def parities(self, lower: Vector) -> Vector:
+        """Each outsider's currency per unit of the base's, given every country's lower bound against it."""
+        return 1 / np.sqrt(lower[self.countries] * np.where(np.isnan(self.joint), self.separate, self.joint))
 
 
 def value_outsiders(consumer: Consumer, base: int, seconds: float) -> Outsiders:
     """The separate upper bounds and, under general tastes, the joint ones."""
     countries = np.flatnonzero(~consumer.hub)
-    separate = np.array([consumer.budget_maximum(o, np.array([base])).values.item() for o in countries])
+    separate = np.array([consumer.budget_maximum(o, np.array([base])).values.item() for o in countries.tolist()])
     if not isinstance(consumer, GeneralConsumer) or not len(countries):
         return Outsiders(countries, separate, np.full(len(countries), np.nan))
 

@@ -91,6 +91,11 @@ def violating_cycles(weights: Matrix) -> list[Cycle]:
     ]
 
 
+def violation(weights: Matrix) -> Cycle | None:
+    """A violating cycle, if there is one."""
+    return min(violating_cycles(weights), key=len, default=None)
+
+
 def revealed_worse(weights: Matrix, hub: Mask) -> Relation:
     """``[i, k]`` is true if k is in VRW(i): k is i, or a hub country that i reaches through the hub.
 
@@ -124,7 +129,7 @@ def efficiency(weights: Matrix) -> float:
     for members in violating_components(weights):
         inside = weights[np.ix_(members, members)]
         levels = np.unique(inside[inside < least])
-        first = bisect_left(levels, True, key=lambda level: not as_graph(inside <= level).is_dag())  # noqa: B023
+        first = bisect_left(levels, True, key=lambda level: not as_graph(inside <= level).is_dag())
         least = float(levels[first]) if first < len(levels) else least
     return least
 

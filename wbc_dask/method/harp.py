@@ -132,7 +132,7 @@ def walks(first: Vector, inside: Matrix, last: Vector) -> Iterator[tuple[float, 
 
 def exclusion_cycles(weights: Matrix, hub: Mask) -> list[Cycle]:
     """For each outsider that has one, a shortest violating cycle through it and hub countries alone."""
-    members, cycles = np.flatnonzero(hub), []
+    members, cycles = np.flatnonzero(hub), list[Cycle]()
     eased = weights * (1 + TOLERANCE)
     inside = eased[np.ix_(hub, hub)]
     closed = (cheapest_paths(eased, hub) * eased[hub].T).min(axis=1)
@@ -140,6 +140,12 @@ def exclusion_cycles(weights: Matrix, hub: Mask) -> list[Cycle]:
         found = walks(eased[outsider, hub], inside, eased[hub, outsider])
         cycles += islice(([outsider, *members[stops].tolist()] for product, stops in found if product < 1), 1)
     return cycles
+
+
+def violation(weights: Matrix) -> Cycle | None:
+    """A violating cycle, if there is one."""
+    members = np.isin(np.arange(len(weights)), Grower(weights).grow(np.arange(len(weights))))
+    return min(exclusion_cycles(weights, members), key=len, default=None)
 
 
 def efficiency(weights: Matrix) -> float:

@@ -50,7 +50,7 @@ class Model:
         """Replace these variables' terms of the objective."""
         self.highs.changeColsCost(len(variables), variables.astype(np.int32), costs)
 
-    def restrict(self, variable: int, low: float, high: float) -> None:
+    def restrict(self, variable: int | np.intp, low: float, high: float) -> None:
         """Replace a variable's range."""
         self.highs.changeColBounds(int(variable), low, high)
 

@@ -37,7 +37,10 @@ def tornqvist(market: Market) -> Matrix:
 
 
 def geks_step(bilateral: Matrix) -> Vector:
-    """Price levels from the geometric mean of the paths through each row's country."""
+    """Price levels from the geometric mean of the paths through each row's country.
+
+    Dividing by the first row and column takes the currencies' units out of the logarithms.
+    """
     return bilateral[0] * np.exp(np.log(bilateral / bilateral[0] / bilateral[:, :1]).mean(axis=0))
 
 

@@ -54,10 +54,16 @@ class Market(Derived):
         np.fill_diagonal(weights, 1.0)
         return weights
 
-    def laspeyres(self) -> Matrix:
+    def laspeyres(self, partners: Ids) -> Matrix:
         """What the base's basket costs at the partner's prices, over what it costs at home."""
-        return self.weights.T * (self.spending / self.spending[:, None])
+        return self.weights[partners].T * (self.spending[partners] / self.spending[:, None])
+
+    def paasche(self, partners: Ids) -> Matrix:
+        """What the partner's basket costs at home, over what it costs at the base's prices."""
+        return self.spending[partners] / self.spending[:, None] / self.weights[:, partners]
 
     def least_relatives(self, partners: Ids) -> Matrix:
         """The least ratio of the partner's price to the base's, over goods."""
-        return min_product(1 / self.prices, self.prices[partners].T)
+        least = min_product(1 / self.prices, self.prices[partners].T)
+        least[partners, np.arange(len(partners))] = 1.0
+        return least

@@ -3,6 +3,7 @@
 import numpy as np
 
 from wbc_dask.method.arrays import Ids, Vector
+from wbc_dask.method.market import Market
 
 
 def lorenz(real: Vector, population: Vector) -> tuple[Ids, Vector, Vector]:
@@ -15,9 +16,16 @@ def lorenz(real: Vector, population: Vector) -> tuple[Ids, Vector, Vector]:
 def gini(real: Vector, population: Vector) -> float:
     """One less twice the area under the Lorenz curve, by trapezoids."""
     _, people, spent = lorenz(real, population)
-    return float(1 - 2 * np.trapezoid(np.r_[0, spent], np.r_[0, people]))
+    return float(1 - people[0] * spent[0] - (people[1:] - people[:-1]) @ (spent[1:] + spent[:-1]))
 
 
 def output(real: Vector, population: Vector) -> float:
     """The sum of everyone's real spending."""
     return float(population @ real)
+
+
+def gap_and_gini(market: Market, countries: Ids, star: Vector, geks: Vector) -> tuple[float, float]:
+    """These countries' output at the star's parities over that at GEKS's, less 1, and the star's Gini."""
+    spending, people = market.spending[countries], market.people[countries]
+    real = spending / star[countries]
+    return output(real, people) / output(spending / geks[countries], people) - 1, gini(real, people)

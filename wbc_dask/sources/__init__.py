@@ -1,0 +1,1 @@
+"""Input: files in any supported layout, the download, and the simulated world."""

@@ -1,0 +1,65 @@
+-- The stored tables of format 1. A row of each is described in `comments.toml`.
+create table run (
+    format_version integer, package_version varchar, id varchar, simulated boolean, options varchar,
+    input_checksums struct(file varchar, sha256 varchar)[], started timestamp,
+    read_seconds double, analysis_seconds double, resumed_samples integer,
+    lps bigint, lp_fallbacks bigint, lp_pivots bigint
+);
+create table notices (notice varchar);
+create table samples (
+    sample varchar, base varchar, countries integer, goods integer, goods_set varchar, spending_kept double,
+    derivation varchar
+);
+create table countries (
+    sample varchar, country varchar, name varchar, year integer, population double, exchange_rate double,
+    expenditure double
+);
+create table goods (sample varchar, good varchar, name varchar);
+create table exclusions (sample varchar, kind varchar, code varchar, reason varchar);
+create table consistency (
+    sample varchar, tastes varchar, consistent boolean, efficiency double, hub_size integer,
+    hub_size_limit integer, output_share double, population_share double, seed varchar, hub_timed_out boolean,
+    joint_timed_out boolean
+);
+create table hub (sample varchar, tastes varchar, country varchar, member boolean);
+create table cycles (
+    sample varchar, tastes varchar, country varchar, countries varchar[], weights double[], money_pump double
+);
+create table outsiders (
+    sample varchar, tastes varchar, country varchar, lower_bound double, upper_bound double,
+    joint_upper_bound double, parity double
+);
+create table world (
+    sample varchar, tastes varchar, method varchar, year integer, output double, gini double,
+    output_low double, output_high double
+);
+create table lorenz (
+    sample varchar, tastes varchar, method varchar, year integer, country varchar, population_share double,
+    expenditure_share double
+);
+create table base_sensitivity (
+    sample varchar, tastes varchar, base varchar, year integer, output_gap double, gini double
+);
+
+-- What the views are made from. A matrix is kept as one list for each row, in the order of `axes`, which is
+-- many times quicker to write than a row for each pair.
+create schema internal;
+create table internal.axes (
+    sample varchar, countries varchar[], goods varchar[], lps bigint, lp_fallbacks bigint, lp_pivots bigint
+);
+create table internal.baskets (sample varchar, country varchar, prices double[], quantities double[]);
+create table internal.edges (sample varchar, base varchar, weights double[]);
+create table internal.bilateral (sample varchar, method varchar, base varchar, "values" double[]);
+create table internal.levels (sample varchar, method varchar, levels double[]);
+create table internal.bounds (
+    sample varchar, tastes varchar, base varchar, lower double[], upper double[], classical_lower double[],
+    classical_upper double[]
+);
+create table internal.tallies (
+    sample varchar, tastes varchar, method varchar, in_hub boolean, pairs bigint, above bigint, below bigint,
+    excess double
+);
+create table internal.parities (
+    sample varchar, tastes varchar, method varchar, country varchar, parity double, lower_bound double,
+    upper_bound double, real_expenditure double
+);

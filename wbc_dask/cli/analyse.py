@@ -1,0 +1,169 @@
+"""The commands that get data and compute results."""
+
+import shlex
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+import wbc_dask as wbc
+from wbc_dask import options as given
+from wbc_dask.errors import WbcError, counted
+
+Command = Callable[..., None]
+
+
+def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """Several options as one decorator."""
+
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+output = click.option("-o", "--output", metavar="DIR", default="out", show_default=True, help="Folder for the results.")
+tastes = click.option(
+    "--tastes",
+    type=click.Choice(given.TASTES),
+    default="both",
+    show_default=True,
+    help="The reference consumer's tastes.",
+)
+reading = together(
+    click.argument("inputs", metavar="INPUT...", nargs=-1, required=True),
+    click.option(
+        "--year", type=int, metavar="YEAR", multiple=True, help="Repeatable. Default: every year that has the goods."
+    ),
+    click.option(
+        "--goods",
+        metavar="SET|CODE,...",
+        default="auto",
+        help="auto (the default: the finest set that keeps the countries), icp-12, icp-21, basic-headings, all, "
+        "or a list of codes.",
+    ),
+    click.option("--pool", is_flag=True, help="One reference consumer across all the years."),
+    click.option("--deflators", metavar="FILE", help="To pool PPPs: good, year and the base country's price index."),
+)
+computing = together(
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+    click.option("--workers", type=int, metavar="N", help="Run on this many of this machine's cores. Default: all."),
+    click.option("--no-report", "report", flag_value=False, default=True, help="Do not write report.html."),
+)
+
+
+@click.command()
+@together(output, tastes, computing)
+def demo(**options: Any) -> None:
+    """Run the whole job on a simulated world.
+
+    It has the paper's size, 173 countries and 114 goods, for two years.
+    """
+    _show(wbc.demo(**options), options)
+
+
+@click.command()
+@together(output, reading, tastes)
+@click.option(
+    "--base", metavar="CODE", help="Whose currency and living standard. Default: USA, else the largest economy."
+)
+@click.option("--hub", metavar="A,B,C", help="Name the hub, instead of searching for it.")
+@click.option("--keep", metavar="A,B", help="Countries that the hub must hold.")
+@click.option(
+    "--homothetic-hub",
+    type=click.Choice(given.HOMOTHETIC_HUBS),
+    default="greedy",
+    help="The paper's construction (the default), or a search for the largest, with a proven limit on its size.",
+)
+@click.option(
+    "--outsiders",
+    type=click.Choice(given.OUTSIDERS),
+    default="base",
+    help="Value outsiders at the base's living standard (the default), or from their own budgets.",
+)
+@click.option(
+    "--index",
+    metavar="NAME=FILE",
+    multiple=True,
+    help="Appraise your parities: country, parity, optional year. Repeatable.",
+)
+@click.option(
+    "--time-limit", type=float, metavar="SECONDS", default=given.TIME_LIMIT, show_default=True, help="For each search."
+)
+@click.option("--simulated", is_flag=True, help="Mark every output as simulated.")
+@computing
+def run(inputs: tuple[str, ...], index: tuple[str, ...], **options: Any) -> None:
+    """Bound the cost of living and appraise the indices.
+
+    INPUT is any mix of files and folders: DataBank exports, World Bank API replies, researcher workbooks, or
+    tidy tables with the columns country, good, ppp or price, and expenditure or quantity.
+    """
+    files = {}
+    for pair in index:
+        name, _, file = pair.partition("=")
+        if not name or not file or name in files:
+            raise WbcError(f"--index {pair}: give NAME=FILE, with a different name for each index.")
+        files[name] = str(Path(file).expanduser())
+    _show(wbc.run(inputs, index=files, **options), options)
+
+
+@click.command()
+@reading
+def check(inputs: tuple[str, ...], year: tuple[int, ...], goods: str, pool: bool, deflators: str | None) -> None:
+    """Show how the input is read, and write nothing.
+
+    It lists the layouts, the measures, the goods and what is left out, and says whether a reference consumer
+    exists.
+    """
+    from wbc_dask.check import check
+
+    click.echo(check(inputs, given.Options(year=given.years(year), goods=given.goods(goods), pool=pool), deflators))
+
+
+@click.command()
+@click.argument("edition", type=click.Choice(["icp2017", "icp2021"]))
+@click.option("-o", "--output", metavar="DIR", help="Folder for the replies. Default: the edition's name.")
+@click.option("--api-url", metavar="URL", help="Another address than https://api.worldbank.org/v2.")
+def fetch(edition: str, output: str | None, api_url: str | None) -> None:
+    """Download an ICP edition from the World Bank.
+
+    Files that the folder has already are kept, so an interrupted download goes on where it stopped.
+    """
+    from wbc_dask.sources.fetch import API_URL, fetch
+
+    folder = output or edition
+    downloaded = fetch(edition, Path(folder), api_url or API_URL)
+    click.echo(f"Downloaded {counted(downloaded, 'file')}. Next: wbc run {shlex.quote(folder)}")
+
+
+@click.command()
+@click.argument("folder", metavar="DIR")
+@click.option("--draws", type=int, default=200, show_default=True, help="Perturbed copies of each sample.")
+@click.option(
+    "--noise", type=float, default=0.05, show_default=True, help="Standard deviation of each log price's error."
+)
+@click.option("--seed", type=int, default=0, show_default=True, help="Seed of the random numbers.")
+@computing
+def stress(folder: str, **options: Any) -> None:
+    """See how far the findings can be trusted.
+
+    It repeats the general-tastes analysis with error in the prices, and without each country in turn, and adds
+    the stress tables to DIR. The intervals follow from the assumed noise, and are not sampling errors.
+    """
+    from wbc_dask.store.database import Database
+    from wbc_dask.summary import stress_summary
+
+    wbc.open_results(folder).stress(**options)
+    click.echo(stress_summary(Database(folder)))
+
+
+def _show(results: "wbc.Results", options: dict[str, Any]) -> None:
+    folder = Path(options["output"])
+    report = f" and {folder / 'report.html'}" if options["report"] else ""
+    click.echo(f"{results}\n\nWrote {folder / 'results.duckdb'}{report}.")
+
+
+COMMANDS = [demo, fetch, check, run, stress]

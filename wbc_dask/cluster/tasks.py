@@ -1,0 +1,59 @@
+"""How a sample's analysis is cut into tasks."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from dask.task_spec import TaskRef
+
+from wbc_dask.cluster.plan import Plan
+from wbc_dask.method import analysis, trials
+from wbc_dask.method.arrays import Ids
+
+PAIRS_PER_BLOCK = 20_000  # about 50 ms of LPs, against a millisecond or two of scheduling
+LEAST_BLOCK = 16
+
+
+def blocks(count: int) -> list[Ids]:
+    """The countries in blocks. The cut depends on their number alone, never on the workers'."""
+    size = max(LEAST_BLOCK, PAIRS_PER_BLOCK // count)
+    return np.array_split(np.arange(count), -(-count // size))
+
+
+def plan_sample(label: str, job: analysis.Job, tastes: Sequence[str]) -> Plan:
+    """Indices and hubs first, then the bounds and the appraisal in blocks of countries."""
+    plan, parts = Plan(label), blocks(len(job.market))
+    data = plan.data(job)
+    indices = plan.add(analysis.indices_of, data)
+
+    def hub_for(kind: str) -> TaskRef:
+        if kind == "general":
+            return plan.add(analysis.general_hub, data, indices)
+        seeds = parts if job.named_hub is None else []
+        return plan.add(
+            analysis.homothetic_hub, data, indices, *(plan.add(analysis.greedy_sets, data, s) for s in seeds)
+        )
+
+    findings = []
+    for kind in tastes:
+        hub = hub_for(kind)
+        consumer = plan.add(analysis.consumer_of, data, kind, hub)
+        diagnosis = plan.add(analysis.diagnose, data, consumer)
+        done = [plan.add(analysis.block_of, consumer, indices, part) for part in parts]
+        findings.append(plan.add(analysis.conclude, data, indices, kind, hub, diagnosis, *done))
+    plan.add(analysis.outcome_of, data, indices, *findings)
+    return plan
+
+
+def plan_trials(label: str, job: analysis.Job, noise: float, seeds: Sequence[tuple[int, ...]]) -> Plan:
+    """A task for the sample as it is, for each draw, and for each country left out, in that order."""
+    plan, count = Plan(label), len(job.market)
+    data = plan.data(job)
+    noisy = [plan.add(trials.with_noise, data, noise, seed) for seed in seeds]
+    smaller = [plan.add(trials.without, data, country) for country in range(count if count > 1 else 0)]
+    plan.add(gather, plan.add(trials.as_it_is, data), *noisy, *smaller)
+    return plan
+
+
+def gather(*results: object) -> tuple[object, ...]:
+    """Several tasks' results as one."""
+    return results

@@ -1,0 +1,129 @@
+"""From samples and options to jobs: the base and the hub's countries, found by code and checked."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wbc_dask.errors import WbcError, listing, suggestion
+from wbc_dask.method import graph
+from wbc_dask.method.analysis import Job, worth
+from wbc_dask.method.arrays import Ids, Mask, Vector
+from wbc_dask.method.bounds import CONSUMERS
+from wbc_dask.method.indices import METHODS, geks
+from wbc_dask.method.market import Market
+from wbc_dask.options import Options
+from wbc_dask.sources.dataset import Sample
+from wbc_dask.store.restore import Restored
+
+RESERVED_NAMES = (*METHODS, "exchange_rate", "official", "gss", "afriat")
+UNITED_STATES = ("USA", "US", "UNITED STATES")
+
+
+def tastes_of(options: Options) -> list[str]:
+    """The kinds of tastes that a run covers."""
+    return [tastes for tastes in CONSUMERS if options.tastes in (tastes, "both")]
+
+
+def make_jobs(samples: Sequence[Sample], options: Options, notices: list[str]) -> dict[str, Job]:
+    """One job for each sample."""
+    base = options.base or _default_base(samples)
+    named = "--hub" if options.hub else "--keep"
+    for code in options.hub or options.keep:
+        lacking = [sample.label for sample in samples if not _matches(sample, code).any()]
+        if len(lacking) == len(samples):
+            raise _unknown(named, code, samples[-1])
+        if lacking:
+            notices.append(f"{named} {code}: it is not in {listing(lacking)}, where the hub does without it.")
+    return {sample.label: _job(sample, options, base or _largest(sample, sample.codes)) for sample in samples}
+
+
+def restored_job(sample: Restored, options: dict[str, Any]) -> Job:
+    """The job that a stored run did."""
+    return _assemble(sample, sample.market, sample.given, sample.base, Options(**options))
+
+
+def _market(sample: Sample) -> Market:
+    """A sample's prices and quantities."""
+    return Market(sample.prices, sample.quantities, sample.population)
+
+
+def _years(countries: pd.DataFrame) -> list[tuple[int | None, Ids]]:
+    """Each year of a sample, with the positions of its countries."""
+    if countries["year"].isna().all():
+        return [(None, np.arange(len(countries)))]
+    return [(int(year), np.flatnonzero(countries["year"] == year)) for year in np.unique(countries["year"])]
+
+
+def _job(sample: Sample, options: Options, base: str) -> Job:
+    bases = np.flatnonzero(_matches(sample, base))
+    if not len(bases):
+        raise _unknown("--base", base, sample)
+    named = _matches(sample, *options.hub, *options.keep)
+    if options.hub and not named.any():
+        raise WbcError(f"--hub: none of its countries is in {sample.label}. Add one, or choose years with --year.")
+    for tastes in tastes_of(options) if named.any() else []:
+        _check_consistent(sample, named, tastes, "--hub" if options.hub else "--keep")
+    given = {"exchange_rate": sample.countries["exchange_rate"].to_numpy(float), **sample.parities}
+    return _assemble(sample, _market(sample), given, int(bases[-1]), options)
+
+
+def _assemble(sample: Sample | Restored, market: Market, given: dict[str, Vector], base: int, options: Options) -> Job:
+    named = _matches(sample, *options.hub, *options.keep)
+    return Job(
+        market=market,
+        given=given,
+        years=_years(sample.countries),
+        base=base,
+        keep=named,
+        named_hub=named if options.hub else None,
+        largest_homothetic=options.homothetic_hub == "largest",
+        outsiders_by_budget=options.outsiders == "budget",
+        seconds=options.time_limit,
+    )
+
+
+def _matches(sample: Sample | Restored, *given: str) -> Mask:
+    """The countries with these codes, in any case. In a pooled sample a bare code means all its years."""
+    codes, wanted = sample.countries["country"].str.upper(), [code.strip().upper() for code in given]
+    bare = codes.str.replace(r":\d+$", "", regex=True) if sample.label == "pooled" else codes
+    return (codes.isin(wanted) | bare.isin(wanted)).to_numpy()
+
+
+def _default_base(samples: Sequence[Sample]) -> str | None:
+    """The United States, else the largest economy that every sample has, if there is one."""
+    for code in UNITED_STATES:
+        if all(_matches(sample, code).any() for sample in samples):
+            return code
+    common = set(samples[0].codes).intersection(*(sample.codes for sample in samples))
+    return _largest(samples[-1], sorted(common)) if common else None
+
+
+def _largest(sample: Sample, among: list[str]) -> str:
+    market = _market(sample)
+    shares = dict(zip(sample.codes, worth(market, geks(market)).round(12), strict=True))
+    return max(among, key=shares.__getitem__)
+
+
+def _unknown(option: str, code: str, sample: Sample) -> WbcError:
+    where = "the data" if sample.label in ("all", "pooled") else sample.label
+    left_out = sample.exclusions.query("kind == 'country'")
+    for reason in left_out["reason"][left_out["code"].str.upper() == code.upper()]:
+        return WbcError(f"{option} {code}: it is left out of {where} ({reason}). Choose another country.")
+    named = sample.countries["country"][sample.countries["name"].str.upper() == code.upper()]
+    remedy = f"Use its code, {named.iloc[-1]}." if len(named) else suggestion(code, sample.codes)
+    return WbcError(f"{option} {code}: there is no such country in {where}. {remedy}")
+
+
+def _check_consistent(sample: Sample, named: Mask, tastes: str, option: str) -> None:
+    members = np.flatnonzero(named)
+    weights = _market(sample).only(members).weights
+    if cycle := CONSUMERS[tastes].violation(weights):
+        path = " -> ".join(sample.codes[members[country]] for country in [*cycle, cycle[0]])
+        steps = ", ".join(f"{weight:.4f}" for weight in graph.cycle_weights(weights, cycle))
+        also = ", or give --tastes general" if tastes == "homothetic" else ""
+        raise WbcError(
+            f"{option}, sample {sample.label}: these countries are inconsistent under {tastes} tastes, by the cycle "
+            f"{path} (weights {steps}). Leave one of them out{also}."
+        )

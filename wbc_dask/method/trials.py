@@ -1,0 +1,84 @@
+"""One repetition of the general-tastes analysis, with error in the prices or without one country."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wbc_dask.method import analysis, appraisal, world
+from wbc_dask.method.analysis import Job
+from wbc_dask.method.arrays import Mask, Vector
+from wbc_dask.method.bounds import GeneralConsumer, assemble
+from wbc_dask.method.forecasts import value_outsiders
+from wbc_dask.method.hitting import Hub
+from wbc_dask.method.hub import largest_hub
+from wbc_dask.method.market import Market
+
+Statistic = tuple[str, str | None, int | None]
+"""What is measured, of which method, in which year."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The findings of one repetition."""
+
+    hub: Mask
+    statistics: dict[Statistic, float]
+    parities: dict[str, Vector]
+    timed_out: bool
+
+
+def as_it_is(job: Job) -> Trial:
+    """The findings themselves."""
+    indices = analysis.indices_of(job)
+    hub = _hub(job, analysis.worth(job.market, indices["geks"]))
+    consumer = GeneralConsumer(job.market, hub.members)
+    patches = consumer.patches(consumer.everyone)
+    outsiders = value_outsiders(consumer, job.base, job.seconds) if job.outsiders_by_budget else None
+    parities = analysis.parities_of(job, indices, *assemble(patches, len(job.market)), outsiders)
+
+    rates = appraisal.error_rates(appraisal.tally(indices, hub.members, patches))
+    statistics: dict[Statistic, float] = {("hub_size", None, None): float(hub.members.sum())}
+    statistics |= {("error_rate", method, None): rate for method, rate in zip(indices, rates, strict=True)}
+    for year, countries in job.years if job.market.population is not None else []:
+        if len(countries):
+            gap, gini = world.gap_and_gini(job.market, countries, parities["gss"], parities["geks"])
+            _, conventional = world.gap_and_gini(job.market, countries, parities["geks"], parities["geks"])
+            statistics |= {
+                ("output_gap", "gss", year): gap,
+                ("gini", "gss", year): gini,
+                ("gini", "geks", year): conventional,
+            }
+    return Trial(hub.members, statistics, parities, hub.timed_out or bool(outsiders and outsiders.timed_out))
+
+
+def with_noise(job: Job, noise: float, seed: tuple[int, ...]) -> Trial:
+    """Each price times a log-normal error, and its quantity divided by the same, so that spending is fixed."""
+    market = job.market
+    error = np.random.default_rng(list(seed)).lognormal(0.0, noise, market.prices.shape)
+    return as_it_is(replace(job, market=Market(market.prices * error, market.quantities / error, market.population)))
+
+
+def without(job: Job, country: int) -> Trial:
+    """The other countries alone. Without the base there are no world statistics to compare."""
+    rest = np.delete(np.arange(len(job.market)), country)
+    years = [(year, np.flatnonzero(np.isin(rest, countries))) for year, countries in job.years]
+    smaller = replace(
+        job,
+        market=job.market.only(rest),
+        given={name: levels[rest] for name, levels in job.given.items()},
+        years=[] if country == job.base else years,
+        base=max(0, job.base - (country <= job.base)),
+        keep=job.keep[rest],
+        named_hub=None if job.named_hub is None else job.named_hub[rest],
+    )
+    return replace(as_it_is(smaller), parities={})
+
+
+def _hub(job: Job, worth: Vector) -> Hub:
+    """Noise can make the countries of ``--hub`` or ``--keep`` inconsistent. As many of them stay as can."""
+    weights, keep = job.market.weights, job.keep.copy()
+    named = largest_hub(weights[np.ix_(keep, keep)], worth[keep], np.zeros(keep.sum(), bool), job.seconds)
+    keep[job.keep] = named.members
+    if job.named_hub is not None:
+        return Hub(keep, timed_out=named.timed_out)
+    return largest_hub(weights, worth, keep, job.seconds)

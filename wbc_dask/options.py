@@ -1,0 +1,83 @@
+"""A run's options, checked before any file is read."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from wbc_dask.errors import WbcError, listing, suggestion
+
+GOODS_SETS = ("auto", "icp-12", "icp-21", "basic-headings", "all")
+TASTES = ("general", "homothetic", "both")
+HOMOTHETIC_HUBS = ("greedy", "largest")
+OUTSIDERS = ("base", "budget")
+TIME_LIMIT = 30.0
+
+
+@dataclass(frozen=True)
+class Options:
+    """Every choice that can change a result."""
+
+    base: str | None = None
+    year: tuple[int, ...] = ()
+    goods: str | tuple[str, ...] = "auto"
+    tastes: str = "both"
+    hub: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
+    homothetic_hub: str = "greedy"
+    outsiders: str = "base"
+    index: tuple[str, ...] = ()
+    pool: bool = False
+    time_limit: float = TIME_LIMIT
+
+    def __post_init__(self) -> None:
+        for name, allowed in (("tastes", TASTES), ("homothetic_hub", HOMOTHETIC_HUBS), ("outsiders", OUTSIDERS)):
+            check_choice("--" + name.replace("_", "-"), getattr(self, name), allowed)
+        if self.hub and self.keep:
+            raise WbcError("--hub and --keep: the first names the whole hub, and the second a part. Give only one.")
+        if self.hub and self.homothetic_hub == "largest":
+            raise WbcError("--hub and --homothetic-hub largest: a named hub needs no search. Give only one.")
+        if not isinstance(self.time_limit, Real) or not 0 <= self.time_limit < 1e9:
+            raise WbcError(f"--time-limit {self.time_limit}: it must be a number of seconds, such as 30.")
+
+
+def check_choice(option: str, value: object, allowed: Iterable[str]) -> None:
+    """Refuse a value that is not one of an option's."""
+    if value not in tuple(allowed):
+        raise WbcError(f"{option} {value}: there is no such choice. {suggestion(str(value), allowed)}")
+
+
+def codes(given: str | Iterable[Any] | None) -> tuple[str, ...]:
+    """Codes from ``"A,B"`` or from a list, in which a code may hold a comma."""
+    items = given.split(",") if isinstance(given, str) else () if given is None else given
+    return tuple(dict.fromkeys(filter(None, (" ".join(str(item).split()) for item in items))))
+
+
+def years(given: Any) -> tuple[int, ...]:
+    """Years from one or from a list."""
+    items = codes(given if given is None or isinstance(given, Iterable) else [given])
+    if not all(item.isdecimal() for item in items):
+        raise WbcError(f"--year {listing(items)}: a year is a whole number, such as 2017.")
+    return tuple(sorted({int(item) for item in items}))
+
+
+def goods(given: str | Iterable[Any]) -> str | tuple[str, ...]:
+    """The name of a set of goods, or a list of their codes."""
+    if isinstance(given, str) and given.strip().lower() in GOODS_SETS:
+        return given.strip().lower()
+    if not (listed := codes(given)):
+        raise WbcError(f"--goods: no good is named. Give codes, or one of {listing(GOODS_SETS)}.")
+    return listed
+
+
+def index_names(given: Iterable[str], taken: Iterable[str]) -> tuple[str, ...]:
+    """The names of a user's indices, which must differ from each other and from the built-in ones."""
+    names, seen = tuple(given), set(taken)
+    for name in names:
+        if not isinstance(name, str) or not re.fullmatch(r"[^\W\d][\w.+-]*( [\w.+-]+)*", name):
+            raise WbcError(f"--index {name}: a name starts with a letter, and goes on in letters, digits or _.+-")
+        if name.lower() in seen:
+            raise WbcError(f"--index {name}: another method has that name. Choose another, such as my_{name}.")
+        seen.add(name.lower())
+    return names

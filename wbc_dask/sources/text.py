@@ -1,0 +1,88 @@
+"""Delimited text, in whatever encoding and with whatever separator it was saved."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import IO
+
+from wbc_dask.errors import WbcError
+from wbc_dask.sources import databank, tidy
+from wbc_dask.sources.sheet import HEAD_ROWS, Row, Sheet, word
+
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+CODE_PAGES = [*(f"cp{page}" for page in range(1250, 1259)), "cp874", "cp932", "gb18030", "cp949", "cp950"]
+BLOCK = 1 << 20
+
+
+def decoded(place: str, file: IO[bytes], notices: list[str]) -> io.TextIOWrapper:
+    """The file as text. A code page cannot be known for sure, so a notice names the one assumed."""
+    start = file.read(BLOCK)
+    encoding = next((name for mark, name in MARKS if start.startswith(mark)), None)
+    if encoding is None and start.count(0) > len(start) // 4:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    if encoding is None:
+        if 0 in start:
+            raise WbcError(f"{place}: this is not a text file. Save the table as CSV, xlsx, Parquet or Stata.")
+        file.seek(0)
+        encoding = _code_page(file)
+        if encoding:
+            notices.append(
+                f"{place} is not UTF-8 and was read as {encoding}. Numbers do not depend on that, but if "
+                "a name looks wrong, save the file as UTF-8."
+            )
+    file.seek(0)
+    return io.TextIOWrapper(file, encoding or "utf-8", newline="")
+
+
+def _code_page(file: IO[bytes]) -> str | None:
+    """None for UTF-8. Western Europe's code page wins unless the text is plainly in another."""
+    while lines := b"".join(file.readlines(BLOCK)):
+        try:
+            lines.decode("utf-8")
+        except UnicodeDecodeError:
+            from charset_normalizer import from_bytes
+
+            words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z ]*[\x80-\xff][A-Za-z \x80-\xff]*", lines)))
+            if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", words):
+                return "cp1252"
+            match = from_bytes(words, cp_isolation=CODE_PAGES).best()
+            return match.encoding if match else "latin-1"
+    return None
+
+
+def sheet(place: str, text: io.TextIOWrapper) -> Sheet:
+    """The file's rows, split by the separator that gives the most known column names."""
+    lines = [line[:100_000] for line in islice(text, HEAD_ROWS)]
+    text.seek(0)
+
+    def known_names(delimiter: str) -> int:
+        rows = (map(word, line.split(delimiter)) for line in lines)
+        return max((sum(w in tidy.ROLES or w in databank.ROLES for w in row) for row in rows), default=0)
+
+    delimiter = max(",;\t|", key=known_names)
+    return Sheet(place, _rows(place, text, delimiter), delimiter=delimiter)
+
+
+def _rows(place: str, text: io.TextIOWrapper, delimiter: str) -> Iterator[Row]:
+    """One row for each line, so that rows are numbered as an editor numbers them."""
+    reader, line = csv.reader(text, delimiter=delimiter, skipinitialspace=True), 0
+    try:
+        for row in reader:
+            line += 1
+            if reader.line_num > line:
+                if any(cell.count(delimiter) > 1 and "\n" in cell for cell in row):
+                    raise csv.Error("a quotation mark opens here and swallows the lines below")
+                yield from [[]] * (reader.line_num - line)
+                line = reader.line_num
+            yield row
+    except csv.Error as error:
+        raise WbcError(f"{place}, near row {max(line, 1)}: {error}. Close or remove the stray quote.") from None

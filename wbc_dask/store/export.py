@@ -1,0 +1,104 @@
+"""The tables as CSV files, Parquet files or a workbook. Text stays text in a spreadsheet."""
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from wbc_dask import folder
+from wbc_dask.options import check_choice
+from wbc_dask.store import schema
+from wbc_dask.store.database import SIMULATED, Database
+
+FORMATS = ("csv", "parquet", "xlsx")
+SHEET_ROWS = 1_048_575  # below the header
+FORMULA_START = r"^\s*[=+\-@]|^[\t\r]"
+
+
+def export(database: Database, kind: str, place: Path, tables: Sequence[str] = ()) -> tuple[list[Path], list[str]]:
+    """Write the tables into a folder. Gives the files, and a notice for each table that a sheet cannot hold."""
+    check_choice("--format", kind, FORMATS)
+    with database.connection() as db:
+        names = [database.table_name(name) for name in dict.fromkeys(tables)] or database.tables()
+        with folder.writing(place):
+            place.mkdir(parents=True, exist_ok=True)
+        if kind == "xlsx":
+            file = place / "results.xlsx"
+            with folder.replacing(file) as draft:
+                return [file], _write_workbook({name: labelled(database, db.table(name)) for name in names}, draft)
+        files = [place / f"{name}.{kind}" for name in names]
+        for name, file in zip(names, files, strict=True):
+            with folder.replacing(file) as draft:
+                rows = labelled(database, db.table(name))
+                write_csv(rows, draft) if kind == "csv" else rows.write_parquet(str(draft))
+        return files, []
+
+
+def labelled(database: Database, rows: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
+    """Simulated rows say so in a column, since a file travels without its folder."""
+    return rows.project("*, true as simulated") if database.simulated and "simulated" not in rows.columns else rows
+
+
+def as_text(cell: object) -> object:
+    """A spreadsheet would run text that starts like a formula, so such text gets a leading apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and re.match(FORMULA_START, cell) else cell
+
+
+def write_csv(rows: duckdb.DuckDBPyRelation, file: Path) -> None:
+    """Write stored rows, with ``as_text`` done in SQL."""
+    columns = [
+        f"""if(regexp_matches("{name}", '{FORMULA_START}'), '''' || "{name}", "{name}") as "{name}" """
+        if kind == "VARCHAR"
+        else f'"{name}"'
+        for name, kind in zip(rows.columns, map(str, rows.types), strict=True)
+    ]
+    rows.project(", ".join(columns)).write_csv(str(file), header=True)
+
+
+def _write_workbook(tables: dict[str, duckdb.DuckDBPyRelation], file: Path) -> list[str]:
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
+
+    options = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False, "use_zip64": True}
+    book, notices = Workbook(file, options), []
+    bold = book.add_format({"bold": True})
+    contents = book.add_worksheet("contents")
+    contents.set_column(0, 0, 20)
+    contents.write_row(0, 0, ["table", "rows", "content"], bold)
+    for line, (name, rows) in enumerate(tables.items(), 1):
+        count, about = rows.aggregate("count(*)").fetchall()[0][0], schema.comments()[name]["_"]
+        if count > SHEET_ROWS:
+            notices.append(
+                f"{name} has {count:,} rows, more than a sheet holds, and is left out. Export it as csv or parquet."
+            )
+            about = notices[-1]
+        else:
+            sheet, number = book.add_worksheet(name), 0
+            sheet.set_column(0, len(rows.columns) - 1, 16)
+            sheet.freeze_panes(1, 0)
+            sheet.write_row(0, 0, rows.columns, bold)
+            while batch := rows.fetchmany(10_000):
+                for row in batch:
+                    number += 1
+                    for column, value in enumerate(row):
+                        _write_cell(sheet, number, column, value)
+        contents.write_row(line, 0, [name, count, about])
+    if any("simulated" in rows.columns for name, rows in tables.items() if name != "run"):
+        contents.write(len(tables) + 2, 0, SIMULATED, bold)
+    try:
+        book.close()
+    except FileCreateError as error:
+        raise error.args[0] from None
+    return notices
+
+
+def _write_cell(sheet: Any, row: int, column: int, value: object) -> None:
+    if isinstance(value, bool):
+        sheet.write_boolean(row, column, value)
+    elif isinstance(value, int | float) and math.isfinite(value):
+        sheet.write_number(row, column, value)
+    elif value is not None:
+        sheet.write_string(row, column, str(value))

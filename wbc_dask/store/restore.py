@@ -1,0 +1,54 @@
+"""Stored prices, quantities and hubs as arrays again, for questions asked after the run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from wbc_dask.method.arrays import Mask, Vector
+from wbc_dask.method.indices import METHODS
+from wbc_dask.method.market import Market
+from wbc_dask.store.database import Database
+
+
+@dataclass(frozen=True)
+class Restored:
+    """One sample, with its countries in the order of the run."""
+
+    label: str
+    countries: pd.DataFrame  # country, name, year, population
+    goods: pd.DataFrame  # good, name
+    market: Market
+    hubs: dict[str, Mask]
+    given: dict[str, Vector]  # the price levels that came with the data
+    base: int
+
+    @property
+    def codes(self) -> list[str]:
+        """The countries' codes."""
+        return self.countries["country"].tolist()
+
+
+def restore(database: Database, sample: str) -> Restored:
+    """Read one sample back."""
+    ordered = "from {} join internal.axes as a using (sample) where sample = ? order by list_position(a.{})"
+    by_country = ordered.format("{}", "countries, country")
+    with database.connection():
+        countries = database.frame("select country, name, year, population " + by_country.format("countries"), [sample])
+        goods = database.frame("select good, name " + ordered.format("goods", "goods, good"), [sample])
+        prices = database.matrix("select prices " + by_country.format("internal.baskets"), sample)
+        quantities = database.matrix("select quantities " + by_country.format("internal.baskets"), sample)
+        hub = database.frame("select tastes, member " + by_country.format("hub"), [sample])
+        methods = database.column("select method from internal.levels where sample = ? order by rowid", sample)
+        levels = database.matrix("select levels from internal.levels where sample = ? order by rowid", sample)
+        base = database.column("select base from samples where sample = ?", sample)[0]
+    population = countries["population"].to_numpy(float, na_value=np.nan)
+    return Restored(
+        sample,
+        countries,
+        goods,
+        Market(prices, quantities, None if np.isnan(population).all() else population),
+        {str(tastes): rows["member"].to_numpy(bool) for tastes, rows in hub.groupby("tastes")},
+        {method: level for method, level in zip(methods, levels, strict=True) if method not in METHODS},
+        countries["country"].tolist().index(base),
+    )

@@ -1,0 +1,116 @@
+"""The stress test: repeat the analysis on Dask, with noise and without each country, and store the spread."""
+
+import zlib
+from collections.abc import Iterator
+from numbers import Integral, Real
+
+import numpy as np
+import pandas as pd
+
+from wbc_dask import folder
+from wbc_dask.cluster.runner import Runner
+from wbc_dask.cluster.tasks import plan_trials
+from wbc_dask.errors import WbcError, counted
+from wbc_dask.jobs import restored_job
+from wbc_dask.method.analysis import Job
+from wbc_dask.method.trials import Trial
+from wbc_dask.progress import notify, progress
+from wbc_dask.store import writer
+from wbc_dask.store.database import Database
+from wbc_dask.store.restore import restore
+from wbc_dask.store.rows import Rows, rows
+
+PERCENTILES = {"low": 2.5, "median": 50, "high": 97.5}
+MOST_DRAWS = 100_000
+
+
+def stress(database: Database, draws: int, noise: float, seed: int, runner: Runner) -> None:
+    """Add the stress tables to the results, in the place of any earlier ones."""
+    if not isinstance(draws, Integral) or not 1 <= draws <= MOST_DRAWS:
+        raise WbcError(f"--draws {draws}: it must be a whole number from 1 to {MOST_DRAWS:,}, such as 200.")
+    if not isinstance(noise, Real) or not 0 <= noise <= 1:
+        raise WbcError(f"--noise {noise}: it must be a fraction from 0 to 1, such as 0.05 for 5%.")
+    if not isinstance(seed, Integral) or not 0 <= seed < 2**63:
+        raise WbcError(f"--seed {seed}: it must be a whole number, 0 or more.")
+
+    with folder.claimed(database.file.parent):
+        folder.check_not_open(database.file)
+        with database.connection():
+            samples = {label: restore(database, label) for label in database.samples}
+        jobs = {label: restored_job(sample, database.options) for label, sample in samples.items()}
+        seeds = {label: [(seed, zlib.crc32(label.encode()), draw) for draw in range(draws)] for label in jobs}
+        plans = [plan_trials(label, job, noise, seeds[label]) for label, job in jobs.items()]
+        timed_out = 0
+
+        with writer.stress_results(database.file) as draft:
+
+            def store(label: str, trials: tuple[Trial, ...]) -> None:
+                nonlocal timed_out
+                timed_out += sum(trial.timed_out for trial in trials)
+                actual, noisy, smaller = trials[0], trials[1 : draws + 1], trials[draws + 1 :]
+                draft.add(_rows(samples[label].codes, jobs[label], actual, noisy, smaller), label)
+
+            with progress("Stressing", sum(len(plan.graph) for plan in plans)) as advance:
+                runner(plans, store, advance)
+            draft.add([rows("stress", draws=draws, noise=noise, seed=seed, timed_out=timed_out)])
+            draft.publish()
+    if timed_out:
+        notify(
+            [f"In {counted(timed_out, 'repetition')} a search stopped at the run's time limit, with a consistent hub."]
+        )
+
+
+def _rows(
+    codes: list[str], job: Job, actual: Trial, noisy: tuple[Trial, ...], smaller: tuple[Trial, ...]
+) -> Iterator[Rows]:
+    yield rows("stress_hub", country=codes, member=actual.hub, chance=np.mean([trial.hub for trial in noisy], axis=0))
+    for method, values in actual.parities.items():
+        known = np.isfinite(values)
+        drawn = np.array([trial.parities[method][known] for trial in noisy])
+        yield rows(
+            "stress_parities", method=method, country=np.array(codes)[known], value=values[known], **_interval(drawn)
+        )
+
+    keys = list(actual.statistics)
+    found, drawn, left = (
+        np.array([[trial.statistics.get(key, np.nan) for key in keys] for trial in trials]).reshape(-1, len(keys))
+        for trials in ((actual,), noisy, smaller)
+    )
+    statistic, methods, years = zip(*keys, strict=True)
+    yield rows("stress_findings", statistic=statistic, method=methods, year=years, value=found[0], **_interval(drawn))
+
+    whole = {method for method, values in actual.parities.items() if np.isfinite(values).all()}
+    ranked = sorted(
+        (k for k, key in enumerate(keys) if key[0] == "error_rate" and key[1] in whole), key=lambda k: found[0, k]
+    )
+    ranks = pd.DataFrame(np.vstack([found, drawn])[:, ranked]).rank(axis=1, method="min").to_numpy()
+    in_order = np.diff(drawn[:, ranked], axis=1) >= 0
+    yield rows(
+        "stress_ranking",
+        method=[methods[k] for k in ranked],
+        rank=ranks[0],
+        same_rank=(ranks[1:] == ranks[0]).mean(axis=0),
+        ahead_of_next=np.r_[in_order.mean(axis=0), np.nan],
+        whole_ranking=in_order.all(axis=1).mean(),
+    )
+
+    changes = dict(zip(keys, (left - found).T, strict=True))
+    latest, unknown = job.years[-1][0], np.full(len(left), np.nan)
+    effects = {
+        "error_rate_change": changes["error_rate", "geks", None],
+        "output_gap_change": changes.get(("output_gap", "gss", latest), unknown),
+        "gini_change": changes.get(("gini", "gss", latest), unknown),
+    }
+    size = pd.DataFrame(effects).abs().sum(axis=1)
+    yield rows(
+        "influence",
+        country=codes[: len(left)],
+        rank=size.rank(method="first", ascending=False),
+        outsiders_change=-1 - changes["hub_size", None, None],
+        ranking_holds=~(np.diff(left[:, ranked], axis=1) < 0).any(axis=1),
+        **effects,
+    )
+
+
+def _interval(drawn: np.ndarray) -> dict[str, np.ndarray]:
+    return dict(zip(PERCENTILES, np.percentile(drawn, list(PERCENTILES.values()), axis=0), strict=True))

@@ -1,0 +1,81 @@
+"""A run, from top to bottom: read the input, analyse each sample on Dask, store the results, report."""
+
+import hashlib
+import json
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+
+from wbc_dask import caveats
+from wbc_dask.cluster.runner import Runner
+from wbc_dask.cluster.tasks import plan_sample
+from wbc_dask.jobs import make_jobs, tastes_of
+from wbc_dask.method.analysis import Outcome
+from wbc_dask.options import Options
+from wbc_dask.progress import notify, progress
+from wbc_dask.sources.dataset import Dataset
+from wbc_dask.sources.files import Input
+from wbc_dask.sources.reading import read
+from wbc_dask.store import schema, writer
+from wbc_dask.store.rows import sample_rows
+from wbc_dask.version import VERSION
+
+
+def study(
+    inputs: Sequence[Input],
+    indices: Mapping[str, Input],
+    deflators: Input | None,
+    options: Options,
+    runner: Runner,
+    folder: Path,
+    simulated: bool,
+) -> None:
+    """Write ``results.duckdb`` into a folder that the caller has claimed."""
+    started, start = datetime.now(UTC).replace(tzinfo=None), time.perf_counter()
+    with progress("Reading"):
+        dataset = read(inputs, options, indices, deflators)
+    samples = {sample.label: sample for sample in dataset.samples}
+    jobs = make_jobs(dataset.samples, options, dataset.notices)
+    notify(dataset.notices)
+    run_id, read_end = _run_id(dataset, options, simulated), time.perf_counter()
+
+    with writer.new_results(folder, run_id) as draft:
+        finished = draft.finished_samples()
+        if finished:
+            notify([f"Resuming an interrupted run: {len(finished)} of {len(jobs)} samples are done already."])
+
+        def store(label: str, outcome: Outcome) -> None:
+            draft.add(sample_rows(samples[label], jobs.pop(label), outcome), label)
+
+        plans = [plan_sample(label, job, tastes_of(options)) for label, job in jobs.items() if label not in finished]
+        with progress("Analysing", sum(len(plan.graph) for plan in plans)) as advance:
+            runner(plans, store, advance)
+
+        found = caveats.of_results(draft.db)
+        notify(found)
+        draft.close_run(
+            dataset.notices + found,
+            package_version=VERSION,
+            id=run_id,
+            simulated=simulated,
+            options=json.dumps(asdict(options)),
+            input_checksums=[[{"file": file, "sha256": digest} for file, digest in dataset.checksums.items()]],
+            started=[started],
+            read_seconds=read_end - start,
+            analysis_seconds=time.perf_counter() - read_end,
+            resumed_samples=len(finished),
+        )
+        draft.publish()
+
+
+def _run_id(dataset: Dataset, options: Options, simulated: bool) -> str:
+    """A digest of all that the stored rows depend on, so that no work is reused for other input."""
+    digest = hashlib.sha256(repr((VERSION, schema.FORMAT_VERSION, options, simulated)).encode())
+    for sample in dataset.samples:
+        frames = sample.countries.to_csv(), sample.goods.to_csv(), sample.exclusions.to_csv()
+        digest.update(repr((sample.label, sample.goods_set, sample.derivation, list(sample.parities), frames)).encode())
+        for values in (sample.prices, sample.quantities, *sample.parities.values()):
+            digest.update(values.tobytes())
+    return digest.hexdigest()
