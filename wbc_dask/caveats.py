@@ -32,7 +32,7 @@ def of_results(db: DuckDBPyConnection) -> list[str]:
             ].append(sample)
         if joint_timed_out:
             found[
-                "The outsiders' joint forecasts stopped at the time limit. They are consistent with the hub and each "
+                "The outsiders' joint forecasts met the time limit or a near tie. They are consistent with the hub and each "
                 "other, but not proven the dearest. --time-limit allows more time."
             ].append(sample)
 

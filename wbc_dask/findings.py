@@ -135,6 +135,6 @@ def how_firm(database: Database, sample: str) -> str:
     influence = f" Leaving out one country matters most for {listing(first)}." if first else ""
     return (
         f"With an error of {noise * 100:g}% in each price, in 95% of {counted(int(draws), 'draw')} {listing(parts)}. "
-        f"The indices keep their whole order in {percent(ranking, 0)} of the draws.{influence} These intervals follow from "
-        "the assumed noise, and are not sampling errors."
+        f"The indices keep their whole order in {percent(ranking, 0)} of the draws.{influence} "
+        "These intervals follow from the assumed noise, and are not sampling errors."
     )

@@ -136,7 +136,7 @@ class _Writer:
         rule = (
             f"its spending in each country that {code} is revealed above"
             if self.general
-            else "its spending times a scale in each hub country, the scale being 1 over the product of its chain's weights"
+            else "its spending times a scale in each hub country, the scale being 1 over its chain's product"
         )
         text = f"{lead}A basket as good as that of {code} must cost at least {rule}. These budgets bind:"
         self._proof(side, proofs.least_cost(self.consumer, base, partner), base, partner, title, text, "at most")

@@ -5,9 +5,9 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from wbc_dask.errors import WbcError
-from wbc_dask.method import highs, kernel
-from wbc_dask.method.arrays import TOLERANCE, Ids, Matrix, Vector
+from wbc_dask.method import kernel
+from wbc_dask.method.arrays import Ids, Matrix
+from wbc_dask.method.fallback import cheapest
 from wbc_dask.method.simd import LANES, padded
 
 CACHE_LINE = 64
@@ -85,25 +85,6 @@ class Family:
             reduced=_zeros(slots, width),
         )
         return problem, basis, history
-
-
-def cheapest(rows: Matrix, demand: Vector, cost: Vector) -> tuple[Vector, Vector]:
-    """One LP by HiGHS, checked: the cheapest ``q >= 0`` with ``rows @ q >= demand``, and the rows' duals."""
-    size = np.where(demand > 0, demand, 1.0)
-    scaled, wanted = rows / cost / size[:, None], demand / size
-    unit = scaled[demand > 0].max(axis=1).min()  # so that the least cost is 1 or more
-    scaled[demand > 0] /= unit
-    size = np.where(demand > 0, size, 1 / unit)
-    solution = highs.cover(scaled, wanted)
-    if solution is not None:
-        x, y = solution
-        errors = (wanted - scaled @ x).max(), (y @ scaled).max() - 1, abs(y @ wanted / x.sum() - 1)
-        if max(errors) <= TOLERANCE:
-            return x / cost / unit, y / size / unit
-    raise WbcError(
-        "A bound could not be certified to 1e-9, by the kernel or by HiGHS. Look for a price or quantity "
-        "that is wrong by many orders of magnitude, and correct it or leave its good out with --goods."
-    )
 
 
 def _zeros(*shape: int) -> Matrix:

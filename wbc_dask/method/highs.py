@@ -92,13 +92,3 @@ class Model:
     def proven_bound(self) -> float:
         """What the last MILP solve proved that the objective is at least."""
         return float(self.highs.getInfo().mip_dual_bound)
-
-
-def cover(rows: Matrix, demand: Vector) -> tuple[Vector, Vector] | None:
-    """``x`` and the duals of ``min 1.x`` over ``rows @ x >= demand``, ``x >= 0``; None if there is none."""
-    model = Model()
-    model.rows(model.variables(np.ones(rows.shape[1])), rows, demand)
-    if not model.solve():
-        return None
-    solution = model.highs.getSolution()
-    return np.maximum(solution.col_value, 0.0), np.maximum(solution.row_dual, 0.0)

@@ -54,7 +54,7 @@ def cycles(view: View) -> Exhibit:
     def arrows(plot: Any, _: Any) -> None:
         source = ColumnDataSource(edges[["x_start", "y_start", "x_end", "y_end"]])
         head = VeeHead(size=7, fill_color=drawing.INK, line_color=drawing.INK)
-        plot.state.add_layout(Arrow(source=source, end=head, line_color=drawing.INK, line_width=1))
+        plot.state.add_layout(Arrow(source=source, end=head))
 
     layers = [
         *(marks.opts(size=14) for marks in drawing.dots_by_place(nodes, "x", "y", tips)),

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import IO
+from typing import IO, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
@@ -21,7 +21,7 @@ from wbc_dask.sources import api, frames, limits, text, workbook
 from wbc_dask.sources.dataset import Dataset
 from wbc_dask.sources.sheet import Sheet
 
-Input = str | os.PathLike[str] | pd.DataFrame
+Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 SUFFIXES = {".csv", ".tsv", ".txt", ".json", ".parquet", ".pq", ".dta", ".zip"}
 SUFFIXES |= {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
 DAMAGED = (zipfile.BadZipFile, zlib.error, struct.error, CalamineError, pa.ArrowException, EOFError, ValueError)

@@ -69,7 +69,7 @@ def _write_workbook(tables: dict[str, duckdb.DuckDBPyRelation], file: Path) -> l
     contents.set_column(0, 0, 20)
     contents.write_row(0, 0, ["table", "rows", "content"], bold)
     for line, (name, rows) in enumerate(tables.items(), 1):
-        count, about = rows.aggregate("count(*)").fetchall()[0][0], schema.comments()[name]["_"]
+        count, about = len(rows), schema.comments()[name]["_"]
         if count > SHEET_ROWS:
             notices.append(
                 f"{name} has {count:,} rows, more than a sheet holds, and is left out. Export it as csv or parquet."

@@ -1,0 +1,68 @@
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+import wbc_dask as wbc
+from wbc_dask.cli import main
+from wbc_dask.sources.simulated import simulate
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=80, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("long", parent=settings.get_profile("seeded"), derandomize=False, max_examples=3000)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def needs():
+    """Skip for want of something, except in CI, where everything must be there."""
+
+    def check(present, reason):
+        if not present:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+    return check
+
+
+@pytest.fixture(scope="session")
+def shared(needs):
+    folder = Path(os.environ.get("WBC_SHARED", Path(__file__).parents[2] / "shared"))
+    needs((folder / "data").is_dir(), "the real data are absent: set WBC_SHARED to the folder with data/ and expected/")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def icp_files(shared):
+    return [shared / "data/icp2017/Data_Extract_From_ICP_2017.xlsx", shared / "data/icp2017/PPA.csv"]
+
+
+@pytest.fixture(scope="session")
+def icp(icp_files):
+    return wbc.run(icp_files)
+
+
+@pytest.fixture(scope="session")
+def command():
+    """Run ``wbc`` in this process, and check its exit status."""
+
+    def invoke(*arguments, status=0):
+        result = CliRunner().invoke(main, [str(argument) for argument in arguments], catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    return invoke
+
+
+@pytest.fixture
+def small():
+    """A simulated year of 24 countries and 5 goods, with outsiders under both kinds of tastes."""
+    return simulate(24, 5, noise=0.9, seed=4).tidy().astype({"country": str, "name": str, "good": str})
+
+
+@pytest.fixture
+def panel():
+    """Three simulated years."""
+    return simulate(20, 5, 3, noise=0.9, seed=4).tidy().astype({"country": str, "name": str, "good": str})

@@ -1,0 +1,72 @@
+"""Small markets for property tests, and comparisons of whole results."""
+
+import numpy as np
+import pandas as pd
+from hypothesis import strategies as st
+
+from wbc_dask.method import harp, hub
+from wbc_dask.method.market import Market
+
+UNIT_FREE = ("appraisal", "consistency", "hub", "cycles", "edges", "improvements", "base_sensitivity", "lorenz")
+EVERYTHING = (*UNIT_FREE, "countries", "prices", "quantities", "bounds", "indices", "parities", "outsiders", "world")
+
+
+@st.composite
+def markets(draw, countries=7, goods=9):
+    """Random data, or small whole numbers that tie often, with duplicates, proportional prices and zeros."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    shape = draw(st.integers(1, countries)), draw(st.integers(1, goods))
+    if draw(st.booleans()):
+        p, q = rng.integers(1, 4, shape).astype(float), rng.integers(1, 4, shape).astype(float)
+    else:
+        p, q = rng.lognormal(0, draw(st.sampled_from([0.2, 1, 2])), shape), rng.lognormal(0, 0.7, shape)
+    if draw(st.booleans()):
+        q *= rng.random(shape) < 0.6
+        q[np.arange(len(q)), rng.integers(shape[1], size=len(q))] += 1
+    for twist in draw(st.lists(st.sampled_from(["duplicate", "proportional", "same good"]), max_size=3)):
+        a, b = rng.integers(len(p), size=2)
+        if twist == "same good":
+            p[:, 0] = 3 * p[:, -1]
+        else:
+            p[a] = p[b] * (1 if twist == "duplicate" else 0.7)
+            q[a] = q[b] if twist == "duplicate" else q[a]
+    return Market(p, q)
+
+
+def market(prices, quantities):
+    return Market(np.array(prices, float), np.array(quantities, float))
+
+
+def general_hub(data):
+    return hub.largest_hub(data.weights, np.ones(len(data)), np.zeros(len(data), bool), 30).members
+
+
+def homothetic_hub(data):
+    everyone = np.arange(len(data))
+    return np.isin(everyone, harp.Grower(data.weights).grow(everyone))
+
+
+def tidy(prices, quantities, countries="ABCDEFGH"):
+    rows = [(countries[i], f"g{g}", prices[i][g], quantities[i][g]) for i, g in np.ndindex(len(prices), len(prices[0]))]
+    return pd.DataFrame(rows, columns=["country", "good", "price", "quantity_per_capita"])
+
+
+def matrix(results, table, column, where="true"):
+    rows = results.sql(f"select base, partner, {column} as cell from {table} where {where}")
+    return rows.pivot(index="base", columns="partner", values="cell")
+
+
+def assert_same(results, expected, tables=EVERYTHING, rtol=1e-10):
+    """``rtol=0`` asks for the same bits."""
+    for table in tables:
+        ours, theirs = (_sorted(side.table(table)) for side in (results, expected))
+        options = {"rtol": rtol, "atol": rtol} if rtol else {"check_exact": True}
+        pd.testing.assert_frame_equal(ours, theirs, obj=table, **options)
+
+
+def _sorted(frame):
+    frame = frame.drop(columns="weights", errors="ignore")
+    frame = frame.assign(
+        **{name: frame[name].map(" ".join) for name in frame if frame[name].dtype == object and name == "countries"}
+    )
+    return frame.sort_values([name for name in frame if frame[name].dtype != float]).reset_index(drop=True)

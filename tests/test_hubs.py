@@ -1,0 +1,151 @@
+from itertools import permutations
+
+import numpy as np
+import oracle
+import pytest
+from helpers import general_hub, homothetic_hub, markets
+from hypothesis import given
+from hypothesis import strategies as st
+
+from wbc_dask.method import graph, harp, harp_hub, hub
+from wbc_dask.method.bounds import GeneralConsumer, HomotheticConsumer
+from wbc_dask.method.forecasts import value_outsiders
+from wbc_dask.method.market import Market
+
+seeds = st.integers(0, 10_000)
+
+
+@st.composite
+def graphs(draw, most=8):
+    """Any weights at all, which have far more cycles than prices and quantities give."""
+    rng, count = np.random.default_rng(draw(seeds)), draw(st.integers(1, most))
+    weights = rng.choice([0.8, 0.9, 1.0, 1.1, 1.3, 1.6, 2.0], (count, count))
+    if draw(st.booleans()):  # no violating pair, so that longer cycles matter
+        weights = np.where(weights * weights.T < 1, np.maximum(weights, np.triu(np.full_like(weights, 1.3))), weights)
+    np.fill_diagonal(weights, 1)
+    return weights
+
+
+def rings(count):
+    return [ring for size in range(2, count + 1) for ring in permutations(range(count), size) if ring[0] == min(ring)]
+
+
+def violates(steps, tastes):
+    return steps.prod() < 1 - 1e-8 if tastes == "homothetic" else steps.max() <= 1 + 1e-9 and steps.min() < 1 - 1e-9
+
+
+@pytest.mark.parametrize(("back", "consistent"), [(1.0, True), (1 - 1e-12, True), (1 - 1e-8, False)])
+def test_a_cycle_of_ties_is_consistent_and_a_tie_with_a_strict_edge_is_not(back, consistent):
+    assert graph.passes_cewec(np.array([[1, 1 + 1e-12], [back, 1]])) == consistent
+
+
+@given(graphs(), seeds, st.booleans())
+def test_the_hub_is_the_one_that_brute_force_finds_with_its_tie_breaks(weights, seed, keeps_last):
+    worth = np.random.default_rng(seed).choice([1e-6, 1.0, 2.0], len(weights))
+    keep = (np.arange(len(weights)) == len(weights) - 1) & keeps_last
+    sets = oracle.largest_sets(weights, oracle.passes_garp, np.flatnonzero(keep))
+    best = max(sets, key=lambda members: round(worth[list(members)].sum(), 10))
+    found = hub.largest_hub(weights, worth, keep, 30)
+    assert (tuple(np.flatnonzero(found.members)), found.limit, found.timed_out) == (best, len(best), False)
+
+
+@given(graphs())
+def test_at_the_time_limit_the_hub_is_consistent_and_its_limit_holds(weights):
+    keep = np.arange(len(weights)) == 0
+    found = hub.largest_hub(weights, np.ones(len(weights)), keep, 0)
+    largest = len(oracle.largest_sets(weights, oracle.passes_garp, [0])[0])
+    assert found.members[0] and oracle.passes_garp(weights[np.ix_(found.members, found.members)])
+    assert found.members.sum() <= largest <= found.limit
+    assert found.timed_out == (largest < len(weights))
+
+
+@given(graphs())
+def test_growing_accepts_just_the_countries_that_keep_harp(weights):
+    accepted = []
+    for country in range(len(weights)):
+        trial = [*accepted, country]
+        accepted = trial if oracle.passes_harp(weights[np.ix_(trial, trial)]) else accepted
+    assert harp.Grower(weights).grow(np.arange(len(weights))).tolist() == accepted
+    assert harp.passes_harp(weights) == (len(accepted) == len(weights))
+
+
+@given(graphs(), st.sampled_from([0, 30]))
+def test_the_largest_homothetic_hub_is_as_large_as_brute_force_finds(weights, seconds):
+    count = len(weights)
+    start = np.isin(np.arange(count), harp.Grower(weights).grow(np.arange(count)))
+    found = harp_hub.largest_hub(weights, start[None], np.ones(count), np.zeros(count, bool), seconds)
+    largest = len(oracle.largest_sets(weights, oracle.passes_harp)[0])
+    assert oracle.passes_harp(weights[np.ix_(found.members, found.members)])
+    assert found.members.sum() <= largest <= found.limit
+    assert not seconds or found.members.sum() == found.limit
+
+
+@given(graphs(6))
+def test_efficiency_is_that_of_the_worst_cycle(weights):
+    steps = [graph.cycle_weights(weights, list(ring)) for ring in rings(len(weights))]
+    assert graph.efficiency(weights) == min([1, *(s.max() for s in steps)])
+    assert harp.efficiency(weights) == pytest.approx(min([1, *(s.prod() ** (1 / len(s)) for s in steps)]), 1e-12)
+
+
+@given(graphs(6), st.sampled_from(["general", "homothetic"]))
+def test_each_outsider_gets_a_shortest_violating_cycle_through_the_hub(weights, tastes):
+    everyone = np.arange(len(weights))
+    if tastes == "general":
+        members = hub.largest_hub(weights, np.ones(len(weights)), everyone < 0, 30).members
+        cycles = graph.exclusion_cycles(weights, members, graph.revealed_worse(weights, members))
+    else:
+        members = np.isin(everyone, harp.Grower(weights).grow(everyone))
+        cycles = harp.exclusion_cycles(weights, members)
+    assert [cycle[0] for cycle in cycles] == np.flatnonzero(~members).tolist()
+    bad = [ring for ring in rings(len(weights)) if violates(graph.cycle_weights(weights, list(ring)), tastes)]
+    for cycle in cycles:
+        assert members[cycle[1:]].all() and violates(graph.cycle_weights(weights, cycle), tastes)
+        assert len(cycle) == min(len(ring) for ring in bad if [c for c in ring if not members[c]] == [cycle[0]])
+
+
+def test_the_money_pump_weighs_countries_by_dollars_or_else_equally():
+    weights = np.array([[1, 0.9], [0.7, 1]])
+    assert graph.money_pump(weights, [0, 1], np.array([3.0, 1.0])) == pytest.approx(0.15)
+    assert graph.money_pump(weights, [0, 1], np.array([3.0, np.nan])) == pytest.approx(0.2)
+
+
+def assert_forecasts_pass_cewec(data, members, seconds):
+    found = value_outsiders(GeneralConsumer(data, members), 0, seconds)
+    quantities = data.quantities.copy()
+    quantities[~members] = found.baskets if (~members).any() else 0
+    assert (quantities * data.prices).sum(axis=1) == pytest.approx(data.spending)
+    assert oracle.passes_garp(oracle.weights(data.prices, quantities))
+    assert (found.joint <= found.separate).all()
+    assert found.joint == pytest.approx(quantities[~members] @ data.prices[0] / data.spending[~members], 1e-3)
+    return found
+
+
+@given(markets(), seeds, st.sampled_from([0, 30]))
+def test_the_hub_and_the_joint_forecasts_pass_cewec_together(data, seed, seconds):
+    members = general_hub(data)
+    assert_forecasts_pass_cewec(data, members & (np.cumsum(members) <= 1 + seed % 3), seconds)
+
+
+def test_forecasts_that_conflict_are_settled_at_least_as_well_as_in_turn():
+    conflicts = 0
+    for seed in range(80):
+        rng = np.random.default_rng(seed)
+        prices = rng.lognormal(0, 0.8, (12, 3))
+        data = Market(prices, rng.lognormal(0, 0.2, (12, 1)) / prices * np.exp(np.log(prices).mean(axis=1))[:, None])
+        best, hurried = (assert_forecasts_pass_cewec(data, np.arange(12) < 4, seconds) for seconds in (30, 0))
+        assert not best.timed_out
+        assert (best.joint / best.separate).sum() >= (hurried.joint / hurried.separate).sum() - 1e-4
+        conflicts += hurried.timed_out
+    assert conflicts >= 5
+
+
+@given(markets())
+def test_a_homothetic_outsiders_own_upper_bound_is_the_dearest_basket_on_its_budget(data):
+    members = homothetic_hub(data)
+    consumer = HomotheticConsumer(data, members)
+    found, upper = value_outsiders(consumer, 0, 30), consumer.bounds()[1]
+    for o, bound in zip(found.countries, found.separate, strict=True):
+        scaled = data.spending[members] * consumer.demands(o)
+        expected = oracle.dearest(data.prices[0], data.prices[o], data.spending[o], data.prices[members], scaled)
+        assert bound == pytest.approx(expected / data.spending[o], 1e-9)
+        assert bound >= upper[o, 0] * (1 - 1e-9)

@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+from helpers import market, markets
+from hypothesis import given
+from numpy.testing import assert_allclose
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from wbc_dask.method import indices, world
+from wbc_dask.method.market import Market
+from wbc_dask.sources.simulated import simulate
+
+
+def values(index):
+    everyone = np.arange(len(index))
+    return indices.between(index, everyone, everyone)
+
+
+@given(markets())
+def test_every_method_passes_the_country_reversal_test(data):
+    for index in indices.all_indices(data, {}).values():
+        assert_allclose(values(index) * values(index).T, 1, 1e-12)
+
+
+@given(markets())
+def test_every_method_gives_the_common_ratio_of_proportional_prices(data):
+    levels = np.arange(1.0, len(data) + 1)
+    alike = Market(np.outer(levels, data.prices[0]), data.quantities + 0.1, levels)
+    for method in indices.METHODS.values():
+        assert_allclose(values(method(alike)), values(levels), 1e-10)
+
+
+def test_the_spanning_tree_is_fisher_on_the_edges_of_least_spread():
+    drawn = simulate(30, 6)
+    data = Market(drawn.prices[0], drawn.quantities[0])
+    everyone = np.arange(30)
+    edges = minimum_spanning_tree(np.abs(np.log(data.laspeyres(everyone) / data.paasche(everyone)))).nonzero()
+    assert len(edges[0]) == 29
+    assert_allclose(values(indices.spanning_tree(data))[edges], indices.fisher(data)[edges], 1e-12)
+
+
+def test_world_prices_are_left_out_where_no_good_links_the_countries():
+    found = indices.all_indices(market([(1, 2), (3, 1)], [(1, 0), (0, 1)]), {})
+    assert list(found) == ["fisher", "tornqvist", "geks", "ccd", "spanning_tree"]
+
+
+def test_the_gini_is_half_the_relative_mean_difference():
+    real, people = np.array([5.0, 1, 9, 1]), np.array([2.0, 7, 1, 3])
+    differences = people @ np.abs(real - real[:, None]) @ people
+    assert world.gini(real, people) == pytest.approx(differences / (2 * people.sum() * (people @ real)), 1e-14)
