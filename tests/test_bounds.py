@@ -108,7 +108,7 @@ def test_homothetic_hub_bounds_lie_between_paasche_and_laspeyres(data):
     hub = homothetic_hub(data)
     lower, upper = (side[np.ix_(hub, hub)] for side in HomotheticConsumer(data, hub).bounds())
     laspeyres = (data.quantities @ data.prices.T / data.spending[:, None])[np.ix_(hub, hub)]
-    assert (1 / laspeyres.T <= lower * SLACK).all() and (lower <= upper * SLACK).all()
+    assert (lower * SLACK >= 1 / laspeyres.T).all() and (lower <= upper * SLACK).all()
     assert (upper <= laspeyres * SLACK).all()
 
 

@@ -64,7 +64,8 @@ def test_the_appraisal_is_what_the_pairs_add_up_to(results, style, table, standa
             from indices join {table} using (sample, base, partner) join hub using (sample, tastes)
             where country = {standard}
         )
-        select tastes, method, coalesce(place, 'all') as bases, count(*) as pairs, count(*) filter (over > 1e-9) as above,
+        select tastes, method, coalesce(place, 'all') as bases, count(*) as pairs,
+            count(*) filter (over > 1e-9) as above,
             count(*) filter (under > 1e-9) as below, (above + below) / pairs as error_rate,
             avg(greatest(over, under)) filter (greatest(over, under) > 1e-9) as error_magnitude
         from judged group by tastes, method, rollup (place) order by tastes, method, bases"""
@@ -181,7 +182,8 @@ def test_without_populations_world_statistics_are_left_out_with_a_notice(small):
 
 def test_without_the_united_states_the_largest_economy_is_the_base(small):
     results = wbc.run(small[small.country != "USA"], tastes="general")
-    query = "select arg_max(country, population * real_expenditure) from parities join countries using (country) where method = 'geks'"
+    query = """select arg_max(country, population * real_expenditure) from parities join countries using (country)
+        where method = 'geks'"""
     assert results.table("samples").base.item() == results.sql(query).squeeze()
 
 

@@ -17,7 +17,7 @@ def test_three_countries_give_the_papers_fisher_and_geks():
     broken = results.sql("from violations where method = 'geks' and base = 'C' and partner = 'B'").iloc[0]
     assert (broken.side, broken.corrected) == ("above", pytest.approx(0.7, rel=1e-12))
     for side in ("lower_bound", "upper_bound"):
-        assert matrix(results, "bounds", side).B.C == pytest.approx(0.7, rel=1e-12)
+        assert pytest.approx(0.7, rel=1e-12) == matrix(results, "bounds", side).B.C
 
 
 @pytest.mark.parametrize(
@@ -37,9 +37,9 @@ def test_the_three_cewec_panels_pass_and_fail_as_drawn(prices, baskets, consiste
 
 def test_the_outsider_d_gets_the_papers_bounds():
     results = wbc.run(tidy(PRICES, BASKETS), tastes="general", hub="A,B,C", base="A", outsiders="budget")
-    assert matrix(results, "bounds", "lower_bound").A.D == pytest.approx(0.870370, abs=5e-7)
-    assert matrix(results, "bounds", "upper_bound").A.D == pytest.approx(2.25, rel=1e-12)
-    assert matrix(results, "gss", "value").A.D == pytest.approx(1.399405, abs=5e-7)
+    assert pytest.approx(0.870370, abs=5e-7) == matrix(results, "bounds", "lower_bound").A.D
+    assert pytest.approx(2.25, rel=1e-12) == matrix(results, "bounds", "upper_bound").A.D
+    assert pytest.approx(1.399405, abs=5e-7) == matrix(results, "gss", "value").A.D
     parity = results.sql("select parity from parities where method = 'gss' and country = 'D'").parity.item()
     assert 1 / parity == pytest.approx(1.399405, abs=5e-7)
     basket = results.explain("D", "A").tables["upper_basket"]

@@ -32,8 +32,8 @@ def of_results(db: DuckDBPyConnection) -> list[str]:
             ].append(sample)
         if joint_timed_out:
             found[
-                "The outsiders' joint forecasts met the time limit or a near tie. They are consistent with the hub and each "
-                "other, but not proven the dearest. --time-limit allows more time."
+                "The outsiders' joint forecasts met the time limit or a near tie. They are consistent with the hub "
+                "and each other, but not proven the dearest. --time-limit allows more time."
             ].append(sample)
 
     query = "select sample, list(distinct method) from internal.tallies group by sample order by sample"

@@ -1,13 +1,10 @@
-"""A Dask graph under construction, and the conditions in which each of its tasks runs."""
+"""A Dask graph under construction."""
 
-import threading
 import uuid
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 from dask.task_spec import DataNode, Task, TaskRef
-from threadpoolctl import ThreadpoolController
 
 from wbc_dask import version
 from wbc_dask.errors import WbcError
@@ -45,31 +42,4 @@ def _call(expected: str, function: Callable[..., Any], *arguments: object) -> An
         raise WbcError(
             f"A worker holds wbc-dask {version.VERSION}, and this is {expected}. Install one version everywhere."
         )
-    with _BLAS.on_one_thread():
-        return function(*arguments)
-
-
-class _Blas:
-    """Dask has a thread on every core already. The limit is the process's, so the last task out lifts it."""
-
-    def __init__(self) -> None:
-        self._lock, self._running = threading.Lock(), 0
-        self._controller: ThreadpoolController | None = None
-
-    @contextmanager
-    def on_one_thread(self) -> Iterator[None]:
-        with self._lock:
-            self._controller = self._controller or ThreadpoolController()
-            if not self._running:
-                self._limit = self._controller.limit(limits=1, user_api="blas")
-            self._running += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._running -= 1
-                if not self._running:
-                    self._limit.restore_original_limits()
-
-
-_BLAS = _Blas()
+    return function(*arguments)

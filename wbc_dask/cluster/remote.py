@@ -5,10 +5,11 @@ import queue
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from distributed import Client, Future, KilledWorker
+from threadpoolctl import threadpool_limits
 
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.errors import WbcError, listing
@@ -65,6 +66,27 @@ def _checked(client: Client) -> Client:
     if wrong:
         raise WbcError(f"The cluster at {address}: {listing(wrong, 4)}. Install wbc-dask {VERSION} there and restart.")
     return client
+
+
+@contextmanager
+def blas_on_one_thread(client: Client) -> Iterator[None]:
+    """Limit BLAS on the workers for a while. Dask's nannies do so already, but a worker may have none."""
+    client.run(_limit_blas, True, on_error="ignore")
+    try:
+        yield
+    finally:
+        if client.status == "running":
+            with suppress(OSError):
+                client.run(_limit_blas, False, on_error="ignore")
+
+
+_blas_limit = ExitStack()
+
+
+def _limit_blas(limited: bool) -> None:
+    _blas_limit.close()
+    if limited:
+        _blas_limit.enter_context(threadpool_limits(1, "blas"))
 
 
 def run(

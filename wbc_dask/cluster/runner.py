@@ -10,6 +10,7 @@ from typing import Any, Protocol
 from dask import threaded
 from dask.system import CPU_COUNT
 from dask.task_spec import Task, TaskRef
+from threadpoolctl import threadpool_limits
 
 from wbc_dask.cluster.plan import Key, Plan
 from wbc_dask.errors import WbcError
@@ -38,7 +39,7 @@ def runner_for(scheduler: str | None, workers: int | None, client: Any) -> Itera
 
     from wbc_dask.cluster import remote
 
-    with remote.connected(scheduler, client) as checked:
+    with remote.connected(scheduler, client) as checked, remote.blas_on_one_thread(checked):
         yield partial(remote.run, checked)
 
 
@@ -67,6 +68,7 @@ def _run_on_threads(threads: int, plans: Sequence[Plan], consume: Consume, advan
 
     pool = ThreadPoolExecutor(threads)
     try:
-        threaded.get(graph, list(ends), pool=pool, callbacks=[(None, None, None, after_task, None)])
+        with threadpool_limits(1, "blas"):  # Dask has a thread on every core already
+            threaded.get(graph, list(ends), pool=pool, callbacks=[(None, None, None, after_task, None)])
     finally:
         pool.shutdown(wait=False, cancel_futures=True)

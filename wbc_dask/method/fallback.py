@@ -38,7 +38,7 @@ def try_cheapest(rows: Matrix, demand: Vector, cost: Vector) -> Solution | None:
     solution = _by_highs(scaled, wanted) or _in_many_digits(scaled, wanted)
     if solution is None:
         return None
-    return solution[0] / cost / unit, solution[1] / np.where(demand > 0, size, unit)
+    return solution[0] / cost / unit, solution[1] / size
 
 
 def _by_highs(rows: Matrix, demand: Vector) -> Solution | None:

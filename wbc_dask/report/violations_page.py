@@ -135,7 +135,10 @@ def heatmap(view: View) -> Exhibit:
 
     positions = np.arange(len(grid))
     image = hv.Image(
-        (positions, positions, grid), ["x", "y"], bounds=(-0.5, -0.5, len(grid) - 0.5, len(grid) - 0.5)
+        (positions, positions, grid),
+        ["x", "y"],
+        hv.Dimension("z", range=(-HEAT_RANGE, HEAT_RANGE)),
+        bounds=(-0.5, -0.5, len(grid) - 0.5, len(grid) - 0.5),
     ).opts(
         cmap=[
             *drawing.shades("#06394d", drawing.BELOW, "#b5e6f9"),

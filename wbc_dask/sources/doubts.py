@@ -48,19 +48,20 @@ def _units(db: DuckDBPyConnection) -> Iterator[str]:
 
 
 def _losses(db: DuckDBPyConnection) -> Iterator[str]:
-    query = "from good_shares where dropped = 'negative expenditure' and share >= ? order by good"
+    query = """from good_shares join spellings on kind = 'good' and key = good
+        where dropped = 'negative expenditure' and share >= ? order by good"""
     for good in records(db, query, LARGE_SHARE):
         query = """from numbers semi join (from economies where not aggregate) using (country)
             where good = ? and value < 0 order by source, "row" limit 1"""
         yield (
             f"A negative value ({place_of(db, records(db, query, good['good'])[0])}) removes the good "
-            f"{good['good']}, {good['share']:.0%} of spending. If it is a mistake, correct it."
+            f"{good['code']}, {good['share']:.0%} of spending. If it is a mistake, correct it."
         )
-    losses = records(db, "from losses order by country")
+    losses = records(db, "from losses join spellings on kind = 'country' and key = country order by key")
     for country in losses:
         if country["of_world"] >= LARGE_SHARE:
             yield (
-                f"{country['country']}, {country['of_world']:.0%} of the people or of spending, is left out: "
+                f"{country['code']}, {country['of_world']:.0%} of the people or of spending, is left out: "
                 f"{country['reason']}."
             )
     share = sum(country["of_countries"] for country in losses)

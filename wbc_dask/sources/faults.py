@@ -139,6 +139,7 @@ def origin(db: DuckDBPyConnection, year: int | None) -> str:
 def _what_to_add(db: DuckDBPyConnection, goods_set: str, lacking: list[dict[str, Any]]) -> str:
     absent = [good["good"] for good in lacking if not good["present"]]
     if goods_set == "listed" and absent:
+        absent = [good for good in values(db, "select getvariable('listed')")[0] if good.upper() in absent] or absent
         known = values(db, "select code from spellings where kind = 'good' order by key")
         return f"--goods names {listing(absent)}, which the input does not have. {suggestion(absent[0], known)}"
     if goods_set == "basic-headings" and not lacking:

@@ -19,8 +19,6 @@ from wbc_dask.queries import connect, literal
 from wbc_dask.store import schema
 
 SIMULATED = "These figures are simulated. They describe no real country."
-PIVOT_STEPS = (duckdb.StatementType.CREATE, duckdb.StatementType.TRANSACTION, duckdb.StatementType.SET)
-"""DuckDB spells a PIVOT out as several statements, which make a temporary type."""
 
 
 class Database:
@@ -88,10 +86,8 @@ class Database:
         """Run a user's query, which may read but not write, and give its pending result."""
         with self.connection() as db:
             try:
-                kinds = [statement.type for statement in db.extract_statements(query)]
-                pivots = len(kinds) > 1 and re.search(r"\bpivot\b", query, re.IGNORECASE)
-                allowed = {duckdb.StatementType.SELECT, *(PIVOT_STEPS if pivots else ())}
-                if not kinds or set(kinds) - allowed:
+                statements = db.extract_statements(query)
+                if not statements or not all(map(_only_reads, statements)):
                     raise WbcError("The query: results are read-only. Give a SELECT; `wbc export` writes files.")
                 yield db.execute(query, parameters)
             except duckdb.Error as error:
@@ -131,6 +127,14 @@ class Database:
         raise WbcError(
             f"{code}: there is no such country in sample {sample}. {suggestion(str(code), known['country'])}"
         )
+
+
+def _only_reads(statement: duckdb.Statement) -> bool:
+    """The file is attached read-only in any case. This refuses what would write elsewhere, such as COPY."""
+    if statement.type == duckdb.StatementType.MULTI:  # what DuckDB makes of any statement with a PIVOT
+        text = re.sub(r"--.*|/\*[\s\S]*?\*/", " ", statement.query)
+        return bool(re.match(r"[\s(]*(pivot|select|from|with)\b", text, re.IGNORECASE))
+    return bool(statement.type == duckdb.StatementType.SELECT)
 
 
 def _run_row(db: duckdb.DuckDBPyConnection, file: Path) -> dict[str, Any]:

@@ -80,8 +80,8 @@ def _write_workbook(tables: dict[str, duckdb.DuckDBPyRelation], file: Path) -> l
             sheet.set_column(0, len(rows.columns) - 1, 16)
             sheet.freeze_panes(1, 0)
             sheet.write_row(0, 0, rows.columns, bold)
-            while batch := rows.fetchmany(10_000):
-                for row in batch:
+            for batch in rows.to_arrow_reader(10_000):
+                for row in zip(*batch.to_pydict().values(), strict=True):
                     number += 1
                     for column, value in enumerate(row):
                         _write_cell(sheet, number, column, value)

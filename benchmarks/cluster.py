@@ -1,0 +1,100 @@
+"""Worker processes on loopback, and a projection to more of them."""
+
+import pickle
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from dask.task_spec import Task
+from distributed import Client, LocalCluster
+from threadpoolctl import threadpool_limits
+
+from benchmarks.measure import show, simulated_file
+from wbc_dask.cluster import remote
+from wbc_dask.cluster.plan import Plan
+from wbc_dask.cluster.tasks import plan_sample
+from wbc_dask.jobs import make_jobs, tastes_of
+from wbc_dask.options import Options
+from wbc_dask.sources.reading import read
+from wbc_dask.store import writer
+from wbc_dask.store.rows import sample_rows
+
+BYTES_PER_SECOND = 125e6  # a network of 1 Gbit/s, assumed
+
+
+def cluster_of(workers: int) -> LocalCluster:
+    """Worker processes of one thread each."""
+    return LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+
+
+def seconds_on(client: Client, make_plan: Callable[[], Plan]) -> float:
+    """From submitting a plan to holding its result."""
+    plan, start = make_plan(), time.perf_counter()
+    remote.run(client, [plan], lambda *_: None, lambda: None)
+    return time.perf_counter() - start
+
+
+def two_workers(folder: Path) -> None:
+    """the distributed part of a 700 x 114 run, from submitting it to holding its result"""
+    (job,) = make_jobs(read([simulated_file(folder, 700)]).samples, Options(), []).values()
+    with cluster_of(1) as one, cluster_of(2) as two, Client(one) as alone, Client(two) as pair:
+        for name, target in (("both", 1.7), ("general", None)):
+            tastes = tastes_of(Options(tastes=name))
+            rounds = [
+                [seconds_on(client, partial(plan_sample, "", job, tastes)) for client in (alone, pair)]
+                for _ in range(7)
+            ]
+            single, double = map(min, zip(*rounds, strict=True))
+            show(f"--tastes {name}: seconds on one worker", single)
+            show(f"--tastes {name}: two workers over one, in speed", single / double, least=target)
+
+
+def projection(folder: Path) -> None:
+    """A PROJECTION from task times and bytes measured here, with both tastes. No such cluster was run."""
+    with cluster_of(2) as cluster, Client(cluster) as client:
+        idle = Plan("")
+        for _ in range(1000):
+            idle.add(int)
+        per_task = seconds_on(client, lambda: idle) / len(idle.graph)
+    show("measured: milliseconds to schedule a task", per_task * 1e3)
+    _project("30 years of 173", folder, simulated_file(folder, 173, 30), Options(), per_task)
+    _project("pooled 1,730", folder, simulated_file(folder, 173, 10), Options(pool=True), per_task)
+
+
+def _project(name: str, folder: Path, file: Path, options: Options, per_task: float) -> None:
+    """Run every task in turn. A cluster is no quicker than the slowest of its workers, scheduler and client."""
+    start = time.perf_counter()
+    samples = read([file], options).samples
+    reading, work, path, tasks, to_client, shared, storing = time.perf_counter() - start, 0.0, 0.0, 0, 0, 0, 0.0
+    with threadpool_limits(1), writer.new_results(folder, name) as draft:
+        for sample, job in zip(samples, make_jobs(samples, options, []).values(), strict=True):
+            plan, values, ready = plan_sample(sample.label, job, tastes_of(options)), dict[Any, Any](), {}
+            for key, task in plan.graph.items():
+                start = time.perf_counter()
+                values[key] = task(values) if isinstance(task, Task) else task()
+                seconds, size = time.perf_counter() - start, len(pickle.dumps(values[key], protocol=5))
+                work += seconds
+                ready[key] = max((ready[other] for other in task.dependencies), default=0) + seconds
+                ready[key] += size / BYTES_PER_SECOND
+                shared += size * (key[0] in ("input", "indices_of", "consumer_of"))
+            tasks, to_client, path = tasks + len(plan.graph), to_client + size, max(path, ready[plan.result])
+            start = time.perf_counter()
+            draft.add(sample_rows(sample, job, values[plan.result]), sample.label)
+            storing += time.perf_counter() - start
+        draft.discard()
+
+    client = storing + to_client / BYTES_PER_SECOND
+    show(f"{name}, measured: seconds reading, before any task", reading)
+    show(f"{name}, measured: seconds of tasks", work)
+    show(f"{name}, measured: MB of inputs that the blocks share", shared / 1e6)
+    show(f"{name}, measured: MB to the client", to_client / 1e6)
+    show(f"{name}, measured: seconds storing", storing)
+    show(f"{name}, projected: seconds along the longest chain of tasks", path)
+    show(f"{name}, projected: workers at which the scheduler is the limit", work / (tasks * per_task))
+    show(f"{name}, projected: workers at which the client is the limit", work / client)
+    for workers in (16, 64):
+        computing = max(work / workers + path, tasks * per_task)
+        total = reading + max(computing + storing / len(samples), client)
+        show(f"{name}, projected: seconds on {workers} workers", total)

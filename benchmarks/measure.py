@@ -1,0 +1,70 @@
+"""Timing a command, and holding a figure against its target."""
+
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from wbc_dask.method.market import Market
+from wbc_dask.sources.simulated import simulate
+
+SEED = 3
+missed: list[str] = []
+
+# A process inherits the peak memory of the one that starts it, so a small one stands between.
+LAUNCH = """import os, sys
+_, status, usage = os.wait4(os.posix_spawn(sys.executable, [sys.executable, *sys.argv[1:]], os.environ), 0)
+print(usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+sys.exit(os.waitstatus_to_exitcode(status))"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    """What a command took, from process start to exit."""
+
+    seconds: float
+    gigabytes: float  # peak resident memory
+
+
+def show(what: str, value: float, *, least: float | None = None, most: float | None = None) -> None:
+    """Print a figure, with its target if it has one."""
+    target = f"at least {least:g}" if least is not None else f"at most {most:g}" if most is not None else ""
+    if (least is not None and value < least) or (most is not None and value > most):
+        missed.append(what)
+        target += "  MISSED"
+    print(f"  {what:<66}{value:>10,.0f}" if value >= 1000 else f"  {what:<66}{value:>10.3g}", f" {target}", flush=True)
+
+
+def wbc(*arguments: object, repeat: int = 1) -> Cost:
+    """Run the command in a new process, and give the quickest of some repetitions."""
+    costs = []
+    for _ in range(repeat):
+        start = time.perf_counter()
+        command = [sys.executable, "-c", LAUNCH, "-m", "wbc_dask.cli", *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, text=True)
+        if done.returncode:
+            raise RuntimeError(done.stderr)
+        costs.append(Cost(time.perf_counter() - start, int(done.stdout.split()[-1]) / 1e9))
+    return min(costs, key=lambda cost: cost.seconds)
+
+
+def simulated_file(folder: Path, countries: int, years: int = 1) -> Path:
+    """A tidy CSV file with 114 goods."""
+    file = folder / f"simulated-{countries}-{years}.csv"
+    if not file.exists():
+        simulate(countries, 114, years, seed=SEED).tidy().to_csv(file, index=False)
+    return file
+
+
+def simulated_market(countries: int) -> Market:
+    """The data of ``simulated_file``, as arrays."""
+    world = simulate(countries, 114, seed=SEED)
+    return Market(world.prices[0], world.quantities[0], world.places["population"].to_numpy(float))
+
+
+def icp_files() -> list[Path]:
+    """The two public ICP 2017 exports."""
+    folder = Path(os.environ.get("WBC_SHARED", Path(__file__).parents[2] / "shared")) / "data/icp2017"
+    return [folder / "Data_Extract_From_ICP_2017.xlsx", folder / "PPA.csv"]

@@ -1,0 +1,13 @@
+# From the project's root:  docker build -f deploy/Dockerfile -t wbc-dask .
+FROM python:3.11-slim
+
+COPY pyproject.toml constraints.txt README.md /source/
+COPY sql /source/sql
+COPY wbc_dask /source/wbc_dask
+COPY deploy/hosts.sh /usr/local/bin/hosts.sh
+RUN pip install --no-cache-dir -c /source/constraints.txt /source && rm -r /source && useradd --create-home wbc
+
+USER wbc
+WORKDIR /home/wbc
+ENV NUMBA_CACHE_DIR=/tmp/numba
+CMD ["wbc", "--help"]

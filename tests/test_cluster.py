@@ -1,0 +1,231 @@
+"""Real scheduler and worker processes on loopback, started by ``deploy/hosts.sh``."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster, WorkerPlugin
+from helpers import assert_same
+from threadpoolctl import threadpool_info, threadpool_limits
+
+import wbc_dask as wbc
+from wbc_dask.cluster import remote, tasks
+from wbc_dask.cluster.plan import Plan
+from wbc_dask.cluster.runner import runner_for
+from wbc_dask.store.schema import STRESS_TABLES
+
+ROOT = Path(__file__).parents[1]
+HOSTS = str(ROOT / "deploy/hosts.sh")
+ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+pytestmark = pytest.mark.xdist_group("cluster")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def started(folder, *arguments, **variables):
+    """A process group that ends with the block."""
+    with (folder / "log").open("a") as log:
+        options = {
+            "cwd": folder,
+            "env": ENVIRONMENT | variables,
+            "stdout": log,
+            "stderr": log,
+            "start_new_session": True,
+        }
+        process = subprocess.Popen([HOSTS, *map(str, arguments)], **options)
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+@contextmanager
+def scheduler(folder, **variables):
+    port = free_port()
+    with started(folder, "scheduler", "127.0.0.1", port, **variables) as process:
+        for _ in range(600):
+            if f":{port}" in (folder / "log").read_text():
+                break
+            time.sleep(0.1)
+        yield port, process
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("hosts")
+    with scheduler(folder) as (port, _), started(folder, "workers", "127.0.0.1", port, 2):
+        yield f"tcp://127.0.0.1:{port}"
+
+
+@pytest.fixture
+def client(address):
+    with Client(address, set_as_default=False, timeout=60) as connected:
+        connected.wait_for_workers(2, timeout=120)
+        yield connected
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    monkeypatch.setattr(tasks, "LEAST_BLOCK", 4)
+    monkeypatch.setattr(tasks, "PAIRS_PER_BLOCK", 1)
+
+
+def test_a_cluster_gives_the_local_results_to_the_bit(client, address, panel, small_blocks):
+    local = wbc.run(panel, workers=1)
+    assert_same(wbc.run(panel, scheduler=address), local, rtol=0)
+    assert_same(wbc.run(panel, client=client), local, rtol=0)
+    assert client.status == "running"
+
+
+def test_the_current_client_is_used_and_gets_every_year_at_once(client, address, panel):
+    def tasks_done():
+        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    before, submitted = tasks_done(), []
+    with Client(address) as current, pytest.MonkeyPatch.context() as patch:
+        get = current.get
+        patch.setattr(current, "get", lambda *a, **k: submitted.append("year") or get(*a, **k))
+        patch.setattr(
+            "wbc_dask.study.sample_rows", lambda *a, rows=wbc.study.sample_rows: submitted.append("stored") or rows(*a)
+        )
+        wbc.run(panel)
+    assert submitted == ["year"] * 3 + ["stored"] * 3 and tasks_done() > before
+
+
+def test_the_same_seed_gives_the_same_stress_tables_on_any_workers(client, small):
+    local, remote_ = wbc.run(small), wbc.run(small)
+    local.stress(draws=6, seed=5, workers=1)
+    remote_.stress(draws=6, seed=5, client=client)
+    assert_same(remote_, local, STRESS_TABLES, rtol=0)
+
+
+def test_a_worker_killed_in_mid_run_changes_nothing(client, panel, small_blocks, tmp_path):
+    marker = str(tmp_path / "killed")
+
+    class DieOnce(WorkerPlugin):
+        """The first worker to finish a block is killed while it holds that block."""
+
+        def transition(self, key, start, finish, **_):
+            if key[0] == "block_of" and finish == "memory":
+                with suppress(FileExistsError):
+                    os.close(os.open(marker, os.O_CREAT | os.O_EXCL))
+                    os.kill(os.getpid(), signal.SIGKILL)
+
+    client.register_plugin(DieOnce(), name="die")
+    try:
+        assert_same(wbc.run(panel, client=client), wbc.run(panel), rtol=0)
+    finally:
+        client.wait_for_workers(2, timeout=120)
+        client.unregister_worker_plugin("die")
+    assert Path(marker).exists()
+
+
+def test_tls_works_for_workers_that_cannot_see_the_input_and_keeps_others_out(panel, tmp_path, needs):
+    needs(shutil.which("openssl"), "openssl is not installed")
+    subprocess.run([HOSTS, "certificates", tmp_path / "tls"], check=True, capture_output=True)
+    tls, out = {"WBC_TLS": str(tmp_path / "tls")}, tmp_path / "out"
+    with scheduler(tmp_path, **tls) as (port, _), started(tmp_path, "workers", "127.0.0.1", port, 1, **tls):
+        where = f"tls://127.0.0.1:{port}"
+        wait = f"from distributed import Client; Client({where!r}).wait_for_workers(1, 120)"
+        subprocess.run([HOSTS, "with", "python", "-c", wait], env=ENVIRONMENT | tls, check=True)
+        # The input is a pipe into the client, so there is no file for a worker to see.
+        run = [HOSTS, "with", "wbc", "run", "/dev/stdin", "--scheduler", where, "--no-report", "-o", out]
+        subprocess.run(run, input=panel.to_csv(index=False).encode(), env=ENVIRONMENT | tls, check=True, timeout=300)
+        for without_certificate in (where, where.replace("tls", "tcp")):
+            with (
+                pytest.MonkeyPatch.context() as patch,
+                pytest.raises(wbc.WbcError, match="no scheduler could be reached"),
+            ):
+                patch.setattr(remote, "CONNECT_SECONDS", 1)
+                wbc.run(panel, scheduler=without_certificate)
+    assert_same(wbc.open_results(out), wbc.run(panel), rtol=0)
+
+
+def test_an_unreachable_scheduler_gets_a_message(command, tmp_path, monkeypatch):
+    monkeypatch.setattr(remote, "CONNECT_SECONDS", 0.5)
+    for where in (f"tcp://127.0.0.1:{free_port()}", "nonsense://127.0.0.1:1"):
+        assert "no scheduler could be reached" in command("demo", "--scheduler", where, "-o", tmp_path, status=2).stderr
+
+
+def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, tmp_path, monkeypatch):
+    monkeypatch.setattr(remote, "FIRST_WORKER_SECONDS", 0.5)
+    monkeypatch.setattr(remote, "NO_WORKER_SECONDS", 1)
+    fakes = {"older": "VERSION = '0.9'", "absent": "raise ModuleNotFoundError('wbc_dask')"}
+    with scheduler(tmp_path) as (port, process), Client(f"tcp://127.0.0.1:{port}", set_as_default=False) as client:
+        with pytest.raises(wbc.WbcError, match=r"has no workers\. Start some"):
+            wbc.run(small, client=client)
+
+        with ExitStack() as workers:
+            for name, code in fakes.items():
+                (tmp_path / name / "wbc_dask").mkdir(parents=True)
+                (tmp_path / name / "wbc_dask/__init__.py").touch()
+                (tmp_path / name / "wbc_dask/version.py").write_text(code)
+                workers.enter_context(
+                    started(tmp_path, "workers", "127.0.0.1", port, 1, PYTHONPATH=str(tmp_path / name))
+                )
+            client.wait_for_workers(2, timeout=120)
+            with pytest.raises(wbc.WbcError, match="Install wbc-dask") as refusal:
+                wbc.run(small, client=client)
+            assert "holds wbc-dask 0.9" in str(refusal.value) and "lacks wbc-dask" in str(refusal.value)
+
+        plan = Plan("never done")
+        plan.add(time.sleep, 60)
+        with pytest.raises(wbc.WbcError, match="has had no workers"):
+            remote.run(client, [plan], print, print)
+        process.kill()
+        with pytest.raises(wbc.WbcError, match="went away"):
+            remote.run(client, [plan], print, print)
+
+
+def blas_threads():
+    return {pool["num_threads"] for pool in threadpool_info() if "numpy" in pool["filepath"]}
+
+
+def test_blas_has_one_thread_inside_a_task_and_its_own_again_after():
+    plan, seen = Plan("threads"), []
+    plan.add(blas_threads)
+    with threadpool_limits(2), runner_for(None, 2, None) as runner:
+        runner([plan], lambda _, threads: seen.append(threads), lambda: None)
+        assert [*seen, blas_threads()] == [{1}, {2}]
+
+
+def test_compiled_code_is_cached_elsewhere_when_the_install_is_read_only(tmp_path):
+    package = shutil.copytree(
+        ROOT / "wbc_dask", tmp_path / "site/wbc_dask", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    (package / "method/__pycache__").touch()  # unwritable even for root
+    code = (
+        "import numpy as np; from wbc_dask.method import arrays; arrays.min_product(np.ones((1, 1)), np.ones((1, 1)));"
+        "print(sum(arrays._min_product.stats.cache_hits.values()))"
+    )
+
+    def cache_hits(home):
+        variables = {"PYTHONPATH": str(package.parent), "XDG_CACHE_HOME": str(home), "HOME": str(home)}
+        return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=variables, text=True).strip()
+
+    assert [cache_hits(tmp_path / "home"), cache_hits(tmp_path / "home")] == ["0", "1"]
+    assert cache_hits(package / "method/__pycache__") == "0"  # nowhere to write, and it still runs
+
+
+def test_blas_is_limited_on_workers_whose_nanny_did_not_do_it():
+    with LocalCluster(
+        n_workers=1, processes=False, host="127.0.0.1", protocol="tcp", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        plan, seen, before = Plan("threads"), [], blas_threads()
+        plan.add(blas_threads)
+        with runner_for(cluster.scheduler_address, None, None) as runner:
+            runner([plan], lambda _, threads: seen.append(threads), lambda: None)
+    assert [*seen, blas_threads()] == [{1}, before]

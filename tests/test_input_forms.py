@@ -1,0 +1,227 @@
+"""ICP 2017 rewritten in every layout and saved form gives the same prices and quantities, and so the same results."""
+
+import zipfile
+
+import layouts
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import assert_same
+
+import wbc_dask as wbc
+from wbc_dask.sources.reading import read
+from wbc_dask.sources.simulated import simulate
+
+
+@pytest.fixture(scope="module")
+def tidy(shared):
+    return pd.read_csv(shared / "data/icp2017/tidy.csv")
+
+
+def assert_reads_as(tidy, *inputs, rates=True):
+    (sample,) = read(inputs).samples
+    table = tidy.assign(quantity=tidy.expenditure / tidy.ppp / tidy.population).pivot(index="country", columns="good")
+    assert (sample.label, sample.codes) == (str(tidy.year.iloc[0]), table.index.tolist())
+    assert sample.goods.good.tolist() == table.ppp.columns.astype(str).tolist()
+    np.testing.assert_allclose(sample.prices, table.ppp, 1e-13)
+    np.testing.assert_allclose(sample.quantities, table.quantity, 1e-13)
+    np.testing.assert_allclose(sample.population, table.population.iloc[:, 0], 1e-13)
+    np.testing.assert_allclose(
+        sample.countries.exchange_rate, table.exchange_rate.iloc[:, 0] if rates else np.nan, 1e-13
+    )
+    return sample
+
+
+def export(file, rows, across=("Time",)):
+    file.write_text(layouts.databank(rows, across).to_csv(index=False) + layouts.FOOTER, encoding="utf-8-sig")
+    return file
+
+
+@pytest.mark.parametrize(
+    "across",
+    [["Time"], ["Series"], ["Classification"], ["Country"], ["Time", "Classification"], ["Classification", "Series"]],
+)
+def test_databank_with_any_dimension_in_the_columns(tidy, tmp_path, across, command):
+    file = export(tmp_path / "data.csv", layouts.measures(tidy, "CN CD PP.CD POP"), across)
+    assert_reads_as(tidy, file)
+    assert across[0].lower() in command("check", file).stdout.splitlines()[1]
+
+
+@pytest.mark.parametrize(
+    ("wanted", "rates"),
+    [
+        ("PPPGlob CN POP", False),
+        ("CN PP.CD POP", False),
+        ("PPPGlob PP.CD PCAP.PP", False),
+        ("CD PP.CD EXR POP", True),
+        ("PPPGlob CD PP.CD PCAP.CD", True),
+        ("PPPGlob CD EXR POP", True),
+        ("PCAP.CD PCAP.PP EXR POP", True),
+        ("PCAP.CD PCAP.PP PPPGlob POP", True),
+        ("CN PCAP.CD PCAP.PP POP", True),
+    ],
+)
+def test_any_sufficient_measures_each_in_a_file_of_its_own(tidy, tmp_path, wanted, rates):
+    for measure in wanted.split():
+        export(tmp_path / f"{measure}.csv", layouts.measures(tidy, measure))
+    assert_reads_as(tidy, tmp_path, rates=rates)
+
+
+@pytest.mark.parametrize(
+    ("wanted", "remedy"),
+    [
+        ("CD POP", "measure PP.CD"),
+        ("CN POP", "PP.CD or PPPGlob"),
+        ("PPPGlob POP", "CN or PP.CD"),
+        ("PP.CD POP", "CD or CN"),
+        ("CN PPPGlob", "SP.POP.TOTL.ICP"),
+    ],
+)
+def test_an_insufficient_export_is_told_which_measure_to_add(tidy, tmp_path, wanted, remedy):
+    with pytest.raises(wbc.WbcError, match=f"Add .*{remedy}.*DataBank"):
+        read([export(tmp_path / "data.csv", layouts.measures(tidy, wanted))])
+
+
+def test_the_downloaded_zip_with_its_metadata_gives_the_same_results(tidy, tmp_path):
+    data = export(tmp_path / "abc_Data.csv", layouts.measures(tidy, "CN CD PP.CD POP"))
+    with zipfile.ZipFile(tmp_path / "P_Data_Extract.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(data, data.name)
+        archive.writestr("abc_Series - Metadata.csv", "Code,Indicator Name\n1101000,Food\n")
+    assert_same(wbc.run(tmp_path / "P_Data_Extract.zip"), wbc.run(tidy), ["hub", "appraisal", "bounds", "world"])
+
+
+def test_api_replies_in_several_pages_and_never_with_one_missing(tidy, tmp_path):
+    records = layouts.api_records(layouts.measures(tidy, "CN CD PPPGlob PCAP.CD"))
+    for page in (1, 2, 3):
+        (tmp_path / f"{page}.json").write_text(layouts.reply(records, page))
+    assert_reads_as(tidy, tmp_path)
+    (tmp_path / "2.json").unlink()
+    with pytest.raises(wbc.WbcError, match="page 2 is not among the files"):
+        read([tmp_path])
+
+
+@pytest.mark.parametrize(("layout", "year"), [(layouts.workbook_2017, 2017), (layouts.workbook_2011, 2011)])
+def test_both_researcher_layouts(tidy, tmp_path, layout, year):
+    tidy = tidy.assign(year=year)
+    assert_reads_as(tidy, layouts.write_sheets(tmp_path / "book.xlsx", layout(tidy)))
+
+
+@pytest.mark.parametrize(("layout", "year"), [(layouts.workbook_2017, 2017), (layouts.workbook_2011, 2011)])
+def test_a_simulated_workbook_of_basic_headings_gives_the_papers_114_goods(shared, tmp_path, layout, year):
+    every = pd.read_excel(
+        shared / "data/ICPClassificationwithNonH-2021.xlsx", "2. Basic Heading Only", engine="calamine"
+    ).Code.tolist()
+    codes = [*every, 1000000, 1101000, 1101110, 9100000]
+    data = simulate(12, len(codes)).tidy().astype({"country": str}).rename(columns={"price": "ppp"})
+    data = data.assign(
+        year=year,
+        good=np.take(codes, data.good.cat.codes),
+        expenditure=data.ppp * data.quantity_per_capita * data.population,
+    )
+    data.loc[(data.good == 1113111) & (data.country == "DEU"), "expenditure"] *= -1
+    file = layouts.write_sheets(tmp_path / "book.xlsx", layout(data))
+    sample = assert_reads_as(data[data.good.isin([code for code in every if code < 1300000 and code != 1113111])], file)
+    assert (sample.goods_set, len(sample.goods)) == ("basic-headings", 114)
+    assert sample.exclusions.to_numpy().tolist() == [["good", "1113111", "negative expenditure in DEU"]]
+    np.testing.assert_allclose(sample.parities["official"], data[data.good == 9100000].sort_values("country").ppp)
+
+
+SYNONYMS = {
+    "country": "iso3",
+    "good": "Basic Heading",
+    "population": "POP",
+    "exchange_rate": "xr",
+    "expenditure": "Exp",
+}
+WRITERS = {
+    "data.parquet": lambda data, file: data.to_parquet(file),
+    "data.xlsx": lambda data, file: data.to_excel(file, index=False, startrow=3, startcol=1),
+    "data.dta": lambda data, file: data.rename(columns={"Basic Heading": "item"}).to_stata(file, write_index=False),
+    "new.dta": lambda data, file: (
+        data.rename(columns={"Basic Heading": "item"}).astype({"item": float}).to_stata(file, version=118)
+    ),
+    "data.tsv": lambda data, file: data.to_csv(file, sep="\t", index=False),
+    "really a workbook.csv": lambda data, file: (
+        data.to_excel(file.with_suffix(".xlsx")) or file.with_suffix(".xlsx").rename(file)
+    ),
+    'it\'s "odd"; drop table facts--.csv': lambda data, file: data.to_csv(file),
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_tidy_data_in_each_kind_of_file_with_other_column_names(tidy, tmp_path, name):
+    WRITERS[name](tidy.rename(columns=SYNONYMS), tmp_path / name)
+    assert_reads_as(tidy, tmp_path / name)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp1251"])
+def test_each_encoding_keeps_the_numbers_and_the_names(tidy, tmp_path, encoding):
+    names = {"CIV": "Côte d\u2019Ivoire", "STP": "São Tomé"}
+    if encoding == "cp1251":
+        names = {"CIV": "Берег Слоновой Кости", "STP": "Демократическая Республика", "RUS": "Российская Федерация"}
+    tidy.assign(name=tidy.country.replace(names)).to_csv(
+        tmp_path / "data.csv", index=False, encoding=encoding, lineterminator="\r\n"
+    )
+    sample = assert_reads_as(tidy, tmp_path / "data.csv")
+    assert sample.countries.set_index("country").name[list(names)].to_dict() == names
+
+
+@pytest.mark.parametrize(
+    ("separator", "point", "group"),
+    [(";", ",", ""), (";", ",", "."), ("\t", ",", "\u00a0"), (",", ".", ","), (";", ".", "'"), (",", ",", " ")],
+)
+def test_decimal_commas_and_thousands_separators(tidy, tmp_path, separator, point, group):
+    marks = str.maketrans({".": point, ",": group})
+    numbers = tidy.select_dtypes(float).map(lambda value: f"{value:,}".removesuffix(".0").translate(marks))
+    tidy.assign(**numbers).to_csv(tmp_path / "data.csv", sep=separator, index=False)
+    assert_reads_as(tidy, tmp_path / "data.csv")
+
+
+def test_titles_blank_rows_footers_case_spaces_and_codes_as_numbers(tidy, tmp_path):
+    messy = tidy.assign(
+        country=tidy.country.where(tidy.index % 3 == 0, " " + tidy.country.str.lower() + "\u00a0"),
+        good=tidy.good.astype(float),
+    )
+    header, *lines = (
+        messy.rename(columns=lambda name: f" {name.upper().replace('_', ' ')} ").to_csv(index=False).splitlines()
+    )
+    text = [
+        "Prices, by country and good",
+        "",
+        header,
+        *lines[:99],
+        "",
+        ",,,,,,",
+        header,
+        *lines[90:],
+        "",
+        "Source: World Bank, 2020",
+    ]
+    (tmp_path / "data.csv").write_text("\n".join(text))
+    assert_reads_as(tidy, tmp_path / "data.csv")
+
+
+@pytest.mark.parametrize("missing", ["..", ":", "NA", "n/a", ""])
+def test_a_missing_value_drops_its_country_and_namibia_stays(tidy, tmp_path, missing):
+    tidy = tidy.assign(country=tidy.country.replace("NAM", "NA"))
+    gap = (tidy.country == "KEN") & (tidy.good == 1101120)
+    tidy.assign(ppp=tidy.ppp.astype(object).mask(gap, missing)).to_csv(tmp_path / "data.csv", index=False)
+    sample = assert_reads_as(tidy[tidy.country != "KEN"], tmp_path / "data.csv")
+    assert sample.exclusions.to_numpy().tolist() == [["country", "KEN", "no price for 1101120"]]
+
+
+def test_populations_and_rates_may_come_apart_and_keys_may_be_an_index(tidy):
+    apart = tidy.groupby("country")[["population", "exchange_rate"]].first()
+    assert_reads_as(tidy, tidy.drop(columns=apart.columns).set_index(["country", "good"]), apart)
+
+
+def test_a_code_column_wins_over_a_column_of_names(tidy):
+    sample = assert_reads_as(tidy, tidy.assign(iso3=tidy.country, country="The " + tidy.country))
+    assert sample.countries.name.iloc[0] == "The ABW"
+
+
+def test_auto_takes_12_goods_when_21_would_lose_too_many_countries(tidy):
+    food = tidy[tidy.good == 1101110].assign(good=1101000)
+    for lost, goods in ((8, 21), (9, 12)):
+        patchy = tidy.drop(tidy[tidy.good == 1101120].index[:lost])
+        assert len(read([pd.concat([patchy, food])]).samples[0].goods) == goods

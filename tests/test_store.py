@@ -1,0 +1,159 @@
+"""Earlier results stay whole, whatever happens to a later run."""
+
+import json
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import duckdb
+import pytest
+from helpers import assert_same
+
+import wbc_dask as wbc
+from wbc_dask import folder
+
+STOP_AFTER_ONE_YEAR = """
+import os, sys
+from wbc_dask.cli import main
+from wbc_dask.store.writer import Draft
+
+add = Draft.add
+def add_then_stop(self, parts, sample=None):
+    add(self, parts, sample)
+    os.kill(os.getpid(), int(sys.argv[1]))
+Draft.add = add_then_stop
+main(sys.argv[2:])
+"""
+WITH_LITTLE_ROOM = """
+import resource, sys
+from wbc_dask.cli import main
+resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[1]),) * 2)
+main(sys.argv[2:])
+"""
+
+
+def python(code, *arguments):
+    return subprocess.run(
+        [sys.executable, "-c", code, *map(str, arguments)], capture_output=True, text=True, timeout=200
+    )
+
+
+@pytest.fixture
+def earlier(small, panel, tmp_path):
+    """A folder with results, the arguments of a different run into it, and a check that they are untouched."""
+    out = tmp_path / "it's out"
+    wbc.run(small, output=out, report=False)
+    before = (out / "results.duckdb").read_bytes()
+    panel.to_csv(tmp_path / "panel.csv", index=False)
+    return (
+        out,
+        ["run", tmp_path / "panel.csv", "--no-report", "-o", out],
+        lambda: (out / "results.duckdb").read_bytes() == before,
+    )
+
+
+@pytest.mark.parametrize(("stop", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+def test_a_stopped_run_leaves_earlier_results_and_resumes(earlier, command, panel, stop, status):
+    out, arguments, untouched = earlier
+    stopped = python(STOP_AFTER_ONE_YEAR, int(stop), *arguments)
+    assert stopped.returncode == status and "Traceback" not in stopped.stderr and untouched()
+    assert "Resuming an interrupted run: 1 of 3" in command(*arguments).stderr
+    resumed, fresh = wbc.open_results(out), wbc.run(panel)
+    assert_same(resumed, fresh, rtol=0)
+    assert resumed.table("run")[["resumed_samples", "lps"]].to_numpy().tolist() == [[1, fresh.table("run").lps.item()]]
+    assert [file.name for file in out.iterdir() if file.name != ".wbc.lock"] == ["results.duckdb"]
+
+
+@pytest.mark.parametrize("change", ["input", "options"])
+def test_work_is_never_reused_for_other_input_or_options(earlier, command, panel, change):
+    out, arguments, _ = earlier
+    python(STOP_AFTER_ONE_YEAR, int(signal.SIGKILL), *arguments)
+    if change == "input":
+        panel.loc[panel.country == "CHN", "price"] *= 1.000001
+        panel.to_csv(arguments[1], index=False)
+    command(*arguments, *["--base", "CHN"] * (change == "options"))
+    assert wbc.open_results(out).table("run").resumed_samples.item() == 0
+
+
+@pytest.mark.parametrize("room", [1_000, 100_000, 600_000])
+def test_a_full_disk_gets_a_message_and_the_same_command_then_works(earlier, command, room):
+    _, arguments, untouched = earlier
+    full = python(WITH_LITTLE_ROOM, room, *arguments)
+    assert full.returncode == 2 and "the disk is full" in full.stderr and untouched()
+    assert "2021: 20 economies" in command(*arguments).stdout
+
+
+def test_a_second_run_is_refused(earlier, command):
+    out, arguments, untouched = earlier
+    with folder.claimed(out):
+        assert "another run is writing here" in command(*arguments, status=2).stderr
+    assert untouched()
+
+
+@contextmanager
+def held_by_another_program(file, read_only):
+    code = f"import duckdb, sys; db = duckdb.connect(sys.argv[1], read_only={read_only}); print(flush=True); input()"
+    with subprocess.Popen([sys.executable, "-c", code, file], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as other:
+        other.stdout.readline()
+        yield other
+        other.communicate(b"\n")
+
+
+def test_an_open_reader_or_writer_gets_a_message(earlier, command):
+    out, arguments, untouched = earlier
+    with held_by_another_program(out / "results.duckdb", read_only=True) as reader:
+        assert f"is open in another program (PID {reader.pid})" in command(*arguments, status=2).stderr
+    with held_by_another_program(out / "results.duckdb", read_only=False):
+        assert "open for writing in another program" in command("sql", out, "from run", status=2).stderr
+    with duckdb.connect(out / "results.duckdb", read_only=True):
+        assert "is open in another program" in command(*arguments, status=2).stderr
+    assert untouched()
+
+
+def test_replaced_results_are_not_passed_off_as_the_old_ones(earlier, command):
+    out, arguments, _ = earlier
+    old = wbc.open_results(out)
+    (out / "report.html").write_text("of the earlier results")
+    command(*arguments)
+    assert not (out / "report.html").exists()
+    with pytest.raises(wbc.WbcError, match="another run has replaced these results"):
+        old.table("hub")
+
+
+def test_a_newer_format_a_foreign_file_and_no_file_are_refused(earlier, command):
+    out, _, _ = earlier
+    with duckdb.connect(out / "results.duckdb") as db:
+        db.execute("update run set format_version = 2")
+    assert (
+        "format 2, and this version reads up to format 1. Upgrade" in command("sql", out, "from run", status=2).stderr
+    )
+    (out / "results.duckdb").write_text("something else")
+    assert "no readable results" in command("report", out, status=2).stderr
+    assert "no results here" in command("export", out / "absent", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "delete from hub",
+        "select 1; drop view bounds",
+        "copy hub to 'hub.csv'",
+        "create table t as pivot hub on member",
+        "select nothing",
+    ],
+)
+def test_sql_only_reads(earlier, command, query, monkeypatch, tmp_path):
+    out, _, untouched = earlier
+    monkeypatch.chdir(tmp_path)
+    assert "The query" in command("sql", out, query, status=2).stderr
+    assert untouched() and not (tmp_path / "hub.csv").exists()
+
+
+def test_sql_gives_every_digit_as_csv_and_json(earlier, command):
+    out, query = earlier[0], "select base, upper_bound, null as nothing from bounds order by all"
+    expected = wbc.open_results(out).sql(query).upper_bound.tolist()
+    assert [row["upper_bound"] for row in json.loads(command("sql", out, query, "--format", "json").stdout)] == expected
+    lines = command("sql", out, query, "--format", "csv").stdout.splitlines()
+    assert [float(line.split(",")[1]) for line in lines[1:]] == expected
+    assert "only the first 1,000 rows" in command("sql", out, query).stdout

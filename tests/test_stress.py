@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from helpers import assert_same
+
+import wbc_dask as wbc
+
+
+def findings(results):
+    rate = results.sql(
+        "select error_rate from appraisal where tastes = 'general' and method = 'geks' and bases = 'all' limit 1"
+    )
+    world = results.sql("from world where tastes = 'general'").set_index("method")
+    outsiders = len(results.sql("from outsiders where tastes = 'general'"))
+    return np.array([outsiders, rate.squeeze(), world.output.gss / world.output.geks - 1, world.gini.gss])
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"outsiders": "budget", "base": "IND", "keep": "CHN"}, {"hub": "USA,IND,BRA"}, {"pool": True}]
+)
+def test_with_no_noise_every_draw_is_the_run(panel, options):
+    results = wbc.run(panel.query("year > 2019"), tastes="general", **options)
+    results.stress(draws=2, noise=0)
+    comparisons = [
+        "select parity as run, low, high from stress_parities join parities using (sample, method, country)",
+        """select gini as run, low, high from stress_findings join world using (sample, method, year)
+        where statistic = 'gini'""",
+        """select member::double as run, chance as low, chance as high
+        from stress_hub join hub using (sample, country, member)""",
+        """select error_rate as run, low, high from stress_findings join appraisal using (sample, method)
+        where statistic = 'error_rate' and style = 'laspeyres' and bases = 'all'""",
+    ]
+    for rows in map(results.sql, comparisons):
+        assert len(rows) and rows.low.equals(rows.high)
+        np.testing.assert_allclose(rows.low, rows.run, 1e-13)
+    assert len(results.sql(comparisons[2])) == 40
+    assert (results.table("stress_ranking")[["same_rank", "whole_ranking"]] == 1).all().all()
+
+
+def test_noise_spreads_the_findings_by_seed_and_leaves_the_run_as_it_was(small, command, tmp_path):
+    results = wbc.run(small, output=tmp_path, report=False)
+    assert "are not sampling errors" in " ".join(
+        command("stress", tmp_path, "--draws", 30, "--noise", 0.2).stdout.split()
+    )
+    first, chances = results.table("stress_findings"), results.table("stress_hub").chance
+    assert (first.low <= first["median"]).all() and (first.low < first.high).all()
+    assert chances.between(0, 1, "neither").any() and (chances == 1).any()
+    results.stress(draws=30, noise=0.2, seed=1)
+    assert results.table("stress").seed.tolist() == [1] and not results.table("stress_findings").equals(first)
+    assert_same(results, wbc.run(small), rtol=0)
+
+
+def test_a_countrys_influence_is_what_a_run_without_it_shows(small):
+    results = wbc.run(small)
+    results.stress(draws=1)
+    influence = results.table("influence").set_index("country")
+    changes = influence.filter(like="_change")
+    for country in ("CHN", "ZAF" if "ZAF" in influence.index else "BRA"):
+        expected = findings(wbc.run(small[small.country != country])) - findings(results)
+        np.testing.assert_allclose(changes.loc[country], expected, atol=1e-12)
+    assert changes.loc["USA"].isna().tolist() == [False, False, True, True]
+    assert changes.iloc[:, 1:].abs().sum(axis=1).idxmax() == influence["rank"].idxmin()
+
+
+def test_noise_that_breaks_a_named_hub_costs_it_members(small):
+    members = wbc.run(small, tastes="general").table("hub").query("member").country.tolist()
+    results = wbc.run(small, tastes="general", hub=members)
+    results.stress(draws=10, noise=0.3)
+    chances = results.table("stress_hub").set_index("country").chance
+    assert chances[members].min() < 1 and chances.drop(members).max() == 0
+
+
+@pytest.mark.parametrize("option", ["--draws=0", "--noise=5", "--noise=nan", "--seed=-1"])
+def test_bad_options_are_refused(small, command, tmp_path, option):
+    wbc.run(small, output=tmp_path, report=False)
+    assert "it must be" in command("stress", tmp_path, option, status=2).stderr
