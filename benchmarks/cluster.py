@@ -39,16 +39,15 @@ def seconds_on(client: Client, make_plan: Callable[[], Plan]) -> float:
 def two_workers(folder: Path) -> None:
     """the distributed part of a 700 x 114 run, from submitting it to holding its result"""
     (job,) = make_jobs(read([simulated_file(folder, 700)]).samples, Options(), []).values()
-    with cluster_of(1) as one, cluster_of(2) as two, Client(one) as alone, Client(two) as pair:
-        for name, target in (("both", 1.7), ("general", None)):
-            tastes = tastes_of(Options(tastes=name))
-            rounds = [
-                [seconds_on(client, partial(plan_sample, "", job, tastes)) for client in (alone, pair)]
-                for _ in range(7)
-            ]
-            single, double = map(min, zip(*rounds, strict=True))
-            show(f"--tastes {name}: seconds on one worker", single)
-            show(f"--tastes {name}: two workers over one, in speed", single / double, least=target)
+    seconds = {}
+    for workers in (1, 2):
+        with cluster_of(workers) as cluster, Client(cluster) as client:
+            for name in ("both", "general"):
+                make_plan = partial(plan_sample, "", job, tastes_of(Options(tastes=name)))
+                seconds[name, workers] = min(seconds_on(client, make_plan) for _ in range(5))
+    for name, target in (("both", 1.7), ("general", None)):
+        show(f"--tastes {name}: seconds on one worker", seconds[name, 1])
+        show(f"--tastes {name}: two workers over one, in speed", seconds[name, 1] / seconds[name, 2], least=target)
 
 
 def projection(folder: Path) -> None:

@@ -99,7 +99,7 @@ def test_a_hub_bases_bounds_lie_inside_the_classical_ones(data):
     consumer = GeneralConsumer(data, hub)
     lower, upper = consumer.bounds()
     least, laspeyres = (p / p[:, None]).min(axis=2), q @ p.T / data.spending[:, None]
-    assert_allclose(consumer.classical(consumer.everyone), [least, laspeyres], 1e-12)
+    assert_allclose(consumer.classical(data), [least, laspeyres], 1e-12)
     assert (least <= lower * SLACK).all() and (lower <= upper * SLACK).all() and (upper <= laspeyres * SLACK)[hub].all()
 
 

@@ -208,8 +208,9 @@ def test_compiled_code_is_cached_elsewhere_when_the_install_is_read_only(tmp_pat
     )
     (package / "method/__pycache__").touch()  # unwritable even for root
     code = (
-        "import numpy as np; from wbc_dask.method import arrays; arrays.min_product(np.ones((1, 1)), np.ones((1, 1)));"
-        "print(sum(arrays._min_product.stats.cache_hits.values()))"
+        "import numpy as np; from wbc_dask.method import min_product as m;"
+        "m.min_product(np.ones((1, 1)), np.ones((1, 1)));"
+        "print(sum(m._min_product.stats.cache_hits.values()))"
     )
 
     def cache_hits(home):

@@ -32,8 +32,7 @@ def test_every_method_gives_the_common_ratio_of_proportional_prices(data):
 def test_the_spanning_tree_is_fisher_on_the_edges_of_least_spread():
     drawn = simulate(30, 6)
     data = Market(drawn.prices[0], drawn.quantities[0])
-    everyone = np.arange(30)
-    edges = minimum_spanning_tree(np.abs(np.log(data.laspeyres(everyone) / data.paasche(everyone)))).nonzero()
+    edges = minimum_spanning_tree(np.abs(np.log(data.laspeyres() / data.paasche()))).nonzero()
     assert len(edges[0]) == 29
     assert_allclose(values(indices.spanning_tree(data))[edges], indices.fisher(data)[edges], 1e-12)
 

@@ -8,7 +8,6 @@ import numpy as np
 from wbc_dask.errors import counted, listing
 from wbc_dask.jobs import make_jobs
 from wbc_dask.method import analysis, harp
-from wbc_dask.method.indices import geks
 from wbc_dask.options import Options
 from wbc_dask.progress import notify, progress
 from wbc_dask.sources.dataset import Sample
@@ -48,7 +47,7 @@ def _reading(sample: Sample) -> Iterator[str]:
 
 
 def _consistency(sample: Sample, job: analysis.Job) -> Iterator[str]:
-    hub = analysis.general_hub(job, {"geks": geks(job.market)})
+    hub = analysis.general_hub(job)
     outsiders = np.array(sample.codes)[~hub.members]
     if len(outsiders):
         largest = "best hub found in the time" if hub.timed_out else "largest hub"

@@ -11,7 +11,7 @@ from wbc_dask.method import graph
 from wbc_dask.method.analysis import Job, worth
 from wbc_dask.method.arrays import Ids, Mask, Vector
 from wbc_dask.method.bounds import CONSUMERS
-from wbc_dask.method.indices import METHODS, geks
+from wbc_dask.method.indices import METHODS
 from wbc_dask.method.market import Market
 from wbc_dask.options import Options
 from wbc_dask.sources.dataset import Sample
@@ -102,7 +102,7 @@ def _default_base(samples: Sequence[Sample]) -> str | None:
 
 def _largest(sample: Sample, among: list[str]) -> str:
     market = _market(sample)
-    shares = dict(zip(sample.codes, worth(market, geks(market)).round(12), strict=True))
+    shares = dict(zip(sample.codes, worth(market).round(12), strict=True))
     return max(among, key=shares.__getitem__)
 
 

@@ -47,7 +47,8 @@ def study(
             notify([f"Resuming an interrupted run: {len(finished)} of {len(jobs)} samples are done already."])
 
         def store(label: str, outcome: Outcome) -> None:
-            draft.add(sample_rows(samples[label], jobs.pop(label), outcome), label)
+            draft.add(sample_rows(samples[label], jobs[label], outcome), label)
+            jobs[label].market.forget()
 
         plans = [plan_sample(label, job, tastes_of(options)) for label, job in jobs.items() if label not in finished]
         with progress("Analysing", sum(len(plan.graph) for plan in plans)) as advance:

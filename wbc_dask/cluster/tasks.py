@@ -8,15 +8,16 @@ from dask.task_spec import TaskRef
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.method import analysis, trials
 from wbc_dask.method.arrays import Ids
+from wbc_dask.method.simd import LANES
 
 PAIRS_PER_BLOCK = 20_000  # about 50 ms of LPs, against a millisecond or two of scheduling
-LEAST_BLOCK = 16
+LEAST_BLOCK = LANES
 
 
 def blocks(count: int) -> list[Ids]:
     """The countries in blocks. The cut depends on their number alone, never on the workers'."""
-    size = max(LEAST_BLOCK, PAIRS_PER_BLOCK // count)
-    return np.array_split(np.arange(count), -(-count // size))
+    size = LEAST_BLOCK * max(1, round(PAIRS_PER_BLOCK / count / LEAST_BLOCK))
+    return np.split(np.arange(count), range(size, count, size))
 
 
 def plan_sample(label: str, job: analysis.Job, tastes: Sequence[str]) -> Plan:
@@ -27,11 +28,9 @@ def plan_sample(label: str, job: analysis.Job, tastes: Sequence[str]) -> Plan:
 
     def hub_for(kind: str) -> TaskRef:
         if kind == "general":
-            return plan.add(analysis.general_hub, data, indices)
+            return plan.add(analysis.general_hub, data)
         seeds = parts if job.named_hub is None else []
-        return plan.add(
-            analysis.homothetic_hub, data, indices, *(plan.add(analysis.greedy_sets, data, s) for s in seeds)
-        )
+        return plan.add(analysis.homothetic_hub, data, *(plan.add(analysis.greedy_sets, data, s) for s in seeds))
 
     findings = []
     for kind in tastes:
@@ -40,7 +39,7 @@ def plan_sample(label: str, job: analysis.Job, tastes: Sequence[str]) -> Plan:
         diagnosis = plan.add(analysis.diagnose, data, consumer)
         done = [plan.add(analysis.block_of, consumer, indices, part) for part in parts]
         findings.append(plan.add(analysis.conclude, data, indices, kind, hub, diagnosis, *done))
-    plan.add(analysis.outcome_of, data, indices, *findings)
+    plan.add(analysis.outcome_of, indices, *findings)
     return plan
 
 

@@ -11,7 +11,7 @@ from wbc_dask.method.covering import Effort
 from wbc_dask.method.forecasts import Outsiders, value_outsiders
 from wbc_dask.method.hitting import Hub
 from wbc_dask.method.hub import largest_hub
-from wbc_dask.method.indices import Index, all_indices, between, geks_step
+from wbc_dask.method.indices import Index, all_indices, between, geks, geks_step
 from wbc_dask.method.market import Market
 
 Indices = dict[str, Index]
@@ -37,7 +37,6 @@ class Block:
     """What falls to one block of countries: their share of the bounds and of the appraisal."""
 
     patches: list[Patch]
-    classical: tuple[Matrix, Matrix]  # the columns of these partners
     tally: appraisal.Tally
 
 
@@ -62,8 +61,6 @@ class Findings:
     diagnosis: Diagnosis
     lower: Matrix
     upper: Matrix
-    classical_lower: Matrix
-    classical_upper: Matrix
     tally: appraisal.Tally
     parities: dict[str, Vector]
     sensitivity: Matrix  # a row for each year and hub base: the output gap, in the job's base's currency, and the Gini
@@ -74,7 +71,6 @@ class Findings:
 class Outcome:
     """Everything about one sample."""
 
-    weights: Matrix
     indices: Indices
     findings: tuple[Findings, ...]
 
@@ -84,17 +80,17 @@ def indices_of(job: Job) -> Indices:
     return all_indices(job.market, job.given)
 
 
-def worth(market: Market, geks: Vector) -> Vector:
+def worth(market: Market) -> Vector:
     """Each country's share of GEKS-valued spending; per head where there are no populations."""
-    real = market.people * market.spending / geks
+    real = market.people * market.spending / geks(market)
     return real / real.sum()
 
 
-def general_hub(job: Job, indices: Indices) -> Hub:
+def general_hub(job: Job) -> Hub:
     """The named hub, or the largest."""
     if job.named_hub is not None:
         return Hub(job.named_hub)
-    return largest_hub(job.market.weights, worth(job.market, indices["geks"]), job.keep, job.seconds)
+    return largest_hub(job.market.weights, worth(job.market), job.keep, job.seconds)
 
 
 def greedy_sets(job: Job, seeds: Ids) -> Relation:
@@ -102,12 +98,12 @@ def greedy_sets(job: Job, seeds: Ids) -> Relation:
     return harp_hub.greedy_sets(job.market, job.base, job.keep, seeds)
 
 
-def homothetic_hub(job: Job, indices: Indices, *candidates: Relation) -> Hub:
+def homothetic_hub(job: Job, *candidates: Relation) -> Hub:
     """The named hub, or the best of the greedy candidates, or the largest found from them."""
     if job.named_hub is not None:
         return Hub(job.named_hub)
     market, sets = job.market, np.vstack(candidates)
-    merit = worth(market, indices["geks"]) + market.people / market.people.sum()
+    merit = worth(market) + market.people / market.people.sum()
     if job.largest_homothetic:
         return harp_hub.largest_hub(market.weights, sets, merit, job.keep, job.seconds)
     return harp_hub.greedy_hub(sets, merit)
@@ -121,7 +117,7 @@ def consumer_of(job: Job, tastes: str, hub: Hub) -> Consumer:
 def block_of(consumer: Consumer, indices: Indices, countries: Ids) -> Block:
     """Bound and appraise for a block of countries."""
     patches = consumer.patches(countries)
-    return Block(patches, consumer.classical(countries), appraisal.tally(indices, consumer.hub, patches))
+    return Block(patches, appraisal.tally(indices, consumer.hub, patches))
 
 
 def diagnose(job: Job, consumer: Consumer) -> Diagnosis:
@@ -150,7 +146,7 @@ def parities_of(
 
 
 def conclude(job: Job, indices: Indices, tastes: str, hub: Hub, diagnosis: Diagnosis, *blocks: Block) -> Findings:
-    """Put the blocks together, which come in the order of their countries, and derive the parities."""
+    """Put the blocks together and derive the parities."""
     market, patches = job.market, [patch for block in blocks for patch in block.patches]
     lower, upper = assemble(patches, len(market))
     stars = np.sqrt(lower[hub.members] * upper[hub.members])
@@ -167,12 +163,10 @@ def conclude(job: Job, indices: Indices, tastes: str, hub: Hub, diagnosis: Diagn
     return Findings(
         tastes=tastes,
         hub=hub,
-        hub_worth=float(worth(market, indices["geks"])[hub.members].sum()),
+        hub_worth=float(np.average(hub.members, weights=market.people * market.spending / indices["geks"])),
         diagnosis=diagnosis,
         lower=lower,
         upper=upper,
-        classical_lower=np.hstack([block.classical[0] for block in blocks]),
-        classical_upper=np.hstack([block.classical[1] for block in blocks]),
         tally=np.sum([block.tally for block in blocks], axis=0),
         parities=parities,
         sensitivity=np.reshape(sensitivity, (-1, 2)),
@@ -180,6 +174,6 @@ def conclude(job: Job, indices: Indices, tastes: str, hub: Hub, diagnosis: Diagn
     )
 
 
-def outcome_of(job: Job, indices: Indices, *findings: Findings) -> Outcome:
-    """All that is stored of a sample."""
-    return Outcome(job.market.weights, indices, findings)
+def outcome_of(indices: Indices, *findings: Findings) -> Outcome:
+    """What goes back to the client. The graph and the classical bounds are quicker to compute there."""
+    return Outcome(indices, findings)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wbc_dask.method.arrays import TOLERANCE, Mask
+from wbc_dask.method.arrays import TOLERANCE, Mask, Matrix, compiled
 from wbc_dask.method.bounds import Patch
 from wbc_dask.method.indices import Index, between
 
@@ -17,16 +17,26 @@ def tally(indices: dict[str, Index], hub: Mask, patches: list[Patch]) -> Tally:
     """Count the violations of these bounds, and sum their relative sizes."""
     sums = np.zeros((len(indices), 2, 4))
     for patch in patches:
-        groups = np.stack([hub[patch.bases], ~hub[patch.bases]]).astype(float)
+        bounds, outside = np.ascontiguousarray(patch.values), ~hub[patch.bases]
         for method, index in zip(sums, indices.values(), strict=True):
-            values = between(index, patch.bases, patch.partners)
-            ratio = values / patch.values if patch.side == "upper" else patch.values / values
-            violates = (ratio > 1 + TOLERANCE) & (patch.bases[:, None] != patch.partners)
-            method[:, ABOVE if patch.side == "upper" else BELOW] += groups @ violates.sum(axis=1)
-            method[:, EXCESS] += groups @ np.where(violates, ratio - 1, 0.0).sum(axis=1)
-            if patch.side == "lower":
-                method[:, PAIRS] += groups @ np.isfinite(values).sum(axis=1)
+            _add(method, between(index, patch.bases, patch.partners), bounds, patch.side == "upper", outside)
     return sums
+
+
+@compiled
+def _add(sums: Matrix, values: Matrix, bounds: Matrix, upper: bool, outside: Mask) -> None:
+    for i in range(len(values)):
+        pairs, violations, excess = 0, 0, 0.0
+        for j in range(values.shape[1]):
+            ratio = values[i, j] / bounds[i, j] if upper else bounds[i, j] / values[i, j]
+            violates = ratio > 1 + TOLERANCE
+            pairs += not np.isnan(ratio)
+            violations += violates
+            excess += ratio - 1 if violates else 0.0
+        group = sums[int(outside[i])]
+        group[PAIRS] += 0 if upper else pairs
+        group[ABOVE if upper else BELOW] += violations
+        group[EXCESS] += excess
 
 
 def error_rates(sums: Tally) -> NDArray[np.float64]:

@@ -39,28 +39,14 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, error_model="numpy", **options)(function))
 
 
-def min_product(a: Matrix, b: Matrix) -> Matrix:
-    """``min over k of a[i, k] * b[k, j]``, for positive entries. An infinite entry of ``a`` costs no time."""
-    return _min_product(np.ascontiguousarray(a), np.ascontiguousarray(b))
-
-
-@compiled
-def _min_product(a: Matrix, b: Matrix) -> Matrix:
-    result = np.full((len(a), b.shape[1]), np.inf)
-    for i in range(len(a)):
-        least = result[i]
-        for k in range(len(b)):
-            factor, row = a[i, k], b[k]
-            if factor < np.inf:
-                for j in range(len(row)):
-                    product = factor * row[j]
-                    least[j] = product if product < least[j] else least[j]
-    return result
-
-
 class Derived:
     """Leaves cached properties out of a pickle: a worker rebuilds them faster than they would travel."""
 
     def __getstate__(self) -> dict[str, Any]:
         kind = type(self)
         return {k: v for k, v in vars(self).items() if not isinstance(getattr(kind, k, None), cached_property)}
+
+    def forget(self) -> None:
+        """Free the cached properties' memory."""
+        for name in vars(self).keys() - self.__getstate__().keys():
+            del vars(self)[name]

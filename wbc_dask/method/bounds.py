@@ -16,9 +16,10 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from wbc_dask.method import graph, harp
-from wbc_dask.method.arrays import TOLERANCE, Derived, Ids, Mask, Matrix, Vector, min_product
+from wbc_dask.method.arrays import TOLERANCE, Derived, Ids, Mask, Matrix, Vector
 from wbc_dask.method.covering import Effort, Family
 from wbc_dask.method.market import Market
+from wbc_dask.method.min_product import min_product
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Patch:
     partners: Ids
     values: Matrix
     effort: Effort = Effort()  # noqa: RUF009  # frozen
+
+    def __post_init__(self) -> None:
+        self.values[self.bases[:, None] == self.partners] = 1.0  # exactly, whatever the rounding
 
 
 class Consumer(Derived, ABC):
@@ -54,8 +58,9 @@ class Consumer(Derived, ABC):
     def exclusion_cycles(self) -> list[graph.Cycle]:
         """A shortest violating cycle for each outsider that has one with the hub, the outsider first."""
 
+    @staticmethod
     @abstractmethod
-    def classical(self, partners: Ids) -> tuple[Matrix, Matrix]:
+    def classical(market: Market) -> tuple[Matrix, Matrix]:
         """The lower and upper bounds that two countries' data give alone."""
 
     def bounds(self) -> tuple[Matrix, Matrix]:
@@ -65,10 +70,13 @@ class Consumer(Derived, ABC):
     def restrictions(self, outsider: int) -> tuple[Ids, Matrix]:
         """The hub countries that restrict an outsider's budget shares ``x``, each with a row: ``row.x >= 0``."""
         budgets, demands = self.market.budgets, self.demands(outsider)
-        costs = budgets[self.members] / budgets[outsider]
-        restricts = costs.min(axis=1) < demands
-        margins = costs[restricts] / demands[restricts, None] - 1
-        return self.members[restricts], np.where(np.abs(margins) <= TOLERANCE, 0.0, margins)
+        countries, margins = self.members[demands > 0], budgets[self.members[demands > 0]]
+        margins /= budgets[outsider]  # in place, since fresh memory costs more here than the arithmetic
+        margins /= demands[demands > 0, None]
+        margins -= 1
+        margins[(margins <= TOLERANCE) & (margins >= -TOLERANCE)] = 0.0
+        restricts = margins.min(axis=1) < 0
+        return countries[restricts], margins[restricts]
 
     def budget_maximum(self, outsider: int, partners: Ids) -> Patch:
         """The dearest basket, at each partner's prices, that the reference consumer could choose on an
@@ -114,8 +122,9 @@ class GeneralConsumer(Consumer):
     def exclusion_cycles(self) -> list[graph.Cycle]:
         return graph.exclusion_cycles(self.market.weights, self.hub, self.worse)
 
-    def classical(self, partners: Ids) -> tuple[Matrix, Matrix]:
-        return self.market.least_relatives(partners), self.market.laspeyres(partners)
+    @staticmethod
+    def classical(market: Market) -> tuple[Matrix, Matrix]:
+        return market.least_relatives(), market.laspeyres()
 
     def lower_bounds(self, partners: Ids) -> Patch:
         """Cheapest basket that no country revealed worse than the base could have had for less."""
@@ -160,8 +169,9 @@ class HomotheticConsumer(Consumer):
     def exclusion_cycles(self) -> list[graph.Cycle]:
         return harp.exclusion_cycles(self.market.weights, self.hub)
 
-    def classical(self, partners: Ids) -> tuple[Matrix, Matrix]:
-        return self.market.paasche(partners), self.market.laspeyres(partners)
+    @staticmethod
+    def classical(market: Market) -> tuple[Matrix, Matrix]:
+        return market.paasche(), market.laspeyres()
 
     def lower_bounds(self, partners: Ids) -> Patch:
         """A hub partner's bound is a cheapest path. Only an outsider needs an LP."""
@@ -193,8 +203,6 @@ def assemble(patches: list[Patch], count: int) -> tuple[Matrix, Matrix]:
     sides = {"lower": np.full((count, count), np.nan), "upper": np.full((count, count), np.nan)}
     for patch in patches:
         sides[patch.side][np.ix_(patch.bases, patch.partners)] = patch.values
-    for bounds in sides.values():
-        np.fill_diagonal(bounds, 1.0)
     return sides["lower"], sides["upper"]
 
 

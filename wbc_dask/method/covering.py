@@ -58,7 +58,7 @@ class Family:
 
     def _workspace(self) -> tuple[kernel.Problem, kernel.Basis, kernel.History]:
         rows, width = self.table.shape
-        most, slots = min(self.goods + 1, rows + 1, kernel.LARGEST_BASIS), kernel.RECENT
+        most, slots = min(self.goods + 1, rows + 1, kernel.LARGEST_BASIS), min(kernel.RECENT, len(self.own))
         wide = padded(most)
         problem = kernel.Problem(
             _zeros(rows, width),

@@ -90,7 +90,7 @@ class _Forecasts:
                         above[o, t] = model.variables(np.zeros(1), binary=True)[0]
                         rows, _ = self._rows(t, self.worse[o] & ~self.strictly_worse[t])
                         excuse = 1 + margin - rows.min(axis=1)
-                        model.rows(np.r_[shares[t], above[o, t]], np.column_stack([rows, excuse]), 1 + margin)
+                        model.lazy_rows(np.r_[shares[t], above[o, t]], np.column_stack([rows, excuse]), 1 + margin)
                 model.count([above[edge] for edge in edges], 0, len(edges) - 1)
             if not deadline.left() or not model.solve(deadline) or (values := model.values) is None:
                 return None
@@ -128,7 +128,7 @@ class _Forecasts:
         shares = model.variables(-prices / self.budgets[self.outsiders[o]] / (prices @ self.alone[o]))
         rows, countries = self._rows(o, self.worse[o])
         model.count(shares, 1, 1)
-        model.rows(shares, rows, 1 + margin * self.strictly_worse[o, countries])
+        model.lazy_rows(shares, rows, 1 + margin * self.strictly_worse[o, countries])
         return shares
 
     def _rows(self, o: int, countries: Mask) -> tuple[Matrix, Ids]:

@@ -4,13 +4,14 @@ As under general tastes, each edge has the benefit of the tolerance.
 """
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 import igraph
 import numpy as np
 
-from wbc_dask.method.arrays import TOLERANCE, Ids, Mask, Matrix, Vector, compiled, inlined, min_product
+from wbc_dask.method.arrays import TOLERANCE, Ids, Mask, Matrix, Vector, compiled, inlined
 from wbc_dask.method.graph import Cycle
+from wbc_dask.method.min_product import min_product
 from wbc_dask.method.simd import LANES, load, padded, smaller, smallest, splat, store, tag, tagged
 
 ROUNDING = 1e-14
@@ -79,14 +80,18 @@ def _lower_levels(
         height, edges, waiting[a] = lowered[a], among[a], lowered[a] * (1 - ROUNDING / 4)
 
 
+@inlined
+def _relax(best: Vector, first: float, onward: Vector) -> None:
+    for j in range(len(best)):
+        best[j] = first * onward[j] if first * onward[j] < best[j] else best[j]
+
+
 @compiled
 def _floyd_warshall(paths: Matrix) -> None:
     for k in range(len(paths)):
         onward = paths[k].copy()
-        for row in paths:
-            first = row[k]
-            for j in range(len(row)):
-                row[j] = first * onward[j] if first * onward[j] < row[j] else row[j]
+        for i in range(len(paths)):
+            _relax(paths[i], paths[i, k], onward)
 
 
 def passes_harp(weights: Matrix) -> bool:
@@ -117,17 +122,24 @@ def walks(first: Vector, inside: Matrix, last: Vector) -> Iterator[tuple[float, 
 
     ``first`` and ``last`` are the edges from its start and to its end, and ``inside`` those within the hub.
     """
-    reach, steps = first, list[Ids]()
+    reaches = [first]
     for _ in range(len(inside)):
-        closed = reach * last
+        closed = reaches[-1] * last
         stops = [int(closed.argmin())]
-        for before in reversed(steps):
-            stops.append(int(before[stops[-1]]))
+        for after, before in pairwise(reversed(reaches)):
+            if after[stops[-1]] < before[stops[-1]]:
+                stops.append(int((before * inside[:, stops[-1]]).argmin()))
         yield float(closed.min()), list(dict.fromkeys(reversed(stops)))
-        onward = reach[:, None] * inside
-        cheaper = onward.min(axis=0) < reach * (1 - ROUNDING)
-        steps.append(np.where(cheaper, onward.argmin(axis=0), np.arange(len(inside))))
-        reach = np.where(cheaper, onward.min(axis=0), reach)
+        onward = _one_stop_more(reaches[-1], inside)
+        reaches.append(np.where(onward < reaches[-1] * (1 - ROUNDING), onward, reaches[-1]))
+
+
+@compiled
+def _one_stop_more(reach: Vector, inside: Matrix) -> Vector:
+    onward = reach.copy()
+    for k in range(len(reach)):
+        _relax(onward, reach[k], inside[k])
+    return onward
 
 
 def exclusion_cycles(weights: Matrix, hub: Mask) -> list[Cycle]:

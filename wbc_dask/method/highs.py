@@ -9,6 +9,7 @@ import numpy as np
 from wbc_dask.method.arrays import Ids, Matrix, Vector
 
 Status = highspy.HighsModelStatus
+LAZY_BATCH = 20
 
 
 class Deadline:
@@ -27,6 +28,7 @@ class Model:
 
     def __init__(self) -> None:
         self.highs = highspy.Highs()
+        self._waiting: list[tuple[Ids, Matrix, Vector]] = []
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("small_matrix_value", 1e-12)
         self.highs.setOptionValue("primal_feasibility_tolerance", 1e-10)
@@ -67,15 +69,33 @@ class Model:
         self.rows(np.asarray(variables), np.ones((1, len(variables))), low, high)
         return int(self.highs.getNumRow()) - 1
 
+    def lazy_rows(self, variables: Ids, matrix: Matrix, low: Vector | float) -> None:
+        """Require ``matrix @ variables >= low``. Few such rows bind, so each is added once it is broken."""
+        self._waiting.append((variables, matrix, np.zeros(len(matrix)) + low))
+
     def relax(self, row: int) -> None:
         """Let a row take any value."""
         self.highs.changeRowBounds(row, -np.inf, np.inf)
 
     def solve(self, deadline: Deadline | None = None) -> bool:
         """Whether an optimum was proven before the deadline."""
-        self.highs.setOptionValue("time_limit", np.inf if deadline is None else deadline.left())
-        self.highs.run()
-        return bool(self.highs.getModelStatus() == Status.kOptimal)
+        while True:
+            self.highs.setOptionValue("time_limit", np.inf if deadline is None else deadline.left())
+            self.highs.run()
+            if self.highs.getModelStatus() != Status.kOptimal:
+                return False
+            if not self._add_broken_rows():
+                return True
+
+    def _add_broken_rows(self) -> bool:
+        values, before = np.array(self.highs.getSolution().col_value), self.highs.getNumRow()
+        for variables, matrix, low in self._waiting:
+            slack = matrix @ values[variables] - low
+            worst = np.argsort(slack)[:LAZY_BATCH]
+            if len(broken := worst[slack[worst] < -1e-10]):
+                self.rows(variables, matrix[broken], low[broken])
+                low[broken] = -np.inf
+        return bool(self.highs.getNumRow() > before)
 
     @property
     def infeasible(self) -> bool:

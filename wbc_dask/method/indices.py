@@ -102,15 +102,20 @@ def rao(market: Market) -> Vector:
 
 
 def spanning_tree(market: Market) -> Vector:
-    """Fisher indices chained along the tree of least Paasche-Laspeyres spreads (Hill 1999)."""
-    weights = market.weights
-    spreads = np.abs(np.log(weights * weights.T))[np.triu_indices(len(market), 1)]
-    tree = igraph.Graph.Full(len(market)).spanning_tree(np.round(spreads, 12).tolist())
-    order, _, parents = tree.bfs(0)
-    volumes = np.ones(len(market))
-    for country in order[1:]:
-        parent = parents[country]
-        volumes[country] = volumes[parent] * np.sqrt(weights[parent, country] / weights[country, parent])
+    """Fisher indices chained along the tree of least Paasche-Laspeyres spreads (Hill 1999).
+
+    The chain grows in the order of Prim's method, which needs no list of the complete graph's edges.
+    """
+    weights, count = market.weights, len(market)
+    volumes, parents, spreads = np.full(count, np.nan), np.zeros(count, int), np.full(count, np.inf)
+    volumes[0], newest = 1.0, 0
+    for _ in range(count - 1):
+        spread = np.abs(np.log(weights[newest] * weights[:, newest])).round(12)
+        closer = (spread < spreads) & np.isnan(volumes)
+        parents[closer], spreads[closer] = newest, spread[closer]
+        newest = int(spreads.argmin())
+        parent, spreads[newest] = parents[newest], np.inf
+        volumes[newest] = volumes[parent] * np.sqrt(weights[parent, newest] / weights[newest, parent])
     return market.spending / volumes
 
 

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from wbc_dask.method.arrays import Derived, Ids, Matrix, Vector, min_product
+from wbc_dask.method.arrays import Derived, Ids, Matrix, Vector
+from wbc_dask.method.min_product import min_product
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,16 +55,16 @@ class Market(Derived):
         np.fill_diagonal(weights, 1.0)
         return weights
 
-    def laspeyres(self, partners: Ids) -> Matrix:
+    def laspeyres(self) -> Matrix:
         """What the base's basket costs at the partner's prices, over what it costs at home."""
-        return self.weights[partners].T * (self.spending[partners] / self.spending[:, None])
+        return self.weights.T * (self.spending / self.spending[:, None])
 
-    def paasche(self, partners: Ids) -> Matrix:
+    def paasche(self) -> Matrix:
         """What the partner's basket costs at home, over what it costs at the base's prices."""
-        return self.spending[partners] / self.spending[:, None] / self.weights[:, partners]
+        return self.spending / self.spending[:, None] / self.weights
 
-    def least_relatives(self, partners: Ids) -> Matrix:
+    def least_relatives(self) -> Matrix:
         """The least ratio of the partner's price to the base's, over goods."""
-        least = min_product(1 / self.prices, self.prices[partners].T)
-        least[partners, np.arange(len(partners))] = 1.0
+        least = min_product(1 / self.prices, self.prices.T)
+        np.fill_diagonal(least, 1.0)
         return least

@@ -30,7 +30,7 @@ class Trial:
 def as_it_is(job: Job) -> Trial:
     """The findings themselves."""
     indices = analysis.indices_of(job)
-    hub = _hub(job, analysis.worth(job.market, indices["geks"]))
+    hub = _hub(job, analysis.worth(job.market))
     consumer = GeneralConsumer(job.market, hub.members)
     patches = consumer.patches(consumer.everyone)
     outsiders = value_outsiders(consumer, job.base, job.seconds) if job.outsiders_by_budget else None

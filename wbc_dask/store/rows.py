@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from wbc_dask.method import world
 from wbc_dask.method.analysis import Findings, Job, Outcome
+from wbc_dask.method.bounds import CONSUMERS
 from wbc_dask.method.covering import Effort
 from wbc_dask.sources.dataset import Sample
 
@@ -59,7 +60,7 @@ def sample_rows(sample: Sample, job: Job, outcome: Outcome) -> Iterator[Rows]:
     yield rows("goods", **sample.goods)
     yield rows("exclusions", **sample.exclusions)
     yield rows("internal.baskets", country=codes, prices=sample.prices, quantities=sample.quantities)
-    yield rows("internal.edges", base=codes, weights=outcome.weights)
+    yield rows("internal.edges", base=codes, weights=job.market.weights)
     for method, index in outcome.indices.items():
         if index.ndim == 2:
             yield rows("internal.bilateral", method=method, base=codes, values=index)
@@ -105,13 +106,14 @@ def _hub_rows(codes: Codes, job: Job, found: Findings) -> Iterator[Rows]:
 
 
 def _bound_rows(codes: Codes, job: Job, found: Findings, methods: list[str]) -> Iterator[Rows]:
+    classical = CONSUMERS[found.tastes].classical(job.market)
     yield rows(
         "internal.bounds",
         base=codes,
         lower=found.lower,
         upper=found.upper,
-        classical_lower=found.classical_lower,
-        classical_upper=found.classical_upper,
+        classical_lower=classical[0],
+        classical_upper=classical[1],
     )
     pairs, above, below, excess = found.tally.reshape(-1, 4).T
     in_hub = np.tile([True, False], len(methods))
