@@ -2,6 +2,7 @@
 
 import zipfile
 
+import layouts
 import pandas as pd
 import pytest
 
@@ -71,7 +72,7 @@ FILES = {
         "Correct it",
     ),
     "dash": (GOOD.replace("49", "-"), "data.csv, row 4, column expenditure: '-' is not a number", "Correct it"),
-    "no country": (GOOD.replace("A,y", ",y"), "data.csv, row 3, column ppp: a value has no country", "Fill in"),
+    "no country": (GOOD.replace("A,y", ",y"), "data.csv, row 3: a value has no country", "Fill in"),
     "shifted": (GOOD.replace("A,y,9", "A,y,9,5"), "data.csv, row 3: 6 cells under a header of 5", "quote"),
     "cut short": (GOOD[:-5], "data.csv, row 7: 3 cells under a header of 5", "one cell for each"),
     "stray quote": (GOOD.replace("B,x", '"B,x'), "data.csv, near row 4: a quotation mark", "stray quote"),
@@ -88,7 +89,7 @@ FILES = {
     "total": (GOOD.replace(",y,", ",Total,"), "data.csv: the good 'TOTAL' looks like the sum", "Remove its rows"),
     "bad year": (
         "year,country,good,ppp,expenditure\n2017,A,x,1,1\n2017Q1,B,x,1,1\n",
-        "data.csv, row 3, column ppp: '2017Q1' is not a year",
+        "data.csv, row 3: '2017Q1' is not a year",
         "four digits",
     ),
     "binary": ("\x00\x01\x02 neither text nor a table", "data.csv: this is not a text file", "Save the table"),
@@ -153,6 +154,19 @@ def test_a_bad_option_is_refused_with_place_cause_and_remedy(refused, options):
 def test_goods_that_overlap_in_the_hierarchy_are_refused(refused, wider, narrower):
     text = GOOD.replace(",x,", f",{wider},").replace(",y,", f",{narrower},")
     assert f"the goods {wider} and {narrower} overlap" in refused(text, "--goods", "all")
+
+
+def test_a_stray_byte_in_utf8_is_refused_with_its_row(tmp_path):
+    (tmp_path / "data.csv").write_bytes(GOOD.replace("x", "café").encode().replace(b"D,y", b"D,\xe9"))
+    with pytest.raises(wbc.WbcError, match="row 7: a character is not UTF-8"):
+        read([tmp_path / "data.csv"])
+
+
+def test_a_sheet_that_was_not_understood_is_named_when_data_are_lacking(shared, tmp_path):
+    sheets = layouts.workbook_2011(pd.read_csv(shared / "data/icp2017/tidy.csv").head(126))
+    sheets["PPPs (BH)"] = [row[::-1] for row in sheets["PPPs (BH)"]]
+    with pytest.raises(wbc.WbcError, match=r"there is no ppp or price for 1101110.*Not read.*sheet PPPs \(BH\)"):
+        read([layouts.write_sheets(tmp_path / "book.xlsx", sheets)])
 
 
 def test_python_gets_the_same_checks_as_an_error(small):

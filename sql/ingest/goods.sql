@@ -50,7 +50,13 @@ with eligible as (
     from goods_sets
     where goods_set in ('icp-12', 'icp-21') or goods_set = 'basic-headings' and (
         goods >= 90 or not exists (from goods_sets where goods_set like 'icp-%' and countries > 0))
+),
+
+-- Where no set keeps a country, the one that lacks the fewest series is the one to ask for.
+gaps as (
+    select goods_set, count(*) filter (not present) as absent from candidates where goods_set like 'icp-%' group by all
 )
+
 select case
     when getvariable('goods') <> 'auto' then getvariable('goods')
     when (select avg(is_icp(good)::integer) <= 0.5 from candidates where goods_set = 'all') then 'all'
@@ -59,7 +65,7 @@ select case
             where countries > 0 and countries >= 0.95 * most
                 and (goods_set = 'basic-headings' or not exists (
                     from eligible where goods_set = 'basic-headings' and countries > 0 and countries >= 0.95 * most))),
-        'icp-12')
+        (select first(goods_set order by absent, goods_set) from gaps))
 end as goods_set;
 
 -- A row is a good of the chosen set.

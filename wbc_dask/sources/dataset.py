@@ -52,5 +52,6 @@ class Dataset:
 
     samples: list[Sample] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)  # tables of no known layout, beside others that have one
     checksums: dict[str, str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)

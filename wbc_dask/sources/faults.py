@@ -33,12 +33,12 @@ def values(db: DuckDBPyConnection, query: str, *parameters: object) -> list[Any]
     return [row[0] for row in db.execute(query, parameters).fetchall()]
 
 
-def place_of(db: DuckDBPyConnection, cell: dict[str, Any]) -> str:
+def place_of(db: DuckDBPyConnection, cell: dict[str, Any], *, column: bool = True) -> str:
     """``prices.csv, row 12, column ppp``."""
     query = "from sources join value_columns using (source) where source = ? and position = ?"
     source = records(db, query, cell["source"], cell["position"])[0]
-    column = f", column {source['header']}" if source["unit"] == "row" else ""
-    return f"{source['place']}, {source['unit']} {cell['row']}{column}"
+    header = f", column {source['header']}" if column and source["unit"] == "row" else ""
+    return f"{source['place']}, {source['unit']} {cell['row']}{header}"
 
 
 def check_notation(db: DuckDBPyConnection) -> None:
@@ -172,7 +172,7 @@ def _what_to_add(db: DuckDBPyConnection, goods_set: str, lacking: list[dict[str,
 
 def _bad_cell(db: DuckDBPyConnection, cell: dict[str, Any], fault: str, year: int | None) -> WbcError:
     cause = CELL_FAULTS[fault].format(**cell, noun=_noun(cell), about=_about(db, cell, year))
-    return WbcError(f"{place_of(db, cell)}: {cause}")
+    return WbcError(f"{place_of(db, cell, column=fault not in ('year', 'country', 'good'))}: {cause}")
 
 
 def _noun(cell: dict[str, Any]) -> str:

@@ -55,8 +55,7 @@ class Loader:
                         first_row = first_row or listing(repr(plain(cell)[:30]) for cell in widest if cell)
         place = label if not isinstance(source, str) and hasattr(source, "columns") else str(source)
         if len(self.dataset.sources) > before:
-            if passed_over:
-                self.dataset.notices.append(f"Not read, as no known layout: {listing(passed_over, 4)}.")
+            self.dataset.unread += passed_over
         elif passed_over:
             raise WbcError(f"{passed_over[0]}: no known header, only {first_row}. Give {expected}.")
         elif not place.lower().endswith("metadata.csv"):

@@ -44,9 +44,15 @@ def read(
             reader = _Reader(db, dataset, options.year, list(indices or {}))
             goods, deflated = options.goods, deflators is not None
             dataset.samples = reader.pooled(goods, deflated) if options.pool else reader.samples(goods)
+        except Insufficient as failure:
+            raise WbcError(" ".join([str(failure), *_unread(dataset)])) from None
         except IOException as error:
             raise WbcError(f"{spill}: {error}. Free some space there, or set TMPDIR to another folder.") from None
     return dataset
+
+
+def _unread(dataset: Dataset) -> list[str]:
+    return [f"Not read, as no known layout: {listing(dataset.unread, 4)}."] if dataset.unread else []
 
 
 def _load(
@@ -66,6 +72,7 @@ def _load(
         expected = "a table with the columns good, year and deflator"
         loader.load(deflators, "the DataFrame of deflators", [tidy.deflators], expected)
     loader.finish()
+    dataset.notices += _unread(dataset)
     dataset.notices += [
         f"{source.place}: columns not used: {listing(source.ignored)}." for source in dataset.sources if source.ignored
     ]
@@ -128,7 +135,7 @@ class _Reader:
                     raise
         if not samples:
             fullest = max(size for size, _ in failures.values())
-            raise WbcError([message for size, message in failures.values() if 2 * size >= fullest][-1])
+            raise Insufficient([message for size, message in failures.values() if 2 * size >= fullest][-1])
         if failures:
             self.notices[f"Years without the goods are left out: {listing(failures)}. --year says what one lacks."] = []
         return samples

@@ -12,6 +12,7 @@ BY_HEADING = {"exp": "expenditure", "expbh": "expenditure", "ppp": "ppp", "pppsb
 BY_COUNTRY = {"exr": "exchange_rate", "exchangerate": "exchange_rate", "pop": "population", "population": "population"}
 KEYS = {"year": "year", "itemcode": "good", "code": "good", "itemname": "good_name", "name": "good_name"}
 SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
+ITEM_CODE = re.compile(r"\d{7}|[19]([,. ]\d{3}){2}")  # a spreadsheet may have put separators in
 NOT_COUNTRIES = {"YEAR", "CODE", "NAME", "LCU", "PPP", "EXP", "ISO"}
 
 
@@ -27,7 +28,7 @@ def recognise(sheet: Sheet) -> Layout | None:
 def _headings_by_country(sheet: Sheet, measure: str) -> Layout | None:
     """A row for each heading and a column for each country, whose codes may stand above the other headers."""
     rows = [[plain(cell) for cell in row] for row in sheet.head]
-    first = next((n for n, row in enumerate(rows) if any(re.fullmatch(r"\d{7}", c) for c in row[:6])), 0)
+    first = next((n for n, row in enumerate(rows) if any(map(ITEM_CODE.fullmatch, row[:6]))), 0)
     code_rows = [[(p, c) for p, c in enumerate(row) if _is_country(c)] for row in rows[:first]]
     countries = max(code_rows, key=len, default=[])
     if len(countries) < 2:
@@ -35,7 +36,7 @@ def _headings_by_country(sheet: Sheet, measure: str) -> Layout | None:
     start = countries[0][0]
     keys = {KEYS[word(c)]: p for row in rows[:first] for p, c in enumerate(row[:start]) if word(c) in KEYS}
     if "good" not in keys:
-        keys["good"] = next(p for p, cell in enumerate(rows[first]) if re.fullmatch(r"\d{7}", cell))
+        keys["good"] = next(p for p, cell in enumerate(rows[first]) if ITEM_CODE.fullmatch(cell))
         if keys["good"] + 1 < start:
             keys.setdefault("good_name", keys["good"] + 1)
 

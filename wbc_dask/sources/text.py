@@ -20,6 +20,7 @@ MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 CODE_PAGES = [*(f"cp{page}" for page in range(1250, 1259)), "cp874", "cp932", "gb18030", "cp949", "cp950"]
+UTF8_ACCENT = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 BLOCK = 1 << 20
 
 
@@ -33,7 +34,7 @@ def decoded(place: str, file: IO[bytes], notices: list[str]) -> io.TextIOWrapper
         if 0 in start:
             raise WbcError(f"{place}: this is not a text file. Save the table as CSV, xlsx, Parquet or Stata.")
         file.seek(0)
-        encoding = _code_page(file)
+        encoding = _code_page(place, file)
         if encoding:
             notices.append(
                 f"{place} is not UTF-8 and was read as {encoding}. Numbers do not depend on that, but if "
@@ -43,12 +44,20 @@ def decoded(place: str, file: IO[bytes], notices: list[str]) -> io.TextIOWrapper
     return io.TextIOWrapper(file, encoding or "utf-8", newline="")
 
 
-def _code_page(file: IO[bytes]) -> str | None:
+def _code_page(place: str, file: IO[bytes]) -> str | None:
     """None for UTF-8. Western Europe's code page wins unless the text is plainly in another."""
+    row, accents = 1, 0
     while lines := b"".join(file.readlines(BLOCK)):
+        accents += len(UTF8_ACCENT.findall(lines))
         try:
             lines.decode("utf-8")
-        except UnicodeDecodeError:
+            row += lines.count(b"\n")
+        except UnicodeDecodeError as error:
+            if accents >= lines.decode("utf-8", "replace").count("\ufffd"):
+                row += lines.count(b"\n", 0, error.start)
+                raise WbcError(
+                    f"{place}, row {row}: a character is not UTF-8, as the rest of the file is. Type it again."
+                ) from None
             from charset_normalizer import from_bytes
 
             words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z ]*[\x80-\xff][A-Za-z \x80-\xff]*", lines)))
