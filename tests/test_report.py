@@ -168,6 +168,7 @@ def test_the_dashboard_follows_its_controls_and_downloads_tables(page, results, 
     )
 
     open_page("Tables", "table")
+    expect(page.locator(".table tbody tr").first).to_contain_text("2020homothetic")
     page.get_by_label("Table", exact=True).select_option("countries")
     with page.expect_download() as download:
         page.get_by_role("button", name="Download countries.csv").click()

@@ -11,8 +11,6 @@ from wbc_dask.store.database import SIMULATED, Database
 from wbc_dask.store.restore import Restored, restore
 from wbc_dask.wording import method_name, percent
 
-NAME_WIDTH = 28
-
 
 def explain(database: Database, base: str, partner: str, year: object, tastes: str | None) -> Explanation:
     """Both bounds of a pair with their evidence, an outsider's cycle, and where each index stands."""
@@ -181,9 +179,7 @@ class _Writer:
 
     def _basket(self, quantities: Vector, partner: int) -> pd.DataFrame:
         goods, prices = self.sample.goods, self.market.prices[partner]
-        table = goods.assign(
-            name=goods["name"].str[:NAME_WIDTH], quantity=quantities, price=prices, cost=quantities * prices
-        )
+        table = goods.assign(quantity=quantities, price=prices, cost=quantities * prices)
         table = table.drop(columns=["name"] * bool((goods["name"] == goods["good"]).all()))
         return table[quantities > 0].sort_values("cost", ascending=False, kind="stable").reset_index(drop=True)
 

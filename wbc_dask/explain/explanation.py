@@ -1,12 +1,14 @@
 """An explanation of one pair's bounds, and its form as text."""
 
 from dataclasses import dataclass, field
+from textwrap import shorten
 
 import pandas as pd
 
 from wbc_dask.wording import columns, paragraph
 
 ROWS_SHOWN = 24
+NAME_WIDTH = 40
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ def figure(value: object) -> str:
 
 def shown(table: pd.DataFrame) -> pd.DataFrame:
     """A table as text, with the sum of its costs. The cheaper goods of a long basket share a row."""
+    if "name" in table:
+        table = table.assign(name=[shorten(name, NAME_WIDTH, placeholder="...") for name in table["name"]])
     rows = table.to_dict("records")
     first = table.columns[0]
     if "cost" in table and len(rows) > ROWS_SHOWN:

@@ -45,17 +45,13 @@ def improvements(view: View) -> Exhibit:
         ]
     rows, names = np.arange(len(SIDES)), [name for name, _ in SIDES.values()]
     words, at = drawing.shares(list(means.values())), np.array(list(means.values()))
-    layers += [
-        drawing.dots(at, rows, {"Side": names, "Mean": words}, drawing.GEKS, size=13, marker="diamond"),
-        drawing.texts(
-            np.minimum(at + 0.012, 0.92), rows - 0.12, [f"mean {w}" for w in words], drawing.GEKS, text_align="left"
-        ),
-    ]
-    axes = drawing.named_rows(names) | {"height": 380, "xlim": (-0.01, 1.01), "xformatter": drawing.percents()}
+    layers.append(drawing.dots(at, rows, {"Side": names, "Mean": words}, drawing.GEKS, size=13, marker="diamond"))
+    labels = [f"{name}\nmean {word}" for name, word in zip(names, words, strict=True)]
+    axes = drawing.named_rows(labels) | {"height": 380, "xlim": (-0.01, 1.01), "xformatter": drawing.percents()}
     return Exhibit(
         f"The hub's data narrow the classical bounds by {percent(means['total'])} on average",
-        "Each shape is widest where most pairs of hub countries lie. At 0% the other countries add nothing to what the "
-        "pair's own data show, and at 100% they fix the cost of living exactly.",
+        "Each shape is widest where most pairs of hub countries lie, and its diamond is the mean. At 0% the other "
+        "countries add nothing to what the pair's own data show, and at 100% they fix the cost of living exactly.",
         drawing.figure(layers, "Share of the classical bounds' width that is removed", **axes),
         span=6,
     )

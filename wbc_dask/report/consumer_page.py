@@ -19,7 +19,8 @@ def hub_map(view: View) -> Exhibit:
     """The paper's map of the reference consumer's countries."""
     rows, codes = view.countries, maps.places(view)
     title = f"{rows['member'].sum()} of {len(rows)} can be treated as one consumer"
-    guide = "The hub's choices all fit one set of tastes. Adding any outsider would contradict them."
+    guide = "The hub's choices all fit one set of tastes."
+    guide += "" if rows["member"].all() else " Adding any outsider would contradict them."
     if view.database.options["hub"]:
         guide = "The hub was named for this run, and its choices all fit one set of tastes."
     if codes is None:

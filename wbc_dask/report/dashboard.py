@@ -125,7 +125,7 @@ class Dashboard:
 
     def _cards(self, view: View, page: str) -> list[Any]:
         if page == TABLES:
-            return self._table(self.controls["table"].value)
+            return self._table(view, self.controls["table"].value)
         if page != PAIR:
             return [_card(name, exhibit) for name, exhibit in catalogue.exhibits(view, page).items()]
         partner = self.controls["partner"].value
@@ -141,14 +141,16 @@ class Dashboard:
             _html(text, css_classes=["explanation"], max_width=960),
         ]
 
-    def _table(self, name: str) -> list[Any]:
+    def _table(self, view: View, name: str) -> list[Any]:
         def as_csv() -> io.BytesIO:
             with self.database.connection() as db, tempfile.TemporaryDirectory(prefix="wbc-") as place:
                 export.write_csv(export.labelled(self.database, db.table(name)), Path(place, "table.csv"))
                 return io.BytesIO(Path(place, "table.csv").read_bytes())
 
-        rows = self.database.frame(f"from {self.database.table_name(name)} limit {PREVIEW_ROWS}")
-        guide = f"{schema.comments()[name]['_']} Up to {PREVIEW_ROWS} rows are shown, and the file has them all."
+        columns = self.database.frame(f"from {self.database.table_name(name)} limit 0").columns
+        chosen = " and ".join(f"{key} = ${key}" for key in ("sample", "tastes") if key in columns) or "true"
+        rows = view.frame(f"from {name} where {chosen} limit {PREVIEW_ROWS}")
+        guide = f"{schema.comments()[name]['_']} Up to {PREVIEW_ROWS} rows are shown; the file has the whole table."
         preview = rows.map(lambda cell: ", ".join(map(figure, cell)) if getattr(cell, "ndim", 0) else figure(cell))
         download = pn.widgets.FileDownload(
             callback=as_csv, filename=f"{name}.csv", label=f"Download {name}.csv", margin=0

@@ -93,4 +93,4 @@ class View:
     @property
     def income_label(self) -> str:
         """The axis along which countries are ordered."""
-        return f"Spending per head at GEKS parities, in the currency of {self.run_base}"
+        return f"Spending per head by GEKS, in {self.run_base}'s currency"
