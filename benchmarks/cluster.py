@@ -1,14 +1,20 @@
 """Worker processes on loopback, and a projection to more of them."""
 
+import os
 import pickle
+import signal
+import socket
+import subprocess
+import sys
 import time
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from dask.task_spec import Task
-from distributed import Client, LocalCluster
+from distributed import Client
 from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import show, simulated_file
@@ -21,42 +27,71 @@ from wbc_dask.sources.reading import read
 from wbc_dask.store import writer
 from wbc_dask.store.rows import sample_rows
 
+HOSTS = Path(__file__).parents[1] / "deploy/hosts.sh"
+ROUNDS = 15
 BYTES_PER_SECOND = 125e6  # a network of 1 Gbit/s, assumed
 
 
-def cluster_of(workers: int) -> LocalCluster:
-    """Worker processes of one thread each."""
-    return LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+Timer = Callable[[Plan], tuple[float, float]]
+"""Runs a plan, and gives the seconds from submitting it to holding its result, and the workers' CPU seconds."""
 
 
-def seconds_on(client: Client, make_plan: Callable[[], Plan]) -> float:
-    """From submitting a plan to holding its result."""
-    plan, start = make_plan(), time.perf_counter()
-    remote.run(client, [plan], lambda *_: None, lambda: None)
-    return time.perf_counter() - start
+@contextmanager
+def cluster_of(workers: int) -> Iterator[Timer]:
+    """A cluster from deploy/hosts.sh. It is paused between plans, since even an idle one takes CPU time."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = str(probe.getsockname()[1])
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    processes = [
+        subprocess.Popen([HOSTS, *arguments], env=environment, stderr=subprocess.DEVNULL, start_new_session=True)
+        for arguments in (["scheduler", "127.0.0.1", port], ["workers", "127.0.0.1", port, str(workers)])
+    ]
+
+    def send(number: int) -> None:
+        for process in processes:
+            os.killpg(process.pid, number)
+
+    def timed(plan: Plan) -> tuple[float, float]:
+        send(signal.SIGCONT)
+        try:
+            used, start = sum(client.run(time.process_time).values()), time.perf_counter()
+            remote.run(client, [plan], lambda *_: None, lambda: None)
+            return time.perf_counter() - start, sum(client.run(time.process_time).values()) - used
+        finally:
+            send(signal.SIGSTOP)
+
+    with ExitStack() as stack:
+        stack.callback(send, signal.SIGKILL)
+        client = stack.enter_context(Client(f"tcp://127.0.0.1:{port}", timeout=60))
+        stack.callback(send, signal.SIGCONT)
+        client.wait_for_workers(workers, timeout=60)
+        yield timed
 
 
 def two_workers(folder: Path) -> None:
     """the distributed part of a 700 x 114 run, from submitting it to holding its result"""
     (job,) = make_jobs(read([simulated_file(folder, 700)]).samples, Options(), []).values()
-    seconds = {}
-    for workers in (1, 2):
-        with cluster_of(workers) as cluster, Client(cluster) as client:
-            for name in ("both", "general"):
-                make_plan = partial(plan_sample, "", job, tastes_of(Options(tastes=name)))
-                seconds[name, workers] = min(seconds_on(client, make_plan) for _ in range(5))
-    for name, target in (("both", 1.7), ("general", None)):
-        show(f"--tastes {name}: seconds on one worker", seconds[name, 1])
-        show(f"--tastes {name}: two workers over one, in speed", seconds[name, 1] / seconds[name, 2], least=target)
+    with cluster_of(1) as one, cluster_of(2) as two:
+        for name, target in (("both", 1.7), ("general", None)):
+            tastes = tastes_of(Options(tastes=name))
+            # In turn, so that a drift in the machine's speed falls on both. The first round warms the workers.
+            rounds = [[timed(plan_sample("", job, tastes)) for timed in (one, two)] for _ in range(1 + ROUNDS)]
+            (single, single_cpu), (double, double_cpu) = np.transpose(rounds[1:], (1, 2, 0))
+            low, median, high = np.percentile(single / double, [25, 50, 75])
+            show(f"--tastes {name}: seconds on one worker", np.median(single))
+            show(f"--tastes {name}: two workers over one, in speed", median, least=target)
+            show("  lower quartile of the rounds", low)
+            show("  upper quartile of the rounds", high)
+            show("  two workers over one, in CPU time", np.median(double_cpu / single_cpu))
 
 
 def projection(folder: Path) -> None:
     """A PROJECTION from task times and bytes measured here, with both tastes. No such cluster was run."""
-    with cluster_of(2) as cluster, Client(cluster) as client:
+    with cluster_of(2) as timed:
         idle = Plan("")
         for _ in range(1000):
             idle.add(int)
-        per_task = seconds_on(client, lambda: idle) / len(idle.graph)
+        per_task = timed(idle)[0] / len(idle.graph)
     show("measured: milliseconds to schedule a task", per_task * 1e3)
     _project("30 years of 173", folder, simulated_file(folder, 173, 30), Options(), per_task)
     _project("pooled 1,730", folder, simulated_file(folder, 173, 10), Options(pool=True), per_task)

@@ -10,13 +10,14 @@ from wbc_dask.method import analysis, trials
 from wbc_dask.method.arrays import Ids
 from wbc_dask.method.simd import LANES
 
-PAIRS_PER_BLOCK = 20_000  # about 50 ms of LPs, against a millisecond or two of scheduling
+PAIRS_PER_BLOCK = 48_000  # a tenth of a second of LPs or more, against a few milliseconds of scheduling
 LEAST_BLOCK = LANES
 
 
 def blocks(count: int) -> list[Ids]:
     """The countries in blocks. The cut depends on their number alone, never on the workers'."""
-    size = LEAST_BLOCK * max(1, round(PAIRS_PER_BLOCK / count / LEAST_BLOCK))
+    wanted = min(PAIRS_PER_BLOCK // count, count // 2 + LEAST_BLOCK)  # two blocks or more, for two cores
+    size = LEAST_BLOCK * max(1, wanted // LEAST_BLOCK)
     return np.split(np.arange(count), range(size, count, size))
 
 
