@@ -13,7 +13,7 @@ Key = tuple[str, str, int]
 
 
 class Plan:
-    """The tasks that give one result, which is the last task's."""
+    """The tasks that give one result, which is the last task's. A cluster prefers them in the order of their adding."""
 
     def __init__(self, label: str) -> None:
         self.label, self._token = label, uuid.uuid4().hex

@@ -8,6 +8,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
+import dask
 from distributed import Client, Future, KilledWorker
 from threadpoolctl import threadpool_limits
 
@@ -92,13 +93,16 @@ def _limit_blas(limited: bool) -> None:
 def run(
     client: Client, plans: Sequence[Plan], consume: Callable[[str, Any], None], advance: Callable[[], None]
 ) -> None:
-    """Submit every plan, earlier ones at a higher priority, and let go of each task as it finishes."""
+    """Submit every plan, earlier tasks at a higher priority, and let go of each task as it finishes."""
     finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
     labels, waiting = {plan.result: plan.label for plan in plans}, dict[Any, Future]()
     gatherer = ThreadPoolExecutor(1)  # so that a slow transfer can be watched without being cut off
     try:
-        for number, plan in enumerate(plans):
-            for future in client.get(plan.graph, list(plan.graph), sync=False, priority=-number):
+        for plan in plans:
+            priorities = {key: -number for number, key in enumerate(plan.graph, len(waiting))}
+            with dask.annotate(priority=priorities.get):
+                futures = client.get(plan.graph, list(plan.graph), sync=False)
+            for future in futures:
                 waiting[future.key] = future
                 future.add_done_callback(finished.put)
         while waiting:

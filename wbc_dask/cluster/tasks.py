@@ -33,10 +33,10 @@ def plan_sample(label: str, job: analysis.Job, tastes: Sequence[str]) -> Plan:
         seeds = parts if job.named_hub is None else []
         return plan.add(analysis.homothetic_hub, data, *(plan.add(analysis.greedy_sets, data, s) for s in seeds))
 
+    hubs = [hub_for(kind) for kind in tastes]
+    consumers = [plan.add(analysis.consumer_of, data, *choice) for choice in zip(tastes, hubs, strict=True)]
     findings = []
-    for kind in tastes:
-        hub = hub_for(kind)
-        consumer = plan.add(analysis.consumer_of, data, kind, hub)
+    for kind, hub, consumer in zip(tastes, hubs, consumers, strict=True):
         diagnosis = plan.add(analysis.diagnose, data, consumer)
         done = [plan.add(analysis.block_of, consumer, indices, part) for part in parts]
         findings.append(plan.add(analysis.conclude, data, indices, kind, hub, diagnosis, *done))

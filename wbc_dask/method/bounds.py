@@ -133,7 +133,7 @@ class GeneralConsumer(Consumer):
         return Patch("lower", bases, partners, self._in_currency(least.T, bases, partners), effort)
 
     def upper_bounds(self, partners: Ids) -> Patch:
-        """Cheapest basket revealed preferred to each hub base's, at each partner's prices."""
+        """What each partner would pay for the cheapest observed basket in each hub base's VRP."""
         least = min_product(self._preferred, self.market.weights[np.ix_(partners, self.members)].T)
         return Patch("upper", self.members, partners, self._in_currency(least, self.members, partners))
 
