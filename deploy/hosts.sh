@@ -10,8 +10,9 @@
 # TLS this script stays on loopback.
 set -euo pipefail
 
-# Dask's profiler and its fast clock feed the dashboard, which is off.
+# Dask's profiler and fast clocks mostly feed the dashboard, which is off.
 export DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED=False DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL=1s
+export DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__INTERVAL=5s DASK_DISTRIBUTED__WORKER__MEMORY__MONITOR_INTERVAL=500ms
 # Let a worker reuse up to 256 MB that it has freed. By Dask's default it spends a fifth of its time getting it back.
 export DASK_DISTRIBUTED__NANNY__PRE_SPAWN_ENVIRON__MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432
 

@@ -15,6 +15,7 @@ def printed(script, *arguments):
 def test_the_papers_figures():
     text = printed("paper_figures.py")
     assert all(figure in text for figure in ("1.004", "0.719", "0.87037037", "2.25", "1.39940464"))
+    assert "2a: CEWEC holds" in text and "2b: CEWEC fails" in text and "2c: CEWEC fails" in text
 
 
 def test_icp_2017_and_2021(icp_files, shared):

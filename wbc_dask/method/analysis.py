@@ -71,7 +71,7 @@ class Findings:
 class Outcome:
     """Everything about one sample."""
 
-    indices: Indices
+    levels: dict[str, Vector | None]  # each appraised index's; None for a bilateral one
     findings: tuple[Findings, ...]
 
 
@@ -175,5 +175,5 @@ def conclude(job: Job, indices: Indices, tastes: str, hub: Hub, diagnosis: Diagn
 
 
 def outcome_of(indices: Indices, *findings: Findings) -> Outcome:
-    """What goes back to the client. The graph and the classical bounds are quicker to compute there."""
-    return Outcome(indices, findings)
+    """What goes back to the client. The graph, classical bounds and bilateral indices are quicker to redo there."""
+    return Outcome({name: index if index.ndim == 1 else None for name, index in indices.items()}, findings)

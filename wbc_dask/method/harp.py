@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 import igraph
 import numpy as np
 
-from wbc_dask.method.arrays import TOLERANCE, Ids, Mask, Matrix, Vector, compiled, inlined
+from wbc_dask.method.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector, compiled, inlined
 from wbc_dask.method.graph import Cycle
 from wbc_dask.method.min_product import min_product
 from wbc_dask.method.simd import LANES, load, padded, smaller, smallest, splat, store, tag, tagged
@@ -28,31 +28,34 @@ class Grower:
     def __init__(self, weights: Matrix, slack: float = TOLERANCE) -> None:
         self.leaving = np.ascontiguousarray(weights * (1 + slack))
         self.arriving = np.ascontiguousarray(self.leaving.T)
+        self.clashes = self.leaving * self.arriving < 1  # pairs that violate HARP by themselves
         self.among = np.ones((len(weights), padded(len(weights))))
 
     def grow(self, order: Ids) -> Ids:
         """The countries accepted: each one that passes HARP with those accepted before it."""
-        return _grow(self.leaving, self.arriving, np.array(order, np.intp), self.among)
+        return _grow(self.leaving, self.arriving, self.clashes, np.array(order, np.intp), self.among)
 
 
 @compiled
-def _grow(leaving: Matrix, arriving: Matrix, order: Ids, among: Matrix) -> Ids:
+def _grow(leaving: Matrix, arriving: Matrix, clashes: Relation, order: Ids, among: Matrix) -> Ids:
     members, size = np.empty_like(order), 0
     scratch = np.zeros((5, among.shape[1]))
     out, back, level, lowered, waiting = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
+    barred = np.zeros(len(clashes), np.bool_)
     for new in order:
-        own, consistent = np.inf if size else 1.0, True
+        if barred[new]:
+            continue
+        own = np.inf if size else 1.0
         for a in range(size):
             out[a], back[a] = leaving[new, members[a]], arriving[new, members[a]]
             own = min(own, level[a] * back[a])
-            if out[a] * back[a] < 1:
-                consistent = False
-                break
-        if consistent and _lower_levels(among, size, own, out, back, level, lowered, waiting):
+        if _lower_levels(among, size, own, out, back, level, lowered, waiting):
             for a in range(size):
                 level[a], among[size, a], among[a, size] = lowered[a], out[a], back[a]
             level[size], members[size] = own, new
             size += 1
+            for other in range(len(barred)):
+                barred[other] |= clashes[new, other]
     return members[:size]
 
 

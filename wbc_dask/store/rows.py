@@ -12,6 +12,7 @@ from wbc_dask.method import world
 from wbc_dask.method.analysis import Findings, Job, Outcome
 from wbc_dask.method.bounds import CONSUMERS
 from wbc_dask.method.covering import Effort
+from wbc_dask.method.indices import METHODS
 from wbc_dask.sources.dataset import Sample
 
 Codes = NDArray[np.str_]
@@ -61,14 +62,14 @@ def sample_rows(sample: Sample, job: Job, outcome: Outcome) -> Iterator[Rows]:
     yield rows("exclusions", **sample.exclusions)
     yield rows("internal.baskets", country=codes, prices=sample.prices, quantities=sample.quantities)
     yield rows("internal.edges", base=codes, weights=job.market.weights)
-    for method, index in outcome.indices.items():
-        if index.ndim == 2:
-            yield rows("internal.bilateral", method=method, base=codes, values=index)
+    for method, levels in outcome.levels.items():
+        if levels is None:
+            yield rows("internal.bilateral", method=method, base=codes, values=METHODS[method](job.market))
         else:
-            yield rows("internal.levels", method=method, levels=index[None])
+            yield rows("internal.levels", method=method, levels=levels[None])
 
     for found in outcome.findings:
-        parts = _hub_rows(np.array(codes), job, found), _bound_rows(np.array(codes), job, found, list(outcome.indices))
+        parts = _hub_rows(np.array(codes), job, found), _bound_rows(np.array(codes), job, found, list(outcome.levels))
         for table, data in chain(*parts, _world_rows(np.array(codes), job, found)):
             yield table, data.append_column("tastes", pa.repeat(found.tastes, len(data)))
 

@@ -1,0 +1,68 @@
+"""The manual's code runs, and its tables and links are true."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import wbc_dask as wbc
+from wbc_dask.report import catalogue
+from wbc_dask.sources import tidy
+from wbc_dask.sources.sheet import word
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text(page):
+    return (ROOT / "docs" / page).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.fixture
+def results(small, tmp_path, monkeypatch):
+    """The files that the manual's examples name."""
+    monkeypatch.chdir(tmp_path)
+    small.to_csv("prices.csv", index=False)
+    return wbc.run(small, output="out", report=False)
+
+
+def test_the_python_in_the_manual_runs(results, capsys):
+    for page in PAGES:
+        exec("\n".join(blocks(page, "python")), {})
+    printed = capsys.readouterr().out
+    assert "24 economies" in printed and "upper_bound" in printed
+
+
+def test_each_of_the_papers_figures_has_a_query_or_a_plot_that_gives_something(icp):
+    queries = re.findall(r"`(select .*?)`", text("paper.md"))
+    assert len(queries) == 8 and all(len(icp.sql(query)) for query in queries)
+    names = {name for page in catalogue.PAGES.values() for name in page if not name.endswith("_table")}
+    assert set(re.findall(r'plot\("(\w+)"', text("paper.md"))) <= names
+    assert names <= set(re.findall(r"`(\w+)`", text("report.md")))
+
+
+def test_the_manual_lists_every_table_and_column(results):
+    results.stress(draws=1)
+    listed = dict(re.findall(r"^\| `(\w+)` \| .* \| (.*) \|$", text("results.md"), re.MULTILINE))
+    assert listed == {name: ", ".join(results.table(name)) for name in results.sql("show tables")["name"]}
+
+
+def test_the_example_of_a_tidy_table_and_its_other_column_names_are_read(tmp_path):
+    (tmp_path / "data.csv").write_text(blocks(ROOT / "docs/input.md", "csv")[0])
+    assert wbc.run(tmp_path / "data.csv").table("countries").expenditure.tolist() == [600, 300]
+    table = text("input.md").split("| column |")[1].split("\n\n")[0]
+    assert {word(name) for name in re.findall("`(.*?)`", table)} <= tidy.ROLES.keys()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
