@@ -21,8 +21,8 @@ from benchmarks.measure import show, simulated_file
 from wbc_dask.cluster import remote
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.tasks import plan_sample
-from wbc_dask.jobs import make_jobs, tastes_of
 from wbc_dask.options import Options
+from wbc_dask.runs.jobs import make_jobs, tastes_of
 from wbc_dask.sources.reading import read
 from wbc_dask.store import writer
 from wbc_dask.store.rows import sample_rows

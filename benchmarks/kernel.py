@@ -9,9 +9,9 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import show, simulated_market
 from wbc_dask.method.bounds import GeneralConsumer
-from wbc_dask.method.highs import Model
 from wbc_dask.method.hub import largest_hub
 from wbc_dask.method.market import Market
+from wbc_dask.solvers.highs import Model
 
 SAMPLED_PAIRS = 300
 SAMPLED_PARTNERS = 6

@@ -6,10 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from wbc_dask.method import graph, indices, kernel
+from wbc_dask.method import graph, indices
 from wbc_dask.method.bounds import GeneralConsumer, HomotheticConsumer
-from wbc_dask.method.covering import Family
 from wbc_dask.method.market import Market
+from wbc_dask.solvers import kernel
+from wbc_dask.solvers.covering import Family
 from wbc_dask.sources.simulated import simulate
 
 SLACK = 1 + 1e-9

@@ -99,7 +99,8 @@ def test_the_current_client_is_used_and_gets_every_year_at_once(client, address,
         get = current.get
         patch.setattr(current, "get", lambda *a, **k: submitted.append("year") or get(*a, **k))
         patch.setattr(
-            "wbc_dask.study.sample_rows", lambda *a, rows=wbc.study.sample_rows: submitted.append("stored") or rows(*a)
+            "wbc_dask.runs.study.sample_rows",
+            lambda *a, rows=wbc.runs.study.sample_rows: submitted.append("stored") or rows(*a),
         )
         wbc.run(panel)
     assert submitted == ["year"] * 3 + ["stored"] * 3 and tasks_done() > before

@@ -7,8 +7,8 @@ import pytest
 
 import wbc_dask as wbc
 from wbc_dask.report import catalogue
-from wbc_dask.sources import tidy
-from wbc_dask.sources.sheet import word
+from wbc_dask.sources.files.sheet import word
+from wbc_dask.sources.layouts import tidy
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -11,7 +11,7 @@ import layouts
 import pandas as pd
 import pytest
 
-from wbc_dask.sources import fetch
+from wbc_dask.fetch import world_bank as fetch
 from wbc_dask.sources.reading import read
 
 JSON_ERROR = '[{"message":[{"id":"120","key":"Invalid value","value":"The provided parameter value is not valid"}]}]'

@@ -11,7 +11,7 @@ import pytest
 from helpers import assert_same
 
 import wbc_dask as wbc
-from wbc_dask import folder
+from wbc_dask.store import folder
 
 STOP_AFTER_ONE_YEAR = """
 import os, sys

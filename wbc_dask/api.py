@@ -9,16 +9,15 @@ from typing import Any
 
 import pandas as pd
 
-from wbc_dask import folder
 from wbc_dask import options as given
 from wbc_dask.cluster.runner import runner_for
 from wbc_dask.errors import WbcError
-from wbc_dask.jobs import RESERVED_NAMES
 from wbc_dask.results import REPORT_NAME, Results
-from wbc_dask.sources.files import Input
+from wbc_dask.runs.jobs import RESERVED_NAMES
+from wbc_dask.runs.study import study
+from wbc_dask.sources.files.opening import Input
 from wbc_dask.sources.simulated import simulate
-from wbc_dask.store import schema
-from wbc_dask.study import study
+from wbc_dask.store import folder, schema
 
 DEMO_SEED = 3
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from wbc_dask.progress import notify, progress
 from wbc_dask.store.database import SIMULATED, Database
-from wbc_dask.summary import summary
+from wbc_dask.words.progress import notify, progress
+from wbc_dask.words.summary import summary
 
 if TYPE_CHECKING:
     from wbc_dask.explain.explanation import Explanation
@@ -126,7 +126,7 @@ class Results:
         A report that exists is drawn again, unless ``report`` is false.
         """
         from wbc_dask.cluster.runner import runner_for
-        from wbc_dask.stress import stress
+        from wbc_dask.runs.stress import stress
 
         with runner_for(scheduler, workers, client) as runner:
             stress(self._database, draws, noise, seed, runner)

@@ -118,7 +118,7 @@ def check(inputs: tuple[str, ...], year: tuple[int, ...], goods: str, pool: bool
     It lists the layouts, the measures, the goods and what is left out, and says whether a reference consumer
     exists.
     """
-    from wbc_dask.check import check
+    from wbc_dask.runs.check import check
 
     click.echo(check(inputs, given.Options(year=given.years(year), goods=given.goods(goods), pool=pool), deflators))
 
@@ -132,7 +132,7 @@ def fetch(edition: str, output: str | None, api_url: str | None) -> None:
 
     Files that the folder has already are kept, so an interrupted download goes on where it stopped.
     """
-    from wbc_dask.sources.fetch import API_URL, fetch
+    from wbc_dask.fetch.world_bank import API_URL, fetch
 
     folder = output or edition
     downloaded = fetch(edition, Path(folder), api_url or API_URL)
@@ -154,7 +154,7 @@ def stress(folder: str, **options: Any) -> None:
     the stress tables to DIR. The intervals follow from the assumed noise, and are not sampling errors.
     """
     from wbc_dask.store.database import Database
-    from wbc_dask.summary import stress_summary
+    from wbc_dask.words.summary import stress_summary
 
     wbc.open_results(folder).stress(**options)
     click.echo(stress_summary(Database(folder)))

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 import wbc_dask as wbc
-from wbc_dask.wording import columns
+from wbc_dask.words.wording import columns
 
 TABLE_ROWS = 1000
 folder = click.argument("folder", metavar="DIR")
@@ -34,8 +34,8 @@ def sql(folder: str, query: str, kind: str) -> None:
 
     For example: wbc sql out "select * from appraisal". The query "show tables" lists the tables.
     """
-    from wbc_dask.progress import notify
     from wbc_dask.store.database import SIMULATED, Database
+    from wbc_dask.words.progress import notify
 
     database = Database(folder)
     with database.asking(query) as result:

@@ -7,8 +7,8 @@ from dask.task_spec import TaskRef
 
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.method import analysis, trials
-from wbc_dask.method.arrays import Ids
-from wbc_dask.method.simd import LANES
+from wbc_dask.solvers.arrays import Ids
+from wbc_dask.solvers.simd import LANES
 
 PAIRS_PER_BLOCK = 48_000  # a tenth of a second of LPs or more, against a few milliseconds of scheduling
 LEAST_BLOCK = LANES

@@ -5,11 +5,11 @@ import pandas as pd
 
 from wbc_dask.explain.explanation import Explanation, Section, figure
 from wbc_dask.method import proofs
-from wbc_dask.method.arrays import TOLERANCE, Vector
 from wbc_dask.method.bounds import CONSUMERS, GeneralConsumer
+from wbc_dask.solvers.arrays import TOLERANCE, Vector
 from wbc_dask.store.database import SIMULATED, Database
 from wbc_dask.store.restore import Restored, restore
-from wbc_dask.wording import method_name, percent
+from wbc_dask.words.wording import method_name, percent
 
 
 def explain(database: Database, base: str, partner: str, year: object, tastes: str | None) -> Explanation:

@@ -5,7 +5,7 @@ from textwrap import shorten
 
 import pandas as pd
 
-from wbc_dask.wording import columns, paragraph
+from wbc_dask.words.wording import columns, paragraph
 
 ROWS_SHOWN = 24
 NAME_WIDTH = 40

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from wbc_dask.errors import WbcError, listing, suggestion
-from wbc_dask.method.arrays import Vector
 from wbc_dask.method.bounds import CONSUMERS, assemble
 from wbc_dask.method.market import Market
+from wbc_dask.solvers.arrays import Vector
 from wbc_dask.store.database import Database
 from wbc_dask.store.restore import restore
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbc_dask.method import appraisal, graph, harp_hub, world
-from wbc_dask.method.arrays import Ids, Mask, Matrix, Relation, Vector
 from wbc_dask.method.bounds import CONSUMERS, Consumer, Patch, assemble
-from wbc_dask.method.covering import Effort
 from wbc_dask.method.forecasts import Outsiders, value_outsiders
-from wbc_dask.method.hitting import Hub
 from wbc_dask.method.hub import largest_hub
 from wbc_dask.method.indices import Index, all_indices, between, geks, geks_step
 from wbc_dask.method.market import Market
+from wbc_dask.solvers.arrays import Ids, Mask, Matrix, Relation, Vector
+from wbc_dask.solvers.covering import Effort
+from wbc_dask.solvers.hitting import Hub
 
 Indices = dict[str, Index]
 

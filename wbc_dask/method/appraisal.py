@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wbc_dask.method.arrays import TOLERANCE, Mask, Matrix, compiled
 from wbc_dask.method.bounds import Patch
 from wbc_dask.method.indices import Index, between
+from wbc_dask.solvers.arrays import TOLERANCE, Mask, Matrix, compiled
 
 Tally = NDArray[np.float64]
 """Sums that add up over patches, indexed ``[method, hub or outsider bases, quantity]``."""

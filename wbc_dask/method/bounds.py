@@ -16,10 +16,10 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from wbc_dask.method import graph, harp
-from wbc_dask.method.arrays import TOLERANCE, Derived, Ids, Mask, Matrix, Vector
-from wbc_dask.method.covering import Effort, Family
 from wbc_dask.method.market import Market
-from wbc_dask.method.min_product import min_product
+from wbc_dask.solvers.arrays import TOLERANCE, Derived, Ids, Mask, Matrix, Vector
+from wbc_dask.solvers.covering import Effort, Family
+from wbc_dask.solvers.min_product import min_product
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbc_dask.method import graph
-from wbc_dask.method.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector
 from wbc_dask.method.bounds import Consumer, GeneralConsumer
-from wbc_dask.method.fallback import cheapest, try_cheapest
-from wbc_dask.method.highs import Deadline, Model
+from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector
+from wbc_dask.solvers.fallback import cheapest, try_cheapest
+from wbc_dask.solvers.highs import Deadline, Model
 
 MARGINS = (1e-6, 1e-8)
 """A country cannot afford a forecast that costs this much more than it has. Near ties may need the second."""

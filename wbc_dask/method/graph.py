@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import igraph
 import numpy as np
 
-from wbc_dask.method.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector
+from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector
 
 Cycle = list[int]
 """Countries in order. Each has an edge to the next, and the last to the first."""

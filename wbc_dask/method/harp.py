@@ -9,10 +9,10 @@ from itertools import islice, pairwise
 import igraph
 import numpy as np
 
-from wbc_dask.method.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector, compiled, inlined
 from wbc_dask.method.graph import Cycle
-from wbc_dask.method.min_product import min_product
-from wbc_dask.method.simd import LANES, load, padded, smaller, smallest, splat, store, tag, tagged
+from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector, compiled, inlined
+from wbc_dask.solvers.min_product import min_product
+from wbc_dask.solvers.simd import LANES, load, padded, smaller, smallest, splat, store, tag, tagged
 
 ROUNDING = 1e-14
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from wbc_dask.method import harp
-from wbc_dask.method.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector
 from wbc_dask.method.graph import Cycle
-from wbc_dask.method.highs import Deadline
-from wbc_dask.method.hitting import HittingSet, Hub
 from wbc_dask.method.market import Market
+from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector
+from wbc_dask.solvers.highs import Deadline
+from wbc_dask.solvers.hitting import HittingSet, Hub
 
 SEARCH_SEED = 0
 SEARCH_STARTS = 8

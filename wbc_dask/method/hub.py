@@ -3,9 +3,9 @@
 import numpy as np
 
 from wbc_dask.method import graph
-from wbc_dask.method.arrays import TOLERANCE, Mask, Matrix, Vector
-from wbc_dask.method.highs import Deadline
-from wbc_dask.method.hitting import HittingSet, Hub
+from wbc_dask.solvers.arrays import TOLERANCE, Mask, Matrix, Vector
+from wbc_dask.solvers.highs import Deadline
+from wbc_dask.solvers.hitting import HittingSet, Hub
 
 COST_SCALE = 1e3  # of the tie-break's objective, so that HiGHS's absolute tolerances are far below ours
 

@@ -10,8 +10,8 @@ from collections.abc import Callable
 import igraph
 import numpy as np
 
-from wbc_dask.method.arrays import Ids, Matrix, Vector
 from wbc_dask.method.market import Market
+from wbc_dask.solvers.arrays import Ids, Matrix, Vector
 
 Index = Matrix | Vector
 IKLE_STEP = 1e-14

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from wbc_dask.method.arrays import Derived, Ids, Matrix, Vector
-from wbc_dask.method.min_product import min_product
+from wbc_dask.solvers.arrays import Derived, Ids, Matrix, Vector
+from wbc_dask.solvers.min_product import min_product
 
 
 @dataclass(frozen=True, eq=False)

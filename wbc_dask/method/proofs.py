@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbc_dask.method import graph, harp
-from wbc_dask.method.arrays import TOLERANCE, Ids, Vector
 from wbc_dask.method.bounds import Consumer, GeneralConsumer
-from wbc_dask.method.fallback import cheapest
+from wbc_dask.solvers.arrays import TOLERANCE, Ids, Vector
+from wbc_dask.solvers.fallback import cheapest
 
 NEGLIGIBLE = 1e-13  # of the bound
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wbc_dask.method.arrays import Ids, Vector
 from wbc_dask.method.market import Market
+from wbc_dask.solvers.arrays import Ids, Vector
 
 
 def lorenz(real: Vector, population: Vector) -> tuple[Ids, Vector, Vector]:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from wbc_dask.report import drawing, maps
 from wbc_dask.report.view import Exhibit, View
-from wbc_dask.wording import percent
+from wbc_dask.words.wording import percent
 
 BINS = 100
 SIDES = {

@@ -18,7 +18,7 @@ from wbc_dask.report import catalogue, markup, pair_page
 from wbc_dask.report.view import Exhibit, View
 from wbc_dask.store import export, schema
 from wbc_dask.store.database import Database
-from wbc_dask.wording import method_name
+from wbc_dask.words.wording import method_name
 
 PAIR, TABLES = "Pair", "Tables"
 USES = {

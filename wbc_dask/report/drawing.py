@@ -13,7 +13,7 @@ import pandas as pd
 from bokeh.models import CustomJSTickFormatter, HoverTool, NumeralTickFormatter
 from bokeh.palettes import interp_palette
 
-from wbc_dask.wording import percent
+from wbc_dask.words.wording import percent
 
 HUB, OUTSIDER = "#4455aa", "#ee7733"
 ABOVE, BELOW = "#aa3377", "#33bbee"  # and the upper and the lower bound

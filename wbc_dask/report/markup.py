@@ -6,9 +6,9 @@ from importlib.resources import files
 
 import pandas as pd
 
-from wbc_dask import findings
 from wbc_dask.report.view import Exhibit, View
 from wbc_dask.store.database import SIMULATED, Database
+from wbc_dask.words import findings
 
 TITLE = "Can these parities be read as costs of living?"
 FIGURE = re.compile(r"[-+]?[\d.,e+-]*( \w+illion)?%?")

@@ -5,7 +5,7 @@ import numpy as np
 from wbc_dask.explain.explanation import Explanation
 from wbc_dask.report import drawing
 from wbc_dask.report.view import Exhibit, View
-from wbc_dask.wording import method_name
+from wbc_dask.words.wording import method_name
 
 SIDES = {"inside": drawing.INK, "above": drawing.ABOVE, "below": drawing.BELOW}
 

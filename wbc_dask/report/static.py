@@ -19,12 +19,12 @@ import holoviews as hv
 from bokeh.embed import json_item
 from bokeh.util.paths import static_path
 
-from wbc_dask import folder
-from wbc_dask.progress import progress
 from wbc_dask.report import catalogue, markup, violations_page
 from wbc_dask.report.view import Exhibit, View
+from wbc_dask.store import folder
 from wbc_dask.store.database import Database
-from wbc_dask.wording import method_name
+from wbc_dask.words.progress import progress
+from wbc_dask.words.wording import method_name
 
 
 def write_report(database: Database, file: Path) -> None:

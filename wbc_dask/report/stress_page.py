@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from wbc_dask import findings
 from wbc_dask.report import drawing
 from wbc_dask.report.view import Exhibit, View
-from wbc_dask.wording import method_name, percent
+from wbc_dask.words import findings
+from wbc_dask.words.wording import method_name, percent
 
 MOST_NAMED = 15
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import pandas as pd
 
-from wbc_dask import findings
 from wbc_dask.report import drawing
 from wbc_dask.report.view import Exhibit, View
 from wbc_dask.report.world_page import NO_PEOPLE
-from wbc_dask.wording import method_name
+from wbc_dask.words import findings
+from wbc_dask.words.wording import method_name
 
 
 def _years(view: View) -> pd.DataFrame:

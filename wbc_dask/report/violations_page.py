@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from bokeh.models import CustomJSHover, HoverTool
 
-from wbc_dask.method.arrays import TOLERANCE
 from wbc_dask.report import drawing
 from wbc_dask.report.view import Exhibit, View
-from wbc_dask.wording import method_name
+from wbc_dask.solvers.arrays import TOLERANCE
+from wbc_dask.words.wording import method_name
 
 GROUPS = {"all": "all bases", "hub": "bases in the hub", "outside": "bases outside the hub"}
 CONTRASTS = {

@@ -6,7 +6,7 @@ import pandas as pd
 from wbc_dask.method import world
 from wbc_dask.report import drawing
 from wbc_dask.report.view import Exhibit, View
-from wbc_dask.wording import amount, method_name, percent
+from wbc_dask.words.wording import amount, method_name, percent
 
 NO_PEOPLE = "This needs populations, which the input lacks."
 

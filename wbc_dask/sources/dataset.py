@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from wbc_dask.method.arrays import Matrix, Vector
+from wbc_dask.solvers.arrays import Matrix, Vector
 
 
 @dataclass(frozen=True)

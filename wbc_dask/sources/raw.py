@@ -8,11 +8,12 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from wbc_dask.errors import WbcError, listing
-from wbc_dask.queries import script
-from wbc_dask.sources import api, databank, limits, researcher, tidy
+from wbc_dask.sources import limits
 from wbc_dask.sources.dataset import Dataset, Source
-from wbc_dask.sources.files import Input, Opener, explained
-from wbc_dask.sources.sheet import Layout, Row, Sheet, plain
+from wbc_dask.sources.files.opening import Input, Opener, explained
+from wbc_dask.sources.files.sheet import Layout, Row, Sheet, plain
+from wbc_dask.sources.layouts import api, databank, researcher, tidy
+from wbc_dask.store.queries import script
 
 Recogniser = Callable[[Sheet], Layout | None]
 DATA_LAYOUTS: tuple[Recogniser, ...] = (api.recognise, researcher.recognise, databank.recognise, tidy.recognise)

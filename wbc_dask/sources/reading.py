@@ -10,15 +10,16 @@ import pandas as pd
 from duckdb import DuckDBPyConnection, IOException
 
 from wbc_dask.errors import WbcError, listing
-from wbc_dask.method.arrays import Vector
 from wbc_dask.options import Options
-from wbc_dask.queries import connect, script
-from wbc_dask.sources import faults, pooling, tidy
+from wbc_dask.solvers.arrays import Vector
+from wbc_dask.sources import faults, pooling
 from wbc_dask.sources.dataset import Dataset, Sample
 from wbc_dask.sources.doubts import doubts
 from wbc_dask.sources.faults import Insufficient, records, values
-from wbc_dask.sources.files import Input
+from wbc_dask.sources.files.opening import Input
+from wbc_dask.sources.layouts import tidy
 from wbc_dask.sources.raw import Loader
+from wbc_dask.store.queries import connect, script
 
 LEAST_MEMORY = 128_000_000  # DuckDB's limit, past which the raw tables go to a temporary folder
 MEMORY_PER_FACT = 1_200  # bytes, for each value of the year in hand

@@ -13,10 +13,9 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from wbc_dask import folder
 from wbc_dask.errors import WbcError, listing, suggestion
-from wbc_dask.queries import connect, literal
-from wbc_dask.store import schema
+from wbc_dask.store import folder, schema
+from wbc_dask.store.queries import connect, literal
 
 SIMULATED = "These figures are simulated. They describe no real country."
 

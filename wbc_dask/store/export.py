@@ -8,9 +8,8 @@ from typing import Any
 
 import duckdb
 
-from wbc_dask import folder
 from wbc_dask.options import check_choice
-from wbc_dask.store import schema
+from wbc_dask.store import folder, schema
 from wbc_dask.store.database import SIMULATED, Database
 
 FORMATS = ("csv", "parquet", "xlsx")

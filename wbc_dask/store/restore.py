@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from wbc_dask.method.arrays import Mask, Vector
 from wbc_dask.method.indices import METHODS
 from wbc_dask.method.market import Market
+from wbc_dask.solvers.arrays import Mask, Vector
 from wbc_dask.store.database import Database
 
 

@@ -6,7 +6,7 @@ from importlib.resources import files
 
 from duckdb import DuckDBPyConnection
 
-from wbc_dask.queries import literal, script
+from wbc_dask.store.queries import literal, script
 
 FORMAT_VERSION = 1
 """Raise this, and add a migration to ``database.py``, when a stored table changes."""

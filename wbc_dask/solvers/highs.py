@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import highspy
 import numpy as np
 
-from wbc_dask.method.arrays import Ids, Matrix, Vector
+from wbc_dask.solvers.arrays import Ids, Matrix, Vector
 
 Status = highspy.HighsModelStatus
 LAZY_BATCH = 20

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wbc_dask.method.arrays import Ids, Matrix, Vector, compiled, inlined
-from wbc_dask.method.simd import LANES, add_multiple, larger, largest, load, splat, store, tag, tagged, total
+from wbc_dask.solvers.arrays import Ids, Matrix, Vector, compiled, inlined
+from wbc_dask.solvers.simd import LANES, add_multiple, larger, largest, load, splat, store, tag, tagged, total
 
 FEASIBLE = 1e-13  # a shortfall this small calls for no pivot
 LEAST_PIVOT = 1e-11  # a smaller entry is rounding error

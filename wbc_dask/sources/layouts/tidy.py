@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from wbc_dask.errors import WbcError, listing
-from wbc_dask.sources.sheet import Column, Layout, Sheet, plain, word
+from wbc_dask.sources.files.sheet import Column, Layout, Sheet, plain, word
 
 # Each role's names. A name on a role's first line is a code, and wins over one on its second.
 NAMES = {

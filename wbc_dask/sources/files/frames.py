@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from wbc_dask.sources import limits
-from wbc_dask.sources.sheet import NUMBER_MARK, Row, Sheet, cell_text
+from wbc_dask.sources.files.sheet import NUMBER_MARK, Row, Sheet, cell_text
 
 BATCH = 10_000
 

@@ -8,8 +8,8 @@ from decimal import Decimal, localcontext
 
 import numpy as np
 
-from wbc_dask.method.arrays import TOLERANCE, Matrix, Vector
-from wbc_dask.method.highs import Model
+from wbc_dask.solvers.arrays import TOLERANCE, Matrix, Vector
+from wbc_dask.solvers.highs import Model
 
 CERTIFIED_ERROR = 3e-10
 DIGITS = 60

@@ -6,7 +6,7 @@ The layouts are known only from public scripts that read them, so headers are fo
 import re
 
 from wbc_dask.errors import WbcError
-from wbc_dask.sources.sheet import Column, Layout, Sheet, plain, word
+from wbc_dask.sources.files.sheet import Column, Layout, Sheet, plain, word
 
 BY_HEADING = {"exp": "expenditure", "expbh": "expenditure", "ppp": "ppp", "pppsbh": "ppp", "pppbh": "ppp"}
 BY_COUNTRY = {"exr": "exchange_rate", "exchangerate": "exchange_rate", "pop": "population", "population": "population"}

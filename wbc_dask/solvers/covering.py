@@ -5,10 +5,10 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from wbc_dask.method import kernel
-from wbc_dask.method.arrays import Ids, Matrix
-from wbc_dask.method.fallback import cheapest
-from wbc_dask.method.simd import LANES, padded
+from wbc_dask.solvers import kernel
+from wbc_dask.solvers.arrays import Ids, Matrix
+from wbc_dask.solvers.fallback import cheapest
+from wbc_dask.solvers.simd import LANES, padded
 
 CACHE_LINE = 64
 

@@ -17,9 +17,11 @@ import pyarrow as pa
 from python_calamine import CalamineError
 
 from wbc_dask.errors import WbcError
-from wbc_dask.sources import api, frames, limits, text, workbook
+from wbc_dask.sources import limits
 from wbc_dask.sources.dataset import Dataset
-from wbc_dask.sources.sheet import Sheet
+from wbc_dask.sources.files import frames, text, workbook
+from wbc_dask.sources.files.sheet import Sheet
+from wbc_dask.sources.layouts import api
 
 Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 SUFFIXES = {".csv", ".tsv", ".txt", ".json", ".parquet", ".pq", ".dta", ".zip"}

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from wbc_dask.errors import counted, listing
-from wbc_dask.jobs import make_jobs
 from wbc_dask.method import analysis, harp
 from wbc_dask.options import Options
-from wbc_dask.progress import notify, progress
+from wbc_dask.runs.jobs import make_jobs
 from wbc_dask.sources.dataset import Sample
-from wbc_dask.sources.files import Input
+from wbc_dask.sources.files.opening import Input
 from wbc_dask.sources.reading import read
-from wbc_dask.wording import paragraph, percent
+from wbc_dask.words.progress import notify, progress
+from wbc_dask.words.wording import paragraph, percent
 
 
 def check(inputs: Sequence[Input], options: Options, deflators: Input | None) -> str:

@@ -3,7 +3,7 @@
 import re
 
 from wbc_dask.errors import WbcError
-from wbc_dask.sources.sheet import Column, Layout, Row, Sheet, plain, word
+from wbc_dask.sources.files.sheet import Column, Layout, Row, Sheet, plain, word
 
 ROLES = {
     "countrycode": "country",

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wbc_dask.method.arrays import Ids, Mask
 from wbc_dask.method.graph import Cycle
-from wbc_dask.method.highs import Deadline, Model
+from wbc_dask.solvers.arrays import Ids, Mask
+from wbc_dask.solvers.highs import Deadline, Model
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """The one-screen summary that a run prints."""
 
-from wbc_dask import findings
 from wbc_dask.store.database import SIMULATED, Database
-from wbc_dask.wording import columns, method_name, paragraph, percent
+from wbc_dask.words import findings
+from wbc_dask.words.wording import columns, method_name, paragraph, percent
 
 YEARS_SHOWN = 6
 

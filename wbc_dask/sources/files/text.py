@@ -9,8 +9,8 @@ from itertools import islice
 from typing import IO
 
 from wbc_dask.errors import WbcError
-from wbc_dask.sources import databank, tidy
-from wbc_dask.sources.sheet import HEAD_ROWS, Row, Sheet, word
+from wbc_dask.sources.files.sheet import HEAD_ROWS, Row, Sheet, word
+from wbc_dask.sources.layouts import databank, tidy
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

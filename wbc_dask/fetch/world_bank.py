@@ -8,10 +8,10 @@ from pathlib import Path
 import requests
 
 from wbc_dask.errors import WbcError, listing
-from wbc_dask.folder import claimed, replacing
-from wbc_dask.progress import notify, progress
-from wbc_dask.queries import connect, script
-from wbc_dask.sources import api
+from wbc_dask.sources.layouts import api
+from wbc_dask.store.folder import claimed, replacing
+from wbc_dask.store.queries import connect, script
+from wbc_dask.words.progress import notify, progress
 
 API_URL = "https://api.worldbank.org/v2"
 PATH = "/sources/{source}/classification/all/country/all/series/{code}/time/YR{year}/data"

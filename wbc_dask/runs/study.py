@@ -8,19 +8,19 @@ from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
 
-from wbc_dask import caveats
 from wbc_dask.cluster.runner import Runner
 from wbc_dask.cluster.tasks import plan_sample
-from wbc_dask.jobs import make_jobs, tastes_of
 from wbc_dask.method.analysis import Outcome
 from wbc_dask.options import Options
-from wbc_dask.progress import notify, progress
+from wbc_dask.runs.jobs import make_jobs, tastes_of
 from wbc_dask.sources.dataset import Dataset
-from wbc_dask.sources.files import Input
+from wbc_dask.sources.files.opening import Input
 from wbc_dask.sources.reading import read
 from wbc_dask.store import schema, writer
 from wbc_dask.store.rows import sample_rows
 from wbc_dask.version import VERSION
+from wbc_dask.words import caveats
+from wbc_dask.words.progress import notify, progress
 
 
 def study(

@@ -4,7 +4,7 @@ import pandas as pd
 
 from wbc_dask.errors import counted, listing
 from wbc_dask.store.database import Database
-from wbc_dask.wording import amount, method_name, percent
+from wbc_dask.words.wording import amount, method_name, percent
 
 
 def what_was_read(database: Database, sample: str) -> str:

@@ -7,18 +7,17 @@ from numbers import Integral, Real
 import numpy as np
 import pandas as pd
 
-from wbc_dask import folder
 from wbc_dask.cluster.runner import Runner
 from wbc_dask.cluster.tasks import plan_trials
 from wbc_dask.errors import WbcError, counted
-from wbc_dask.jobs import restored_job
 from wbc_dask.method.analysis import Job
 from wbc_dask.method.trials import Trial
-from wbc_dask.progress import notify, progress
-from wbc_dask.store import writer
+from wbc_dask.runs.jobs import restored_job
+from wbc_dask.store import folder, writer
 from wbc_dask.store.database import Database
 from wbc_dask.store.restore import restore
 from wbc_dask.store.rows import Rows, rows
+from wbc_dask.words.progress import notify, progress
 
 PERCENTILES = {"low": 2.5, "median": 50, "high": 97.5}
 MOST_DRAWS = 100_000

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from wbc_dask.errors import WbcError, listing
-from wbc_dask.sources.sheet import Column, Layout, Row, Sheet, cell_text
+from wbc_dask.sources.files.sheet import Column, Layout, Row, Sheet, cell_text
 
 KEYS = {"year": 0, "country": 1, "name": 2, "good": 3, "good_name": 4, "measure": 5}
 

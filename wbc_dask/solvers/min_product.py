@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wbc_dask.method.arrays import Matrix, compiled
-from wbc_dask.method.simd import LANES, load, padded, smaller, splat, store
+from wbc_dask.solvers.arrays import Matrix, compiled
+from wbc_dask.solvers.simd import LANES, load, padded, smaller, splat, store
 
 
 def min_product(a: Matrix, b: Matrix) -> Matrix:

@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from wbc_dask.errors import WbcError
 from wbc_dask.sources import limits
-from wbc_dask.sources.sheet import Sheet, cell_text
+from wbc_dask.sources.files.sheet import Sheet, cell_text
 
 BLOCK = 1 << 22
 

@@ -1,0 +1,1 @@
+"""One module for each publisher's arrangement of the cells."""

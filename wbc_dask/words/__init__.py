@@ -1,0 +1,1 @@
+"""Findings, summaries, notices and progress, in plain English."""
