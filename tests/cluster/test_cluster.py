@@ -21,7 +21,7 @@ from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.runner import runner_for
 from wbc_dask.store.schema import STRESS_TABLES
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 HOSTS = str(ROOT / "deploy/hosts.sh")
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 pytestmark = pytest.mark.xdist_group("cluster")

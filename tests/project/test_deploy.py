@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 import yaml
 
-DEPLOY = Path(__file__).parents[1] / "deploy"
+DEPLOY = Path(__file__).parents[2] / "deploy"
 
 
 def test_the_plain_script_stays_on_loopback_without_tls():

@@ -10,7 +10,7 @@ from wbc_dask.report import catalogue
 from wbc_dask.sources.files.sheet import word
 from wbc_dask.sources.layouts import tidy
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
