@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from wbc_dask.store.asking import asking
 from wbc_dask.store.database import SIMULATED, Database
 from wbc_dask.words.progress import notify, progress
 from wbc_dask.words.summary import summary
@@ -47,7 +48,7 @@ class Results:
 
     def sql(self, query: str, parameters: Sequence[object] | None = None) -> pd.DataFrame:
         """The result of a read-only query, with ``parameters`` in the place of each ``?``."""
-        with self._database.asking(query, parameters) as result:
+        with asking(self._database, query, parameters) as result:
             return result.df()
 
     def plot(

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from wbc_dask.cli import analyse, inspect
+from wbc_dask.cli import analyse, download, inspect
 from wbc_dask.errors import WbcError
 from wbc_dask.version import VERSION
 
@@ -40,7 +40,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[*analyse.COMMANDS, *inspect.COMMANDS],
+    commands=[analyse.demo, download.fetch, *analyse.COMMANDS, *inspect.COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="wbc-dask")

@@ -1,6 +1,5 @@
-"""The commands that get data and compute results."""
+"""The commands that compute results."""
 
-import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ import click
 
 import wbc_dask as wbc
 from wbc_dask import options as given
-from wbc_dask.errors import WbcError, counted
+from wbc_dask.errors import WbcError
 
 Command = Callable[..., None]
 
@@ -124,22 +123,6 @@ def check(inputs: tuple[str, ...], year: tuple[int, ...], goods: str, pool: bool
 
 
 @click.command()
-@click.argument("edition", type=click.Choice(["icp2017", "icp2021"]))
-@click.option("-o", "--output", metavar="DIR", help="Folder for the replies. Default: the edition's name.")
-@click.option("--api-url", metavar="URL", help="Another address than https://api.worldbank.org/v2.")
-def fetch(edition: str, output: str | None, api_url: str | None) -> None:
-    """Download an ICP edition from the World Bank.
-
-    Files that the folder has already are kept, so an interrupted download goes on where it stopped.
-    """
-    from wbc_dask.fetch.world_bank import API_URL, fetch
-
-    folder = output or edition
-    downloaded = fetch(edition, Path(folder), api_url or API_URL)
-    click.echo(f"Downloaded {counted(downloaded, 'file')}. Next: wbc run {shlex.quote(folder)}")
-
-
-@click.command()
 @click.argument("folder", metavar="DIR")
 @click.option("--draws", type=int, default=200, show_default=True, help="Perturbed copies of each sample.")
 @click.option(
@@ -166,4 +149,4 @@ def _show(results: "wbc.Results", options: dict[str, Any]) -> None:
     click.echo(f"{results}\n\nWrote {folder / 'results.duckdb'}{report}.")
 
 
-COMMANDS = [demo, fetch, check, run, stress]
+COMMANDS = [check, run, stress]

@@ -34,11 +34,12 @@ def sql(folder: str, query: str, kind: str) -> None:
 
     For example: wbc sql out "select * from appraisal". The query "show tables" lists the tables.
     """
+    from wbc_dask.store.asking import asking
     from wbc_dask.store.database import SIMULATED, Database
     from wbc_dask.words.progress import notify
 
     database = Database(folder)
-    with database.asking(query) as result:
+    with asking(database, query) as result:
         names = [column[0] for column in result.description]
         rows = chain.from_iterable(iter(lambda: result.fetchmany(10_000), []))
         {"table": _print_table, "csv": _print_csv, "json": _print_json}[kind](names, rows)
@@ -113,7 +114,7 @@ def serve(folder: str, port: int, address: str) -> None:
     from wbc_dask.store.database import Database
 
     database = Database(folder)
-    from wbc_dask.report.dashboard import serve
+    from wbc_dask.report.serving import serve
 
     serve(database, address, port, lambda url: click.echo(f"Serving {url} until Ctrl+C."))
 

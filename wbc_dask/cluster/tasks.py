@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from dask.task_spec import TaskRef
 
 from wbc_dask.cluster.plan import Plan
-from wbc_dask.method import analysis, trials
+from wbc_dask.cluster.searches import add_diagnosis, add_hub
+from wbc_dask.method import analysis, searches, trials
+from wbc_dask.method.job import Job
 from wbc_dask.solvers.arrays import Ids
 from wbc_dask.solvers.simd import LANES
 
@@ -21,30 +22,24 @@ def blocks(count: int) -> list[Ids]:
     return np.split(np.arange(count), range(size, count, size))
 
 
-def plan_sample(label: str, job: analysis.Job, tastes: Sequence[str]) -> Plan:
+def plan_sample(label: str, job: Job, tastes: Sequence[str]) -> Plan:
     """Indices and hubs first, then the bounds and the appraisal in blocks of countries."""
     plan, parts = Plan(label), blocks(len(job.market))
     data = plan.data(job)
     indices = plan.add(analysis.indices_of, data)
 
-    def hub_for(kind: str) -> TaskRef:
-        if kind == "general":
-            return plan.add(analysis.general_hub, data)
-        seeds = parts if job.named_hub is None else []
-        return plan.add(analysis.homothetic_hub, data, *(plan.add(analysis.greedy_sets, data, s) for s in seeds))
-
-    hubs = [hub_for(kind) for kind in tastes]
-    consumers = [plan.add(analysis.consumer_of, data, *choice) for choice in zip(tastes, hubs, strict=True)]
+    hubs = [add_hub(plan, job, data, kind, parts) for kind in tastes]
+    consumers = [plan.add(searches.consumer_of, data, *choice) for choice in zip(tastes, hubs, strict=True)]
     findings = []
     for kind, hub, consumer in zip(tastes, hubs, consumers, strict=True):
-        diagnosis = plan.add(analysis.diagnose, data, consumer)
+        diagnosis = add_diagnosis(plan, job, data, kind, consumer)
         done = [plan.add(analysis.block_of, consumer, indices, part) for part in parts]
         findings.append(plan.add(analysis.conclude, data, indices, kind, hub, diagnosis, *done))
     plan.add(analysis.outcome_of, indices, *findings)
     return plan
 
 
-def plan_trials(label: str, job: analysis.Job, noise: float, seeds: Sequence[tuple[int, ...]]) -> Plan:
+def plan_trials(label: str, job: Job, noise: float, seeds: Sequence[tuple[int, ...]]) -> Plan:
     """A task for the sample as it is, for each draw, and for each country left out, in that order."""
     plan, count = Plan(label), len(job.market)
     data = plan.data(job)

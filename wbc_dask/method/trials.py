@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wbc_dask.method import analysis, appraisal, world
-from wbc_dask.method.analysis import Job
+from wbc_dask.method import analysis, appraisal, searches, world
 from wbc_dask.method.bounds import GeneralConsumer, assemble
 from wbc_dask.method.forecasts import value_outsiders
 from wbc_dask.method.hub import largest_hub
+from wbc_dask.method.job import Job
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import Mask, Vector
 from wbc_dask.solvers.hitting import Hub
@@ -30,7 +30,7 @@ class Trial:
 def as_it_is(job: Job) -> Trial:
     """The findings themselves."""
     indices = analysis.indices_of(job)
-    hub = _hub(job, analysis.worth(job.market))
+    hub = _hub(job, searches.worth(job.market))
     consumer = GeneralConsumer(job.market, hub.members)
     patches = consumer.patches(consumer.everyone)
     outsiders = value_outsiders(consumer, job.base, job.seconds) if job.outsiders_by_budget else None

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from wbc_dask.errors import counted, listing
-from wbc_dask.method import analysis, harp
+from wbc_dask.method import harp, searches
+from wbc_dask.method.job import Job
 from wbc_dask.options import Options
 from wbc_dask.runs.jobs import make_jobs
 from wbc_dask.sources.dataset import Sample
@@ -46,8 +47,8 @@ def _reading(sample: Sample) -> Iterator[str]:
         yield "Left out: nothing."
 
 
-def _consistency(sample: Sample, job: analysis.Job) -> Iterator[str]:
-    hub = analysis.general_hub(job)
+def _consistency(sample: Sample, job: Job) -> Iterator[str]:
+    hub = searches.general_hub(job)
     outsiders = np.array(sample.codes)[~hub.members]
     if len(outsiders):
         largest = "best hub found in the time" if hub.timed_out else "largest hub"

@@ -8,10 +8,11 @@ import pandas as pd
 
 from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.method import graph
-from wbc_dask.method.analysis import Job, worth
 from wbc_dask.method.bounds import CONSUMERS
 from wbc_dask.method.indices import METHODS
+from wbc_dask.method.job import Job
 from wbc_dask.method.market import Market
+from wbc_dask.method.searches import worth
 from wbc_dask.options import Options
 from wbc_dask.solvers.arrays import Ids, Mask, Vector
 from wbc_dask.sources.dataset import Sample

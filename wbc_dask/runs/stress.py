@@ -10,7 +10,7 @@ import pandas as pd
 from wbc_dask.cluster.runner import Runner
 from wbc_dask.cluster.tasks import plan_trials
 from wbc_dask.errors import WbcError, counted
-from wbc_dask.method.analysis import Job
+from wbc_dask.method.job import Job
 from wbc_dask.method.trials import Trial
 from wbc_dask.runs.jobs import restored_job
 from wbc_dask.store import folder, writer

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -80,19 +79,6 @@ class Database:
             lists = db.sql(query, params=parameters).to_arrow_table().column(0).combine_chunks()
         return np.array(lists.flatten().to_numpy(zero_copy_only=False), float).reshape(len(lists), -1)
 
-    @contextmanager
-    def asking(self, query: str, parameters: Sequence[object] | None = None) -> Iterator[duckdb.DuckDBPyConnection]:
-        """Run a user's query, which may read but not write, and give its pending result."""
-        with self.connection() as db:
-            try:
-                statements = db.extract_statements(query)
-                if not statements or not all(map(_only_reads, statements)):
-                    raise WbcError("The query: results are read-only. Give a SELECT; `wbc export` writes files.")
-                yield db.execute(query, parameters)
-            except duckdb.Error as error:
-                hint = "`show tables` lists the tables, and `describe NAME` a table's columns."
-                raise WbcError(f"The query: {error}\n{hint}") from None
-
     def tables(self) -> list[str]:
         """The public tables that this file has."""
         query = (
@@ -126,14 +112,6 @@ class Database:
         raise WbcError(
             f"{code}: there is no such country in sample {sample}. {suggestion(str(code), known['country'])}"
         )
-
-
-def _only_reads(statement: duckdb.Statement) -> bool:
-    """The file is attached read-only in any case. This refuses what would write elsewhere, such as COPY."""
-    if statement.type == duckdb.StatementType.MULTI:  # what DuckDB makes of any statement with a PIVOT
-        text = re.sub(r"--.*|/\*[\s\S]*?\*/", " ", statement.query)
-        return bool(re.match(r"[\s(]*(pivot|select|from|with)\b", text, re.IGNORECASE))
-    return bool(statement.type == duckdb.StatementType.SELECT)
 
 
 def _run_row(db: duckdb.DuckDBPyConnection, file: Path) -> dict[str, Any]:

@@ -9,9 +9,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from wbc_dask.method import world
-from wbc_dask.method.analysis import Findings, Job, Outcome
+from wbc_dask.method.analysis import Findings, Outcome
 from wbc_dask.method.bounds import CONSUMERS
 from wbc_dask.method.indices import METHODS
+from wbc_dask.method.job import Job
 from wbc_dask.solvers.covering import Effort
 from wbc_dask.sources.dataset import Sample
 

@@ -1,0 +1,24 @@
+"""The command that gets data."""
+
+import shlex
+from pathlib import Path
+
+import click
+
+from wbc_dask.errors import counted
+
+
+@click.command()
+@click.argument("edition", type=click.Choice(["icp2017", "icp2021"]))
+@click.option("-o", "--output", metavar="DIR", help="Folder for the replies. Default: the edition's name.")
+@click.option("--api-url", metavar="URL", help="Another address than https://api.worldbank.org/v2.")
+def fetch(edition: str, output: str | None, api_url: str | None) -> None:
+    """Download an ICP edition from the World Bank.
+
+    Files that the folder has already are kept, so an interrupted download goes on where it stopped.
+    """
+    from wbc_dask.fetch.world_bank import API_URL, fetch
+
+    folder = output or edition
+    downloaded = fetch(edition, Path(folder), api_url or API_URL)
+    click.echo(f"Downloaded {counted(downloaded, 'file')}. Next: wbc run {shlex.quote(folder)}")

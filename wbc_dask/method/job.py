@@ -1,0 +1,21 @@
+"""A sample and the choices made for it."""
+
+from dataclasses import dataclass
+
+from wbc_dask.method.market import Market
+from wbc_dask.solvers.arrays import Ids, Mask, Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """A sample and the choices made for it, with countries as positions."""
+
+    market: Market
+    given: dict[str, Vector]  # price levels that came with the data, exchange rates among them
+    years: list[tuple[int | None, Ids]]  # each year's countries; several years only when pooled
+    base: int
+    keep: Mask
+    named_hub: Mask | None
+    largest_homothetic: bool
+    outsiders_by_budget: bool
+    seconds: float  # for each search
