@@ -39,6 +39,7 @@ class Patch:
 class Consumer(Derived, ABC):
     """The reference consumer that a consistent hub defines."""
 
+    passes: ClassVar["staticmethod[[Matrix], bool]"]
     violation: ClassVar["staticmethod[[Matrix], graph.Cycle | None]"]
     efficiency: ClassVar["staticmethod[[Matrix], float]"]
 
@@ -105,6 +106,7 @@ class Consumer(Derived, ABC):
 class GeneralConsumer(Consumer):
     """A consumer with any well-behaved tastes. The hub passes CEWEC."""
 
+    passes = staticmethod(graph.passes_cewec)
     violation, efficiency = staticmethod(graph.violation), staticmethod(graph.efficiency)
 
     def __init__(self, market: Market, hub: Mask) -> None:
@@ -153,6 +155,7 @@ class GeneralConsumer(Consumer):
 class HomotheticConsumer(Consumer):
     """A consumer whose budget shares do not change with income. The hub passes HARP."""
 
+    passes = staticmethod(harp.passes_harp)
     violation, efficiency = staticmethod(harp.violation), staticmethod(harp.efficiency)
 
     def __init__(self, market: Market, hub: Mask) -> None:

@@ -19,6 +19,7 @@ from wbc_dask.solvers.hitting import Hub
 class Diagnosis:
     """How far the whole sample is from having one reference consumer, and what that does to outsiders."""
 
+    consistent: bool  # by the test itself: a tie and a strict edge fail it at an efficiency of 1
     efficiency: float
     cycles: list[graph.Cycle]
     cycle_weights: list[Vector]
@@ -65,6 +66,7 @@ def diagnose(job: Job, consumer: Consumer) -> Diagnosis:
     weights, cycles = consumer.market.weights, consumer.exclusion_cycles()
     dollars = job.market.spending / job.given["exchange_rate"]
     return Diagnosis(
+        consumer.passes(weights),
         consumer.efficiency(weights),
         cycles,
         [graph.cycle_weights(weights, cycle) for cycle in cycles],

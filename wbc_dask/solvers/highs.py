@@ -30,6 +30,7 @@ class Model:
         self.highs = highspy.Highs()
         self._waiting: list[tuple[Ids, Matrix, Vector]] = []
         self.highs.setOptionValue("output_flag", False)
+        self.highs.setOptionValue("threads", 1)  # Dask has the cores, and HiGHS's own pools can hang
         self.highs.setOptionValue("small_matrix_value", 1e-12)
         self.highs.setOptionValue("primal_feasibility_tolerance", 1e-10)
         self.highs.setOptionValue("dual_feasibility_tolerance", 1e-10)
@@ -81,11 +82,23 @@ class Model:
         """Whether an optimum was proven before the deadline."""
         while True:
             self.highs.setOptionValue("time_limit", np.inf if deadline is None else deadline.left())
-            self.highs.run()
+            self._run()
             if self.highs.getModelStatus() != Status.kOptimal:
                 return False
             if not self._add_broken_rows():
                 return True
+
+    def _run(self) -> None:
+        """Solve, whatever the caller's own use of HiGHS before and after.
+
+        HiGHS keeps a pool for each calling thread, and fails any model that asks for a pool of another size.
+        So this thread's pool is dropped on both sides. The next solve starts the one that it wants.
+        """
+        highspy.Highs.resetGlobalScheduler(True)
+        try:
+            self.highs.run()
+        finally:
+            highspy.Highs.resetGlobalScheduler(True)
 
     def _add_broken_rows(self) -> bool:
         values, before = np.array(self.highs.getSolution().col_value), self.highs.getNumRow()
