@@ -1,108 +1,188 @@
-"""``wbc fetch`` against a loopback server that replays saved replies."""
+"""``wbc fetch`` against a loopback server that answers as the World Bank and Eurostat do, with simulated figures."""
 
 import json
 import re
 import threading
-import time
 from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qs, urlsplit
 
+import europe
 import layouts
-import pandas as pd
 import pytest
 
-from wbc_dask.fetch import world_bank as fetch
+from wbc_dask import WbcError
+from wbc_dask.fetch import download
 from wbc_dask.sources.reading import read
+from wbc_dask.sources.simulated import simulate
 
 JSON_ERROR = '[{"message":[{"id":"120","key":"Invalid value","value":"The provided parameter value is not valid"}]}]'
 XML_ERROR = '\ufeff<?xml version="1.0"?><wb:error><wb:message key="Data not found.">None</wb:message></wb:error>'
-PATH = r"/v2/sources/(\d+)/classification/all/country/all/series/(\d+)/time/YR(\d+)/data"
-QUERY = r"\?format=json&per_page=5000&page=(\d+)"
+DEFERRED = '{"warning": {"status": 413, "label": "ASYNCHRONOUS_RESPONSE. Please try again later."}}'
+NO_DATA_SET = '{"error": [{"status": 404, "id": 100, "label": "ERR_NOT_FOUND_4: it is not available."}]}'
+PATH = r"/api/sources/(\d+)/classification/all/country/all/series/(\d+)/time/YR(\d+)/data"
+CATEGORIES = "9020000 1101000 1102000 1103000 1105000 1107000 1108000 1111000 9060000 9080000 9110000 9120000 9140000"
+SERIES = [*CATEGORIES.split(), *map(str, range(1101110, 1101201, 10))]
+FILES = {"icp2021": 2 * len(SERIES), "eurostat": 4}
+BOTH = pytest.mark.parametrize("edition", FILES)
 
 
-class Replay(BaseHTTPRequestHandler):
+@cache
+def icp_records(series, year):
+    rows = simulate(5, len(SERIES), seed=2).tidy().astype({"country": str, "good": str})
+    rows = rows[rows.good == f"g{SERIES.index(series) + 1:03}"].assign(good=series, year=year)
+    rows = rows.assign(ppp=rows.price, expenditure=rows.price * rows.quantity_per_capita * rows.population)
+    return layouts.api_records(layouts.measures(rows, "CN CD PPPGlob PCAP.CD"))
+
+
+@cache
+def eurostat_observations():
+    return europe.observations(europe.tidy())
+
+
+class Publishers(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests.append(self.path)
-        source, series, year, page = re.fullmatch(PATH + QUERY, self.path).groups()
         fault = self.server.faults.pop(0) if self.server.faults else None
         if fault == "silence":
-            time.sleep(0.6)
+            self.rfile.read()  # until the client gives up
             return
-        records = self.server.records(source, series, year)
-        status, text = (
-            fault
-            if isinstance(fault, tuple)
-            else (200, layouts.reply(records, int(page), 2000) if records else XML_ERROR)
-        )
+        if fault == "revision":
+            self.server.updated += "+"
+        status, text, *headers = fault if isinstance(fault, tuple) else (200, self.reply())
         body = text.encode()
         self.send_response(status)
-        self.send_header("Content-Length", str(len(body)))
+        for name, value in [("Content-Length", len(body)), *headers]:
+            self.send_header(name, value)
         self.end_headers()
-        self.wfile.write(body[:1000] if fault == "cut" else body)
+        self.wfile.write(body[:100] if fault == "cut" else body)
+
+    def reply(self):
+        url, server = urlsplit(self.path), self.server
+        query = parse_qs(url.query)
+        if url.path == "/api/prc_ppp_ind":
+            rows = eurostat_observations()
+            asked = rows.na_item.isin(query["na_item"]) & rows.ppp_cat.isin(query["ppp_cat"])
+            lost = rows.na_item.isin(server.lost) | rows.ppp_cat.isin(server.lost)
+            return europe.json_stat(rows[asked & ~lost], server.updated)
+        source, series, year = re.fullmatch(PATH, url.path).groups()
+        if series in server.lost or (source, year) not in (("78", "2017"), ("90", "2021")):
+            return XML_ERROR
+        records = server.saved.get(series) or icp_records(series, year)
+        return layouts.reply(records, int(query["page"][0]), len(records) // 2 + 1, server.updated)
 
     def log_message(self, *_):
         pass
 
 
 @pytest.fixture
-def server(shared, monkeypatch):
-    @cache
-    def records(source, series, year):
-        if (source, year) == ("78", "2017"):
-            tidy = pd.read_csv(shared / "data/icp2017/tidy.csv").replace(
-                {"good": {1101110: int(series)} if series == "1101000" else {}}
-            )
-            return layouts.api_records(layouts.measures(tidy[tidy.good == int(series)], "CN CD PPPGlob PCAP.CD"))
-        file = shared / f"data/icp2021/api/{series}.json"
-        return (
-            json.loads(file.read_text())["source"]["data"] if file.exists() and (source, year) == ("90", "2021") else []
-        )
+def server(monkeypatch, command, tmp_path):
+    def fetch(edition, status=0):
+        url = f"http://127.0.0.1:{running.server_port}/api"
+        return command("fetch", edition, "-o", tmp_path, "--api-url", url, status=status)
 
-    monkeypatch.setattr(fetch, "PAUSES", (0.01, 0.02, 0.04, 0.08))
+    monkeypatch.setattr(download, "PAUSES", (0.001, 0.002, 0.004, 0.008))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with ThreadingHTTPServer(("127.0.0.1", 0), Replay) as running:
-        running.records, running.requests, running.faults = records, [], []
-        running.options = ("--api-url", f"http://127.0.0.1:{running.server_port}/v2")
-        threading.Thread(target=running.serve_forever, args=(0.02,), daemon=True).start()
+    with ThreadingHTTPServer(("127.0.0.1", 0), Publishers) as running:
+        running.requests, running.faults, running.lost, running.saved = [], [], [], {}
+        running.updated, running.fetch = "2024-08-04", fetch
+        threading.Thread(target=running.serve_forever, args=(0.005,), daemon=True).start()
         yield running
         running.shutdown()
 
 
-def test_a_download_survives_faults_follows_pages_and_keeps_what_it_has(server, command, tmp_path, shared):
-    server.faults = [(503, "busy"), "cut", (200, "<html>Maintenance</html>"), (429, ""), None]
-    assert "Downloaded 26 files" in command("fetch", "icp2021", "-o", tmp_path, *server.options).stdout
-    (ours,), (saved,) = read([tmp_path]).samples, read([shared / "data/icp2021/api"]).samples
-    assert (
-        ours.prices.shape == (173, 12)
-        and (ours.prices == saved.prices).all()
-        and ours.quantities == pytest.approx(saved.quantities)
-    )
+def contents(folder):
+    return {file.name: file.read_text() for file in folder.iterdir() if file.name != ".wbc.lock"}
 
-    (tmp_path / "2021-1103000-page2.json").write_text('{"page": 2, "pa')
+
+@BOTH
+def test_passing_faults_change_nothing_and_sound_files_are_kept(server, tmp_path, edition):
+    assert f"Downloaded {FILES[edition]} files" in server.fetch(edition).stdout
+    sound = contents(tmp_path)
+    for name in sorted(sound)[1:3]:
+        (tmp_path / name).write_text(sound[name][:50])
     server.requests.clear()
-    assert "Downloaded 1 file." in command("fetch", "icp2021", "-o", tmp_path, *server.options).stdout
-    assert [path[-1] for path in server.requests if "1103000" in path] == ["2"]
+    deferred = (200, DEFERRED if edition == "eurostat" else JSON_ERROR.replace("not valid", "unavailable"))
+    server.faults = [(503, "busy"), "cut", (200, "<html>Down</html>"), (429, ""), None, (400, ""), deferred, (413, "")]
+    assert "Downloaded 2 files" in server.fetch(edition).stdout
+    assert contents(tmp_path) == sound
+    assert len(server.requests) == 9
 
 
-def test_icp_2017_comes_from_its_own_source_with_21_goods(server, command, tmp_path):
-    command("fetch", "icp2017", "-o", tmp_path, *server.options)
-    assert "Sample 2017: 173 economies, 21 goods" in command("check", tmp_path).stdout
+@pytest.mark.parametrize(("edition", "body"), [("icp2017", "Bad Request"), ("icp2021", XML_ERROR)], ids=["text", "xml"])
+def test_a_passing_400_for_a_class_of_food_still_gives_21_goods(server, tmp_path, edition, body):
+    server.faults = [None] * 30 + [(400, body)]
+    server.fetch(edition)
+    (sample,) = read([tmp_path]).samples
+    assert (sample.label, sample.prices.shape) == (edition[3:], (5, 21))
 
 
 @pytest.mark.parametrize(
-    ("faults", "cause", "requests"),
+    ("edition", "lost"),
+    [("icp2021", "1101150"), ("icp2021", "9020000"), ("eurostat", "A0107"), ("eurostat", "EXP_EUR_HAB")],
+)
+def test_a_download_that_lacks_a_series_fails_and_can_be_finished(server, tmp_path, edition, lost):
+    server.lost = [lost]
+    assert lost in server.fetch(edition, status=2).stderr.splitlines()[-1]
+    kept = len(list(tmp_path.glob("*.json")))
+    with pytest.raises(WbcError, match="download did not finish" if kept else "it is empty"):
+        read([tmp_path])
+    server.lost = []
+    assert f"Downloaded {FILES[edition] - kept} file" in server.fetch(edition).stdout
+    assert len(contents(tmp_path)) == FILES[edition]
+
+
+@BOTH
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_files_of_two_releases_are_never_left_together(server, tmp_path, edition, interrupted):
+    if interrupted:
+        server.faults = [None, None, (404, "")]
+        server.fetch(edition, status=2)
+    server.faults = ["revision"] if interrupted else [None, None, "revision"]
+    assert "has changed" in server.fetch(edition).stderr
+    assert [server.updated in text for text in contents(tmp_path).values()] == [True] * FILES[edition]
+
+
+@pytest.mark.parametrize(
+    ("edition", "faults", "cause", "requests"),
     [
-        ([(200, JSON_ERROR)], "Invalid value", 1),
-        ([(200, XML_ERROR)], "Data not found", 1),
-        ([(404, "gone")], "status 404", 1),
-        (["cut"] * 5, "after 5 tries", 5),
-        (["silence"] * 5, "no answer in 0.2 s", 5),
+        ("icp2021", [(200, JSON_ERROR)], "Invalid value", 1),
+        ("icp2021", [(200, XML_ERROR)], "Data not found", 1),
+        ("icp2021", [(404, "gone")], "status 404", 1),
+        ("icp2021", [(400, "")] * 5, "status 400, after 5 tries", 5),
+        ("icp2021", [(200, layouts.reply([]))] * 5, "no data for the series", 5),
+        ("icp2021", ["cut"] * 5, "broke off, after 5 tries", 5),
+        ("icp2021", ["silence"] * 5, "no answer in 0.03 s", 5),
+        ("eurostat", [(404, NO_DATA_SET)], "ERR_NOT_FOUND_4", 1),
+        ("eurostat", [(200, DEFERRED)] * 5, "ASYNCHRONOUS_RESPONSE", 5),
+        ("eurostat", [(200, "[]")] * 5, "not a JSON-stat data set", 5),
     ],
 )
-def test_a_failed_download_says_why_and_leaves_no_file(server, command, tmp_path, monkeypatch, faults, cause, requests):
+def test_a_failed_download_says_why_and_leaves_no_file(server, tmp_path, monkeypatch, edition, faults, cause, requests):
     if "silence" in faults:
-        monkeypatch.setattr(fetch, "TIMEOUT", 0.2)
+        monkeypatch.setattr(download, "TIMEOUT", 0.03)
     server.faults = list(faults)
-    assert cause in command("fetch", "icp2021", "-o", tmp_path, *server.options, status=2).stderr.splitlines()[-1]
-    assert len(server.requests) == requests
-    assert {file.name for file in tmp_path.iterdir()} <= {".wbc.lock"}
+    failure = server.fetch(edition, status=2).stderr
+    assert cause in failure.splitlines()[-1]
+    assert failure.count("Trying again") == requests - 1
+    assert not contents(tmp_path)
+
+
+def test_a_pause_that_the_server_asks_for_is_kept_within_a_limit(server, monkeypatch):
+    monkeypatch.setattr(download, "LONGEST_PAUSE", 0.02)
+    server.faults = [(429, "", ("Retry-After", "3600"))]
+    assert "status 429. Trying again in 0.02 s" in server.fetch("eurostat").stderr
+
+
+def test_an_api_url_that_is_no_address_is_refused(command, tmp_path):
+    assert "--api-url" in command("fetch", "eurostat", "-o", tmp_path, "--api-url", "nonsense", status=2).stderr
+
+
+def test_the_world_banks_own_replies_pass_through_unchanged(server, tmp_path, shared):
+    folder = shared / "data/icp2021/api"
+    server.saved = {file.stem: json.loads(file.read_text())["source"]["data"] for file in folder.iterdir()}
+    server.fetch("icp2021")
+    real = [file for file in tmp_path.glob("*.json") if file.name.split("-")[1] in server.saved]
+    (ours,), (saved,) = read(real).samples, read([folder]).samples
+    assert ours.prices.shape == (173, 12) and (ours.prices == saved.prices).all()
+    assert ours.quantities == pytest.approx(saved.quantities)

@@ -26,6 +26,7 @@ from wbc_dask.sources.layouts import api
 Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 SUFFIXES = {".csv", ".tsv", ".txt", ".json", ".parquet", ".pq", ".dta", ".zip"}
 SUFFIXES |= {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
+UNFINISHED = ".unfinished"  # in a folder that holds a part of a download
 DAMAGED = (zipfile.BadZipFile, zlib.error, struct.error, CalamineError, pa.ArrowException, EOFError, ValueError)
 
 
@@ -54,6 +55,11 @@ class Opener:
         root = Path(source)
         paths = [root]
         if root.is_dir():
+            for mark in root.rglob(UNFINISHED):
+                raise WbcError(
+                    f"{mark.parent}: its download did not finish, so it lacks some series. Give the same `wbc fetch` "
+                    f"again, or delete {mark} to use what is there."
+                )
             paths = sorted(p for p in root.rglob("*") if p.is_file() and _wanted(p.relative_to(root)))
         for path in paths:
             with explained(str(path)), path.open("rb") as file:

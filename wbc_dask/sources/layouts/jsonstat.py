@@ -1,0 +1,86 @@
+"""JSON-stat, in which Eurostat's API answers: a cube whose cells are numbered row by row."""
+
+import json
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wbc_dask.sources.layouts.api import BrokenReply, ErrorReply
+
+
+@dataclass(frozen=True)
+class Cube:
+    """The cells that have a value."""
+
+    codes: dict[str, list[str]]  # of each dimension, in the cube's order
+    labels: dict[str, dict[str, str]]  # of each dimension's codes, where the reply gives them
+    positions: NDArray[np.int64]
+    values: NDArray[np.float64]
+    flags: dict[int, str]  # by position
+    updated: str
+
+    def along(self, dimension: str) -> NDArray[np.int64]:
+        """For each value, the number of its code in one dimension."""
+        sizes = [len(codes) for codes in self.codes.values()]
+        axis = list(self.codes).index(dimension)
+        return self.positions // math.prod(sizes[axis + 1 :]) % sizes[axis]
+
+    def present(self, dimension: str) -> set[str]:
+        """The codes of a dimension that have some value."""
+        return {self.codes[dimension][number] for number in np.unique(self.along(dimension))}
+
+
+def is_cube(reply: object) -> bool:
+    """Whether decoded JSON is a JSON-stat data set, or one of Eurostat's refusals to give one."""
+    return isinstance(reply, dict) and bool(reply.keys() & {"dimension", "error", "warning"})
+
+
+def parse(text: str) -> Cube:
+    """The cube in a reply's text."""
+    try:
+        return cube(json.loads(text.lstrip("\ufeff")))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise BrokenReply(f"it is not whole JSON: {error}") from None
+
+
+def cube(reply: Any) -> Cube:
+    """The cube in decoded JSON."""
+    try:
+        if "dimension" not in reply and (faults := reply.get("error") or reply.get("warning")):
+            raise ErrorReply("; ".join(str(f["label"]) for f in (faults if isinstance(faults, list) else [faults])))
+        categories = {name: reply["dimension"][name]["category"] for name in reply["id"]}
+        codes = {name.lower(): _codes(category) for name, category in categories.items()}
+        labels = {name.lower(): dict(category.get("label", {})) for name, category in categories.items()}
+        cells, given = math.prod(reply["size"]), reply["value"]
+        sparse = isinstance(given, dict)
+        positions = np.fromiter(map(int, given), np.int64, len(given)) if sparse else np.arange(len(given))
+        values = np.array(list(given.values()) if sparse else given, dtype=np.float64)
+        flags = _flags(reply.get("status") or {}, positions)
+        fits = [len(names) for names in codes.values()] == reply["size"] and (sparse or len(given) == cells)
+    except (LookupError, TypeError, AttributeError, ValueError, OverflowError):
+        raise BrokenReply("it is not a JSON-stat data set of numbers") from None
+    if not fits or values.shape != positions.shape or ((positions < 0) | (positions >= cells)).any():
+        raise BrokenReply("its values do not fit its dimensions")
+    known = ~np.isnan(values)
+    return Cube(codes, labels, positions[known], values[known], flags, str(reply.get("updated")))
+
+
+def _codes(category: dict[str, Any]) -> list[str]:
+    """A dimension's codes in order. One with a single code may give only its label."""
+    index = category["index"] if "index" in category else list(category["label"])
+    if isinstance(index, list):
+        return [str(code) for code in index]
+    by_number = {number: code for code, number in index.items()}
+    return [by_number[number] for number in range(len(index))]
+
+
+def _flags(status: Any, positions: NDArray[np.int64]) -> dict[int, str]:
+    """The status comes by position, as a list, or once for all the values."""
+    if isinstance(status, dict):
+        return {int(position): str(flag) for position, flag in status.items() if flag}
+    if isinstance(status, str) or len(status) == 1:
+        return dict.fromkeys(positions.tolist(), "".join(status))
+    return {position: str(flag) for position, flag in enumerate(status) if flag}
