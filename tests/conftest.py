@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -56,13 +57,43 @@ def command():
     return invoke
 
 
+def _simulated(countries, years):
+    return simulate(countries, 5, years, noise=0.9, seed=4).tidy().astype({"country": str, "name": str, "good": str})
+
+
 @pytest.fixture
 def small():
     """A simulated year of 24 countries and 5 goods, with outsiders under both kinds of tastes."""
-    return simulate(24, 5, noise=0.9, seed=4).tidy().astype({"country": str, "name": str, "good": str})
+    return _simulated(24, 1)
 
 
 @pytest.fixture
 def panel():
     """Three simulated years."""
-    return simulate(20, 5, 3, noise=0.9, seed=4).tidy().astype({"country": str, "name": str, "good": str})
+    return _simulated(20, 3)
+
+
+@pytest.fixture(scope="session")
+def small_folder(tmp_path_factory):
+    """The folder of one run of ``small``, without a report. Tests share it, so they write nothing into it."""
+    folder = tmp_path_factory.mktemp("small")
+    wbc.run(_simulated(24, 1), output=folder, report=False)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def small_run(small_folder):
+    """The shared results of ``small``."""
+    return wbc.open_results(small_folder)
+
+
+@pytest.fixture
+def small_copy(small_folder, tmp_path):
+    """A copy of ``small_folder`` that a test may change."""
+    return shutil.copytree(small_folder, tmp_path / "out")
+
+
+@pytest.fixture(scope="session")
+def panel_run():
+    """The shared results of ``panel``."""
+    return wbc.run(_simulated(20, 3))

@@ -1,11 +1,38 @@
-"""Tidy ICP data rewritten as the World Bank and the ICP hand them out."""
+"""Simulated ICP data, and tidy data rewritten as the World Bank and the ICP hand them out."""
 
 import json
 
+import numpy as np
 import pandas as pd
+
+from wbc_dask.sources.simulated import simulate
 
 DIMENSIONS = ("Country", "Series", "Classification", "Time")
 FOOTER = "\n,,,\n,,,\nData from database: ICP 2017,,,\nLast Updated: 10/21/2020,,,\n"
+FOODS = range(1101110, 1101201, 10)
+DIVISIONS = (1102000, 1103000, 1105000, 1107000, 1108000, 1111000, 9060000, 9080000, 9110000, 9120000, 9140000)
+ECONOMIES = ("USA", "CHN", "JPN", "DEU", "IND", "RUS", "ITA", "IDN", "KEN", "CIV", "NAM", "STP", "ABW", "VNM")
+
+
+def simulated_icp(countries=ECONOMIES, goods=(*FOODS, *DIVISIONS), year=2017):
+    """A simulated year in tidy form under the ICP's codes, by default its 21 public goods.
+
+    ``countries`` is a number, or codes with the United States first. As in the ICP, its PPPs are all 1.
+    """
+    count = countries if isinstance(countries, int) else len(countries)
+    world = simulate(count, len(goods), noise=0.9, seed=4)
+    codes = world.places["country"] if isinstance(countries, int) else countries
+    prices, people = world.prices[0], world.places["population"].to_numpy(float)
+    columns = {
+        "year": year,
+        "country": np.repeat(list(codes), len(goods)),
+        "good": np.tile(goods, count),
+        "ppp": (prices / prices[0]).ravel(),
+        "expenditure": (prices * world.quantities[0] * people[:, None]).ravel(),
+        "population": people.repeat(len(goods)),
+        "exchange_rate": world.exchange_rates[0].repeat(len(goods)),
+    }
+    return pd.DataFrame(columns).sort_values(["country", "good"], ignore_index=True)
 
 
 def measures(tidy, wanted):

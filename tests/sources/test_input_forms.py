@@ -1,4 +1,4 @@
-"""ICP 2017 rewritten in every layout and saved form gives the same prices and quantities, and so the same results."""
+"""A simulated ICP year in every layout and saved form gives the same prices and quantities, and so the same results."""
 
 import zipfile
 
@@ -10,12 +10,11 @@ from helpers import assert_same
 
 import wbc_dask as wbc
 from wbc_dask.sources.reading import read
-from wbc_dask.sources.simulated import simulate
 
 
 @pytest.fixture(scope="module")
-def tidy(shared):
-    return pd.read_csv(shared / "data/icp2017/tidy.csv")
+def tidy():
+    return layouts.simulated_icp()
 
 
 def assert_reads_as(tidy, *inputs, rates=True):
@@ -93,7 +92,7 @@ def test_the_downloaded_zip_with_its_metadata_gives_the_same_results(tidy, tmp_p
 def test_api_replies_in_several_pages_and_never_with_one_missing(tidy, tmp_path):
     records = layouts.api_records(layouts.measures(tidy, "CN CD PPPGlob PCAP.CD"))
     for page in (1, 2, 3):
-        (tmp_path / f"{page}.json").write_text(layouts.reply(records, page))
+        (tmp_path / f"{page}.json").write_text(layouts.reply(records, page, per_page=len(records) // 3 + 1))
     assert_reads_as(tidy, tmp_path)
     (tmp_path / "2.json").unlink()
     with pytest.raises(wbc.WbcError, match="page 2 is not among the files"):
@@ -106,18 +105,29 @@ def test_both_researcher_layouts(tidy, tmp_path, layout, year):
     assert_reads_as(tidy, layouts.write_sheets(tmp_path / "book.xlsx", layout(tidy)))
 
 
-@pytest.mark.parametrize(("layout", "year"), [(layouts.workbook_2017, 2017), (layouts.workbook_2011, 2011)])
-def test_a_simulated_workbook_of_basic_headings_gives_the_papers_114_goods(shared, tmp_path, layout, year):
-    every = pd.read_excel(
-        shared / "data/ICPClassificationwithNonH-2021.xlsx", "2. Basic Heading Only", engine="calamine"
-    ).Code.tolist()
-    codes = [*every, 1000000, 1101000, 1101110, 9100000]
-    data = simulate(12, len(codes)).tidy().astype({"country": str}).rename(columns={"price": "ppp"})
-    data = data.assign(
-        year=year,
-        good=np.take(codes, data.good.cat.codes),
-        expenditure=data.ppp * data.quantity_per_capita * data.population,
-    )
+@pytest.fixture
+def official_headings(shared):
+    file = shared / "data/ICPClassificationwithNonH-2021.xlsx"
+    return pd.read_excel(file, "2. Basic Heading Only", engine="calamine").Code.tolist()
+
+
+@pytest.fixture
+def made_up_headings():
+    """114 of households and those that serve them, net purchases abroad, and some of government and investment."""
+    return [*range(1101111, 1101111 + 10 * 112, 10), 1113111, 1201111, 1202111, 1301111, 1401111, 1501111]
+
+
+@pytest.mark.parametrize(
+    ("layout", "year", "headings"),
+    [
+        (layouts.workbook_2017, 2017, "official_headings"),
+        (layouts.workbook_2017, 2017, "made_up_headings"),
+        (layouts.workbook_2011, 2011, "made_up_headings"),
+    ],
+)
+def test_a_simulated_workbook_of_basic_headings_gives_the_papers_114_goods(request, tmp_path, layout, year, headings):
+    every = request.getfixturevalue(headings)
+    data = layouts.simulated_icp(goods=[*every, 1000000, 1101000, 1101110, 9100000], year=year)
     data.loc[(data.good == 1113111) & (data.country == "DEU"), "expenditure"] *= -1
     file = layouts.write_sheets(tmp_path / "book.xlsx", layout(data))
     sample = assert_reads_as(data[data.good.isin([code for code in every if code < 1300000 and code != 1113111])], file)
@@ -220,7 +230,8 @@ def test_a_code_column_wins_over_a_column_of_names(tidy):
     assert sample.countries.name.iloc[0] == "The ABW"
 
 
-def test_auto_takes_12_goods_when_21_would_lose_too_many_countries(tidy):
+def test_auto_takes_12_goods_when_21_would_lose_too_many_countries():
+    tidy = layouts.simulated_icp(173)
     food = tidy[tidy.good == 1101110].assign(good=1101000)
     for lost, goods in ((8, 21), (9, 12)):
         patchy = tidy.drop(tidy[tidy.good == 1101120].index[:lost])
