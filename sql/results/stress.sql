@@ -15,3 +15,7 @@ create or replace table influence (
     sample varchar, country varchar, rank integer, outsiders_change integer, error_rate_change double,
     output_gap_change double, gini_change double, ranking_holds boolean
 );
+create or replace table stress_power (
+    sample varchar, rival varchar, draws integer, outsiders integer, low double, median double, high double,
+    as_good double
+);

@@ -1,4 +1,4 @@
--- The stored tables of format 1. A row of each is described in `comments.toml`.
+-- The tables of format 1, to which `yardsticks.sql` adds. A row of each is described in `comments.toml`.
 create table run (
     format_version integer, package_version varchar, id varchar, simulated boolean, options varchar,
     input_checksums struct(file varchar, sha256 varchar)[], started timestamp,

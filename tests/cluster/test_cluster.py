@@ -1,6 +1,7 @@
 """Real scheduler and worker processes on loopback, started by ``deploy/hosts.sh``."""
 
 import os
+import re
 import shutil
 import signal
 import socket
@@ -16,10 +17,12 @@ from helpers import assert_same
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import wbc_dask as wbc
-from wbc_dask.cluster import remote, tasks
+from wbc_dask.cluster import remote, staff, tasks
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.runner import runner_for
+from wbc_dask.method import searches
 from wbc_dask.store.schema import STRESS_TABLES
+from wbc_dask.store.writer import Draft
 
 ROOT = Path(__file__).parents[2]
 HOSTS = str(ROOT / "deploy/hosts.sh")
@@ -90,20 +93,56 @@ def test_a_cluster_gives_the_local_results_to_the_bit(client, address, panel, sm
     assert client.status == "running"
 
 
-def test_the_current_client_is_used_and_gets_every_year_at_once(client, address, panel):
+def test_the_current_client_is_used_and_gets_several_years_at_once(client, address, panel, monkeypatch):
     def tasks_done():
         return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
-    before, submitted = tasks_done(), []
-    with Client(address) as current, pytest.MonkeyPatch.context() as patch:
+    before, submitted, add = tasks_done(), [], Draft.add
+    with Client(address) as current:
         get = current.get
-        patch.setattr(current, "get", lambda *a, **k: submitted.append("year") or get(*a, **k))
-        patch.setattr(
-            "wbc_dask.runs.study.sample_rows",
-            lambda *a, rows=wbc.runs.study.sample_rows: submitted.append("stored") or rows(*a),
-        )
+        monkeypatch.setattr(current, "get", lambda *a, **k: submitted.append("year") or get(*a, **k))
+        monkeypatch.setattr(Draft, "add", lambda *a: submitted.append("stored") or add(*a))
         wbc.run(panel)
-    assert submitted == ["year"] * 3 + ["stored"] * 3 and tasks_done() > before
+    assert submitted[:6] == ["year"] * 3 + ["stored"] * 3 and tasks_done() > before
+
+
+@pytest.mark.parametrize("where", ["threads", "cluster"])
+def test_work_goes_on_during_storing_but_only_a_few_plans_ahead_of_it(where, request, tmp_path):
+    plans, ahead = [Plan(str(number)) for number in range(12)], []
+    for plan in plans:
+        for _ in range(16):
+            plan.add(int)
+        plan.add(Path.touch, tmp_path / plan.label)
+
+    def store_slowly(*_):
+        deadline = time.monotonic() + 60
+        while not ahead and len(list(tmp_path.iterdir())) < 3 and time.monotonic() < deadline:
+            time.sleep(0.02)
+        time.sleep(0.3 * (not ahead))  # time for more to run, if they could
+        ahead.append(len(list(tmp_path.iterdir())) - len(ahead))
+
+    client = request.getfixturevalue("client") if where == "cluster" else None
+    with runner_for(None, None if client else 2, client) as runner:
+        runner(plans, store_slowly, str)
+    assert len(ahead) == 12 and ahead[0] == max(ahead) == 3
+
+
+def test_progress_names_the_step_that_is_at_work(small, monkeypatch, capsys):
+    monkeypatch.setattr("wbc_dask.words.progress.LINE_SECONDS", 0.02)
+    search = searches.general_hub
+    monkeypatch.setattr(searches, "general_hub", lambda *a: time.sleep(0.5) or search(*a))
+    wbc.run(small, tastes="general", workers=2)
+    assert re.search(r"Analysing: \d+ of \d+ \(searching for the hub, general tastes\)", capsys.readouterr().err)
+
+
+def test_an_adaptive_cluster_runs_from_no_workers(small, caplog):
+    options = {"processes": False, "host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, **options) as cluster, Client(cluster, set_as_default=False) as client:
+        cluster.adapt(minimum=0, maximum=1, interval="1s")
+        assert not client.nthreads()
+        results = wbc.run(small, client=client)
+    assert "has no workers yet" in caplog.text
+    assert_same(results, wbc.run(small), rtol=0)
 
 
 def test_the_same_seed_gives_the_same_stress_tables_on_any_workers(client, small):
@@ -162,11 +201,11 @@ def test_an_unreachable_scheduler_gets_a_message(command, tmp_path, monkeypatch)
 
 
 def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, tmp_path, monkeypatch):
-    monkeypatch.setattr(remote, "FIRST_WORKER_SECONDS", 0.5)
-    monkeypatch.setattr(remote, "NO_WORKER_SECONDS", 1)
+    monkeypatch.setattr(staff, "FIRST_WORKER_SECONDS", 0.5)
+    monkeypatch.setattr(staff, "NO_WORKER_SECONDS", 1)
     fakes = {"older": "VERSION = '0.9'", "absent": "raise ModuleNotFoundError('wbc_dask')"}
     with scheduler(tmp_path) as (port, process), Client(f"tcp://127.0.0.1:{port}", set_as_default=False) as client:
-        with pytest.raises(wbc.WbcError, match=r"has no workers\. Start some"):
+        with pytest.raises(wbc.WbcError, match=r"has no workers, after .* minutes of waiting\. Start some"):
             wbc.run(small, client=client)
 
         with ExitStack() as workers:
@@ -177,6 +216,9 @@ def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, 
                 workers.enter_context(
                     started(tmp_path, "workers", "127.0.0.1", port, 1, PYTHONPATH=str(tmp_path / name))
                 )
+            monkeypatch.setattr(staff, "FIRST_WORKER_SECONDS", 120)
+            with pytest.raises(wbc.WbcError, match="Install wbc-dask"):  # they join after the work is submitted
+                wbc.run(small, client=client)
             client.wait_for_workers(2, timeout=120)
             with pytest.raises(wbc.WbcError, match="Install wbc-dask") as refusal:
                 wbc.run(small, client=client)
@@ -184,11 +226,16 @@ def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, 
 
         plan = Plan("never done")
         plan.add(time.sleep, 60)
+        while client.nthreads():
+            time.sleep(0.1)
+        with started(tmp_path, "workers", "127.0.0.1", port, 1):
+            client.wait_for_workers(1, timeout=120)
+            (deserted := staff.Staff(client)).check()
         with pytest.raises(wbc.WbcError, match="has had no workers"):
-            remote.run(client, [plan], print, print)
+            remote.run(deserted, [plan], print, print)
         process.kill()
         with pytest.raises(wbc.WbcError, match="went away"):
-            remote.run(client, [plan], print, print)
+            remote.run(staff.Staff(client), [plan], print, print)
 
 
 def blas_threads():
@@ -199,7 +246,7 @@ def test_blas_has_one_thread_inside_a_task_and_its_own_again_after():
     plan, seen = Plan("threads"), []
     plan.add(blas_threads)
     with threadpool_limits(2), runner_for(None, 2, None) as runner:
-        runner([plan], lambda _, threads: seen.append(threads), lambda: None)
+        runner([plan], lambda _, threads: seen.append(threads), str)
         assert [*seen, blas_threads()] == [{1}, {2}]
 
 
@@ -207,9 +254,9 @@ def test_compiled_code_is_cached_elsewhere_when_the_install_is_read_only(tmp_pat
     package = shutil.copytree(
         ROOT / "wbc_dask", tmp_path / "site/wbc_dask", ignore=shutil.ignore_patterns("__pycache__")
     )
-    (package / "method/__pycache__").touch()  # unwritable even for root
+    (package / "solvers/__pycache__").touch()  # unwritable even for root
     code = (
-        "import numpy as np; from wbc_dask.method import min_product as m;"
+        "import numpy as np; from wbc_dask.solvers import min_product as m;"
         "m.min_product(np.ones((1, 1)), np.ones((1, 1)));"
         "print(sum(m._min_product.stats.cache_hits.values()))"
     )
@@ -219,7 +266,7 @@ def test_compiled_code_is_cached_elsewhere_when_the_install_is_read_only(tmp_pat
         return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=variables, text=True).strip()
 
     assert [cache_hits(tmp_path / "home"), cache_hits(tmp_path / "home")] == ["0", "1"]
-    assert cache_hits(package / "method/__pycache__") == "0"  # nowhere to write, and it still runs
+    assert cache_hits(package / "solvers/__pycache__") == "0"  # nowhere to write, and it still runs
 
 
 def test_blas_is_limited_on_workers_whose_nanny_did_not_do_it():
@@ -229,5 +276,5 @@ def test_blas_is_limited_on_workers_whose_nanny_did_not_do_it():
         plan, seen, before = Plan("threads"), [], blas_threads()
         plan.add(blas_threads)
         with runner_for(cluster.scheduler_address, None, None) as runner:
-            runner([plan], lambda _, threads: seen.append(threads), lambda: None)
+            runner([plan], lambda _, threads: seen.append(threads), str)
     assert [*seen, blas_threads()] == [{1}, before]

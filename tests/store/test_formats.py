@@ -1,26 +1,64 @@
 """Results in every released format still open whole.
 
 ``formats/N.duckdb.gz`` holds the simulated ``panel`` fixture, run with ``simulated=True`` and stressed with 3 draws, as
-format N stored it. These files are never made again.
+format N stored it. ``1-pooled`` is the same pooled and not stressed, and ``1-tie`` is ``TIE``. These files are never
+made again.
 """
 
 import gzip
 from pathlib import Path
 
 import pytest
-from helpers import assert_same
+from helpers import assert_same, tidy
 
 import wbc_dask as wbc
 from wbc_dask.store.schema import FORMAT_VERSION
 
+TIE = tidy([(1, 1), (2, 1)], [(1, 3), (2, 2)])  # A can just afford B's basket, and B has money to spare for A's
+
+
+def unpacked(name, folder):
+    stored = gzip.decompress((Path(__file__).parent / f"formats/{name}.duckdb.gz").read_bytes())
+    (folder / "results.duckdb").write_bytes(stored)
+    return wbc.open_results(folder), lambda: (folder / "results.duckdb").read_bytes() == stored
+
+
+def tables(results, *but):
+    return [name for name in results.sql("show tables")["name"] if name not in ("run", "notices", *but)]
+
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_stored_results_open_whole_and_answer_questions(version, panel, tmp_path):
-    stored = Path(__file__).parent / f"formats/{version}.duckdb.gz"
-    (tmp_path / "results.duckdb").write_bytes(gzip.decompress(stored.read_bytes()))
-    old, new = wbc.open_results(tmp_path), wbc.run(panel, simulated=True)
+    (old, untouched), new = unpacked(version, tmp_path), wbc.run(panel, simulated=True)
     new.stress(draws=3)
-    assert_same(old, new, new.sql("show tables").query("name != 'run'")["name"], rtol=1e-9)
-    assert str(old) == str(new)
-    assert old.explain("USA", "CHN").lower_bound == pytest.approx(new.explain("USA", "CHN").lower_bound)
+    assert_same(old, new, tables(new, *["stress_power"] * (version == 1)), rtol=1e-9)
+    assert old.table("run").format_version.item() == version and len(old.table("notices"))
+    assert str(old) == str(new) and str(old.explain("USA", "CHN")) == str(new.explain("USA", "CHN"))
     assert len(old.plot("lorenz")) == len(new.plot("lorenz"))
+    assert len(old.table("revealed", lazy=True)) == len(new.table("revealed"))
+    assert untouched()
+
+
+def test_every_command_works_on_format_1_and_stress_stores_the_upgrade(command, tmp_path):
+    old, untouched = unpacked(1, tmp_path)
+    with pytest.raises(wbc.WbcError, match="A new `wbc stress` adds it"):
+        old.table("stress_power")
+    command("report", tmp_path)
+    command("export", tmp_path, "--table", "living_standards")
+    assert "best_rank" in (tmp_path / "export/living_standards.csv").read_text() and untouched()
+    before = old.table("living_standards")
+    command("stress", tmp_path, "--draws", 2, "--no-report")
+    assert old.table("run").format_version.item() == FORMAT_VERSION and len(old.table("stress_power")) == 6
+    assert old.table("living_standards").equals(before)
+
+
+def test_a_pool_of_format_1_gets_its_appraisal_by_year(panel, tmp_path):
+    new = wbc.run(panel, simulated=True, pool=True)
+    assert_same(unpacked("1-pooled", tmp_path)[0], new, tables(new), rtol=1e-9)
+
+
+def test_a_tie_in_a_violating_cycle_is_not_consistent_even_if_format_1_said_so(tmp_path):
+    for results in (wbc.run(TIE), unpacked("1-tie", tmp_path)[0]):
+        found = results.sql("select consistent, efficiency, hub_size from consistency where tastes = 'general'")
+        assert found.to_numpy().tolist() == [[False, 1.0, 1]]
+        assert "1.000" not in str(results)

@@ -19,8 +19,8 @@ from wbc_dask.cli import main
 from wbc_dask.store.writer import Draft
 
 add = Draft.add
-def add_then_stop(self, parts, sample=None):
-    add(self, parts, sample)
+def add_then_stop(self, tables):
+    add(self, tables)
     os.kill(os.getpid(), int(sys.argv[1]))
 Draft.add = add_then_stop
 main(sys.argv[2:])
@@ -124,9 +124,9 @@ def test_replaced_results_are_not_passed_off_as_the_old_ones(earlier, command):
 def test_a_newer_format_a_foreign_file_and_no_file_are_refused(earlier, command):
     out, _, _ = earlier
     with duckdb.connect(out / "results.duckdb") as db:
-        db.execute("update run set format_version = 2")
+        db.execute("update run set format_version = 3")
     assert (
-        "format 2, and this version reads up to format 1. Upgrade" in command("sql", out, "from run", status=2).stderr
+        "format 3, and this version reads up to format 2. Upgrade" in command("sql", out, "from run", status=2).stderr
     )
     (out / "results.duckdb").write_text("something else")
     assert "no readable results" in command("report", out, status=2).stderr

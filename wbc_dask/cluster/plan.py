@@ -10,6 +10,10 @@ from wbc_dask import version
 from wbc_dask.errors import WbcError
 
 Key = tuple[str, str, int]
+Consume = Callable[[str, Any], None]
+"""Takes a plan's label and its result."""
+Advance = Callable[[str], None]
+"""Is called as each task ends, with the step that is then at work."""
 
 
 class Plan:
@@ -18,6 +22,8 @@ class Plan:
     def __init__(self, label: str) -> None:
         self.label, self._token = label, uuid.uuid4().hex
         self.graph: dict[Key, Task | DataNode] = {}
+        self.step = ""  # in words, what the tasks that are added next do
+        self.steps: dict[Key, str] = {}
 
     @property
     def result(self) -> Key:
@@ -34,11 +40,12 @@ class Plan:
         """A task. Arguments that are other tasks are replaced by their results."""
         key = (function.__name__, self._token, len(self.graph))
         self.graph[key] = Task(key, _call, version.VERSION, function, *arguments)
+        self.steps[key] = self.step
         return TaskRef(key)
 
 
 def _call(expected: str, function: Callable[..., Any], *arguments: object) -> Any:
-    if expected != version.VERSION:  # a worker that joined after the cluster was checked
+    if expected != version.VERSION:  # a worker that has joined, and is not checked yet
         raise WbcError(
             f"A worker holds wbc-dask {version.VERSION}, and this is {expected}. Install one version everywhere."
         )

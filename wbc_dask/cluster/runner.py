@@ -1,27 +1,26 @@
 """Running plans, on this machine's threads or on a cluster, and handing over each result as it comes."""
 
+import queue
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, Protocol
 
 from dask import threaded
 from dask.system import CPU_COUNT
-from dask.task_spec import Task, TaskRef
 from threadpoolctl import threadpool_limits
 
-from wbc_dask.cluster.plan import Key, Plan
+from wbc_dask.cluster.plan import Advance, Consume, Key, Plan
+from wbc_dask.cluster.window import Window
 from wbc_dask.errors import WbcError
-
-Consume = Callable[[str, Any], None]
 
 
 class Runner(Protocol):
-    """Runs all the plans at once. ``consume`` gets each label and result, and ``advance`` marks each task."""
+    """Runs the plans, several at once, and hands over each result as it comes."""
 
-    def __call__(self, plans: Sequence[Plan], consume: Consume, advance: Callable[[], None]) -> None: ...
+    def __call__(self, plans: Sequence[Plan], consume: Consume, advance: Advance) -> None: ...
 
 
 @contextmanager
@@ -39,8 +38,8 @@ def runner_for(scheduler: str | None, workers: int | None, client: Any) -> Itera
 
     from wbc_dask.cluster import remote
 
-    with remote.connected(scheduler, client) as checked, remote.blas_on_one_thread(checked):
-        yield partial(remote.run, checked)
+    with remote.connected(scheduler, client) as staff:
+        yield partial(remote.run, staff)
 
 
 def _current_client() -> Any:
@@ -54,21 +53,26 @@ def _current_client() -> Any:
         return None
 
 
-def _run_on_threads(threads: int, plans: Sequence[Plan], consume: Consume, advance: Callable[[], None]) -> None:
-    labels = {plan.result: plan.label for plan in plans}
-    graph = {key: task for plan in plans for key, task in plan.graph.items()}
-    # Dask keeps what is asked for until the end, so ask only for tasks that let go of each result.
-    ends = {("release", *key[1:]): key for key in labels}
-    graph |= {end: Task(end, id, TaskRef(key)) for end, key in ends.items()}
+def _run_on_threads(threads: int, plans: Sequence[Plan], consume: Consume, advance: Advance) -> None:
+    """Dask steers each open plan from a thread of its own, so that the work goes on while this one stores."""
+    window, events = Window(plans), queue.SimpleQueue[tuple[Key, Future | None]]()
+    pool, steering = ThreadPoolExecutor(threads), ThreadPoolExecutor(max(1, len(plans)))
 
-    def after_task(key: Key, result: Any, *_: object) -> None:
-        if key in labels:
-            consume(labels[key], result)
-        advance()
+    def start(plan: Plan) -> None:
+        callbacks = [(None, None, None, lambda key, *_: events.put((key, None)), None)]
+        whole = steering.submit(threaded.get, plan.graph, plan.result, pool=pool, callbacks=callbacks)
+        whole.add_done_callback(lambda done: events.put((plan.result, done)))
 
-    pool = ThreadPoolExecutor(threads)
     try:
         with threadpool_limits(1, "blas"):  # Dask has a thread on every core already
-            threaded.get(graph, list(ends), pool=pool, callbacks=[(None, None, None, after_task, None)])
+            while window:
+                for plan in window.admit(threads):
+                    start(plan)
+                key, whole = events.get()
+                if whole is None:
+                    advance(window.finish(key))
+                else:
+                    consume(window.close(key), whole.result())
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        for executor in (pool, steering):
+            executor.shutdown(wait=False, cancel_futures=True)

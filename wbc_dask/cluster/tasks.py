@@ -6,7 +6,7 @@ import numpy as np
 
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.searches import add_diagnosis, add_hub
-from wbc_dask.method import analysis, searches, trials
+from wbc_dask.method import analysis, living, power, searches, trials
 from wbc_dask.method.job import Job
 from wbc_dask.solvers.arrays import Ids
 from wbc_dask.solvers.simd import LANES
@@ -23,29 +23,42 @@ def blocks(count: int) -> list[Ids]:
 
 
 def plan_sample(label: str, job: Job, tastes: Sequence[str]) -> Plan:
-    """Indices and hubs first, then the bounds and the appraisal in blocks of countries."""
+    """Indices and hubs first, then the bounds and the appraisal in blocks of countries. It ends in an ``Outcome``."""
     plan, parts = Plan(label), blocks(len(job.market))
-    data = plan.data(job)
+    data, hubs, consumers, findings = plan.data(job), {}, {}, []
+    plan.step = "computing the indices"
     indices = plan.add(analysis.indices_of, data)
-
-    hubs = [add_hub(plan, job, data, kind, parts) for kind in tastes]
-    consumers = [plan.add(searches.consumer_of, data, *choice) for choice in zip(tastes, hubs, strict=True)]
-    findings = []
-    for kind, hub, consumer in zip(tastes, hubs, consumers, strict=True):
+    for kind in tastes:
+        plan.step = f"searching for the hub, {kind} tastes"
+        hubs[kind] = add_hub(plan, job, data, kind, parts)
+    for kind in tastes:
+        plan.step = f"tracing revealed preferences, {kind} tastes"
+        consumers[kind] = plan.add(searches.consumer_of, data, kind, hubs[kind])
+    for kind, consumer in consumers.items():
+        plan.step = f"valuing the outsiders, {kind} tastes"
         diagnosis = add_diagnosis(plan, job, data, kind, consumer)
+        plan.step = f"bounding every pair, {kind} tastes"
         done = [plan.add(analysis.block_of, consumer, indices, part) for part in parts]
-        findings.append(plan.add(analysis.conclude, data, indices, kind, hub, diagnosis, *done))
-    plan.add(analysis.outcome_of, indices, *findings)
+        plan.step = f"ranking and adding up, {kind} tastes"
+        above = plan.add(living.revealed_above, consumer)
+        findings.append(plan.add(analysis.conclude, data, indices, kind, hubs[kind], diagnosis, above, *done))
+    plan.step = "making the tables"
+    plan.add(analysis.outcome_of, data, indices, *findings)
     return plan
 
 
 def plan_trials(label: str, job: Job, noise: float, seeds: Sequence[tuple[int, ...]]) -> Plan:
-    """A task for the sample as it is, for each draw, and for each country left out, in that order."""
+    """It ends in the trials (the sample as it is, each draw, each country left out) and the test's power."""
     plan, count = Plan(label), len(job.market)
     data = plan.data(job)
-    noisy = [plan.add(trials.with_noise, data, noise, seed) for seed in seeds]
+    plan.step = "repeating the analysis with error in the prices"
+    noisy = [plan.add(trials.as_it_is, data), *(plan.add(trials.with_noise, data, noise, seed) for seed in seeds)]
+    plan.step = "leaving out each country in turn"
     smaller = [plan.add(trials.without, data, country) for country in range(count if count > 1 else 0)]
-    plan.add(gather, plan.add(trials.as_it_is, data), *noisy, *smaller)
+    plan.step = "testing random budget shares"
+    actual = plan.add(power.outsiders_of_data, data)
+    drawn = [plan.add(power.outsiders_by_chance, data, seed) for seed in seeds]
+    plan.add(gather, plan.add(gather, *noisy, *smaller), plan.add(power.power_of, actual, *drawn))
     return plan
 
 

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbc_dask.method import appraisal, world
-from wbc_dask.method.bounds import Consumer, Patch, assemble
+from wbc_dask.method.bounds import CONSUMERS, Consumer, Patch, assemble
 from wbc_dask.method.forecasts import Outsiders
 from wbc_dask.method.indices import Index, all_indices, between, geks_step
 from wbc_dask.method.job import Job
+from wbc_dask.method.living import Living, Years, living
+from wbc_dask.method.market import Market
 from wbc_dask.method.searches import Diagnosis
-from wbc_dask.solvers.arrays import Ids, Matrix, Vector
+from wbc_dask.solvers.arrays import Ids, Mask, Matrix, Relation, Vector
 from wbc_dask.solvers.covering import Effort
 from wbc_dask.solvers.hitting import Hub
 
@@ -26,18 +28,31 @@ class Block:
 
 
 @dataclass(frozen=True)
+class Yardsticks:
+    """What follows from a sample's bounds and parities once they are whole."""
+
+    living: Living
+    error_floor: float
+    yearly: dict[int | None, Matrix]  # when pooled: each index's tally of the pairs within a year
+
+
+@dataclass(frozen=True)
 class Findings:
     """Everything about one sample under one kind of tastes."""
 
     tastes: str
     hub: Hub
-    hub_worth: float  # its share of GEKS-valued spending
+    output_share: float  # the hub's, of GEKS-valued spending
+    population_share: float | None
     diagnosis: Diagnosis
     lower: Matrix
     upper: Matrix
     tally: appraisal.Tally
     parities: dict[str, Vector]
-    sensitivity: Matrix  # a row for each year and hub base: the output gap, in the job's base's currency, and the Gini
+    real: dict[str, Vector]  # spending per head at those parities
+    budget_parities: Vector  # the outsiders', from their own budgets
+    worlds: list[world.World]  # one for each year, if there are populations
+    yardsticks: Yardsticks
     effort: Effort
 
 
@@ -45,7 +60,9 @@ class Findings:
 class Outcome:
     """Everything about one sample."""
 
-    levels: dict[str, Vector | None]  # each appraised index's; None for a bilateral one
+    weights: Matrix
+    indices: Indices
+    classical: dict[str, tuple[Matrix, Matrix]]  # by tastes
     findings: tuple[Findings, ...]
 
 
@@ -72,8 +89,30 @@ def parities_of(
     return parities
 
 
-def conclude(job: Job, indices: Indices, tastes: str, hub: Hub, diagnosis: Diagnosis, *blocks: Block) -> Findings:
-    """Put the blocks together and derive the parities."""
+def yardsticks_of(
+    market: Market,
+    base: int,
+    years: Years,
+    indices: Indices,
+    hub: Mask,
+    above: Relation,
+    lower: Matrix,
+    upper: Matrix,
+    real: dict[str, Vector],
+) -> Yardsticks:
+    """Living standards, the error floor, and a pooled sample's appraisal year by year."""
+    pooled = years if len(years) > 1 else []
+    return Yardsticks(
+        living(market, base, years, hub, above, lower, upper, real),
+        appraisal.error_floor(lower, upper),
+        {year: appraisal.tally_within(indices, hub, lower, upper, countries) for year, countries in pooled},
+    )
+
+
+def conclude(
+    job: Job, indices: Indices, tastes: str, hub: Hub, diagnosis: Diagnosis, above: Relation, *blocks: Block
+) -> Findings:
+    """Put the blocks together, and derive the parities, the world and the yardsticks."""
     market, patches = job.market, [patch for block in blocks for patch in block.patches]
     lower, upper = assemble(patches, len(market))
     stars = np.sqrt(lower[hub.members] * upper[hub.members])
@@ -81,26 +120,30 @@ def conclude(job: Job, indices: Indices, tastes: str, hub: Hub, diagnosis: Diagn
     if tastes == "homothetic":
         levels = geks_step(stars)
         parities["afriat"] = np.where(hub.members, levels / levels[job.base], np.nan)
+    real = {method: market.spending / parity for method, parity in parities.items()}
 
-    sensitivity = [
-        world.gap_and_gini(market, countries, star / star[job.base], parities["geks"])
-        for _, countries in (job.years if market.population is not None else [])
-        for star in stars
-    ]
+    stars /= stars[:, [job.base]]
+    bounds, people = np.array([lower[job.base], upper[job.base]]), market.population
+    years = [] if people is None else job.years
     return Findings(
         tastes=tastes,
         hub=hub,
-        hub_worth=float(np.average(hub.members, weights=market.people * market.spending / indices["geks"])),
+        output_share=float(np.average(hub.members, weights=market.people * real["geks"])),
+        population_share=None if people is None else float(np.average(hub.members, weights=people)),
         diagnosis=diagnosis,
         lower=lower,
         upper=upper,
         tally=np.sum([block.tally for block in blocks], axis=0),
         parities=parities,
-        sensitivity=np.reshape(sensitivity, (-1, 2)),
+        real=real,
+        budget_parities=diagnosis.outsiders.parities(lower[:, job.base]),
+        worlds=[world.world(market, year, countries, parities, bounds, stars) for year, countries in years],
+        yardsticks=yardsticks_of(market, job.base, job.years, indices, hub.members, above, lower, upper, real),
         effort=sum((patch.effort for patch in patches), Effort()),
     )
 
 
-def outcome_of(indices: Indices, *findings: Findings) -> Outcome:
-    """What goes back to the client. The graph, classical bounds and bilateral indices are quicker to redo there."""
-    return Outcome({name: index if index.ndim == 1 else None for name, index in indices.items()}, findings)
+def outcome_of(job: Job, indices: Indices, *findings: Findings) -> Outcome:
+    """The findings, with the graph and the classical bounds, which come last since they only take up room."""
+    classical = {found.tastes: CONSUMERS[found.tastes].classical(job.market) for found in findings}
+    return Outcome(job.market.weights, indices, classical, findings)

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from wbc_dask.method.bounds import Patch
 from wbc_dask.method.indices import Index, between
-from wbc_dask.solvers.arrays import TOLERANCE, Mask, Matrix, compiled
+from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, compiled
 
 Tally = NDArray[np.float64]
 """Sums that add up over patches, indexed ``[method, hub or outsider bases, quantity]``."""
@@ -43,3 +43,21 @@ def error_rates(sums: Tally) -> NDArray[np.float64]:
     """Each method's share of all the pairs that it covers which violate a bound."""
     overall = sums.sum(axis=1)
     return (overall[:, ABOVE] + overall[:, BELOW]) / overall[:, PAIRS]
+
+
+def tally_within(indices: dict[str, Index], hub: Mask, lower: Matrix, upper: Matrix, countries: Ids) -> Matrix:
+    """The sums over the pairs of some countries alone, indexed ``[method, quantity]``."""
+    pairs = np.ix_(countries, countries)
+    patches = [Patch("lower", countries, countries, lower[pairs]), Patch("upper", countries, countries, upper[pairs])]
+    return tally(indices, hub, patches).sum(axis=1)
+
+
+def error_floor(lower: Matrix, upper: Matrix) -> float:
+    """The least error rate open to an index that passes the country reversal test.
+
+    Where a pair's bounds do not meet those of the reverse comparison turned upside down, such an index is
+    wrong in one direction at least.
+    """
+    slack = (1 + TOLERANCE) ** 2
+    apart = (lower * lower.T > slack) | (upper * upper.T < 1 / slack)
+    return int(np.count_nonzero(apart)) / 2 / apart.size

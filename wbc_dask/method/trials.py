@@ -41,12 +41,11 @@ def as_it_is(job: Job) -> Trial:
     statistics |= {("error_rate", method, None): rate for method, rate in zip(indices, rates, strict=True)}
     for year, countries in job.years if job.market.population is not None else []:
         if len(countries):
-            gap, gini = world.gap_and_gini(job.market, countries, parities["gss"], parities["geks"])
-            _, conventional = world.gap_and_gini(job.market, countries, parities["geks"], parities["geks"])
+            valued = world.at_parities(job.market, countries, np.array([parities["gss"], parities["geks"]]))
             statistics |= {
-                ("output_gap", "gss", year): gap,
-                ("gini", "gss", year): gini,
-                ("gini", "geks", year): conventional,
+                ("output_gap", "gss", year): valued.output[0] / valued.output[1] - 1,
+                ("gini", "gss", year): valued.gini[0],
+                ("gini", "geks", year): valued.gini[1],
             }
     return Trial(hub.members, statistics, parities, hub.timed_out or bool(outsiders and outsiders.timed_out))
 

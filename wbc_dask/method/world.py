@@ -1,31 +1,79 @@
 """World output and inequality between countries, at given parities."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from wbc_dask.method.market import Market
-from wbc_dask.solvers.arrays import Ids, Vector
+from wbc_dask.solvers.arrays import Ids, Matrix, Vector
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """Real spending over people. Each array has a row, or an entry, for each way of valuing the spending."""
+
+    order: Ids  # the countries from the poorest per head
+    people: Matrix  # the Lorenz curve: the share of the people up to each of them,
+    spent: Matrix  # and their share of real spending
+    output: Vector  # the sum of everyone's real spending
+
+    @property
+    def gini(self) -> Vector:
+        """One less twice the area under the Lorenz curve, by trapezoids."""
+        steps = np.diff(self.people, prepend=0.0)
+        return 1 - (steps * (2 * self.spent - np.diff(self.spent, prepend=0.0))).sum(axis=1)
+
+
+@dataclass(frozen=True)
+class World:
+    """One year's countries, valued by each method that covers them all."""
+
+    year: int | None
+    countries: Ids
+    methods: list[str]
+    distribution: Distribution  # a row for each method
+    output_low: float  # with every parity at its upper bound
+    output_high: float
+    star_gaps: Vector  # at each hub country's living standard: output by the GSS over that by GEKS, less 1
+    star_ginis: Vector
+
+
+def distribution(real: Matrix, population: Vector) -> Distribution:
+    """The Lorenz curve and the total of each row of real spending per head."""
+    order = np.argsort(real, axis=1, kind="stable")
+    people = np.cumsum(population[order], axis=1)
+    spent = np.cumsum(np.take_along_axis(real * population, order, axis=1), axis=1)
+    return Distribution(order, people / people[:, -1:], spent / spent[:, -1:], spent[:, -1])
+
+
+def at_parities(market: Market, countries: Ids, parities: Matrix) -> Distribution:
+    """These countries' spending, valued by each row of parities."""
+    return distribution(market.spending[countries] / parities[:, countries], market.people[countries])
+
+
+def world(
+    market: Market, year: int | None, countries: Ids, parities: dict[str, Vector], bounds: Matrix, stars: Matrix
+) -> World:
+    """``bounds`` are the base's lower and upper row, and ``stars`` each hub base's GSS, in the base's currency."""
+    methods = [method for method, parity in parities.items() if np.isfinite(parity[countries]).all()]
+    valued = at_parities(market, countries, np.array([parities[method] for method in methods]))
+    high, low = at_parities(market, countries, bounds).output
+    by_star = at_parities(market, countries, stars)
+    gaps = by_star.output / valued.output[methods.index("geks")] - 1
+    return World(year, countries, methods, valued, low, high, gaps, by_star.gini)
 
 
 def lorenz(real: Vector, population: Vector) -> tuple[Ids, Vector, Vector]:
-    """Countries from the poorest per head, with the cumulative shares of people and of real spending."""
-    order = np.argsort(real, kind="stable")
-    people, spent = np.cumsum(population[order]), np.cumsum((population * real)[order])
-    return order, people / people[-1], spent / spent[-1]
+    """For one valuation: the countries from the poorest, with the cumulative shares of people and of spending."""
+    found = distribution(real[None], population)
+    return found.order[0], found.people[0], found.spent[0]
 
 
 def gini(real: Vector, population: Vector) -> float:
-    """One less twice the area under the Lorenz curve, by trapezoids."""
-    _, people, spent = lorenz(real, population)
-    return float(1 - people[0] * spent[0] - (people[1:] - people[:-1]) @ (spent[1:] + spent[:-1]))
+    """The Gini coefficient of one valuation."""
+    return float(distribution(real[None], population).gini[0])
 
 
 def output(real: Vector, population: Vector) -> float:
-    """The sum of everyone's real spending."""
-    return float(population @ real)
-
-
-def gap_and_gini(market: Market, countries: Ids, star: Vector, geks: Vector) -> tuple[float, float]:
-    """These countries' output at the star's parities over that at GEKS's, less 1, and the star's Gini."""
-    spending, people = market.spending[countries], market.people[countries]
-    real = spending / star[countries]
-    return output(real, people) / output(spending / geks[countries], people) - 1, gini(real, people)
+    """The total of one valuation."""
+    return float(distribution(real[None], population).output[0])

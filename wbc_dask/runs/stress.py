@@ -11,12 +11,13 @@ from wbc_dask.cluster.runner import Runner
 from wbc_dask.cluster.tasks import plan_trials
 from wbc_dask.errors import WbcError, counted
 from wbc_dask.method.job import Job
+from wbc_dask.method.power import Power
 from wbc_dask.method.trials import Trial
 from wbc_dask.runs.jobs import restored_job
 from wbc_dask.store import folder, writer
 from wbc_dask.store.database import Database
 from wbc_dask.store.restore import restore
-from wbc_dask.store.rows import Rows, rows
+from wbc_dask.store.rows import Rows, Tables, rows
 from wbc_dask.words.progress import notify, progress
 
 PERCENTILES = {"low": 2.5, "median": 50, "high": 97.5}
@@ -41,17 +42,20 @@ def stress(database: Database, draws: int, noise: float, seed: int, runner: Runn
         plans = [plan_trials(label, job, noise, seeds[label]) for label, job in jobs.items()]
         timed_out = 0
 
-        with writer.stress_results(database.file) as draft:
+        with writer.stress_results(database.file, database.current_file()) as draft:
 
-            def store(label: str, trials: tuple[Trial, ...]) -> None:
+            def store(label: str, result: tuple[tuple[Trial, ...], Power]) -> None:
                 nonlocal timed_out
-                timed_out += sum(trial.timed_out for trial in trials)
+                trials, power = result
+                timed_out += sum(trial.timed_out for trial in trials) + power.timed_out
                 actual, noisy, smaller = trials[0], trials[1 : draws + 1], trials[draws + 1 :]
-                draft.add(_rows(samples[label].codes, jobs[label], actual, noisy, smaller), label)
+                found = _rows(samples[label].codes, jobs[label], actual, noisy, smaller)
+                draft.add(Tables([*found, *_power_rows(power)], label))
+                jobs[label].market.forget()
 
             with progress("Stressing", sum(len(plan.graph) for plan in plans)) as advance:
                 runner(plans, store, advance)
-            draft.add([rows("stress", draws=draws, noise=noise, seed=seed, timed_out=timed_out)])
+            draft.add(Tables([rows("stress", draws=draws, noise=noise, seed=seed, timed_out=timed_out)]))
             draft.publish()
     if timed_out:
         notify(
@@ -109,6 +113,19 @@ def _rows(
         ranking_holds=~(np.diff(left[:, ranked], axis=1) < 0).any(axis=1),
         **effects,
     )
+
+
+def _power_rows(power: Power) -> Iterator[Rows]:
+    for rival, drawn in power.drawn.items():
+        spread = {name: float(value) for name, value in _interval(drawn).items()}
+        yield rows(
+            "stress_power",
+            rival=rival,
+            draws=len(drawn),
+            outsiders=power.outsiders,
+            as_good=power.as_good(rival),
+            **spread,
+        )
 
 
 def _interval(drawn: np.ndarray) -> dict[str, np.ndarray]:

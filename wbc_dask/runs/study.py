@@ -8,16 +8,20 @@ from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
 
+from dask.task_spec import TaskRef
+
+from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.runner import Runner
 from wbc_dask.cluster.tasks import plan_sample
-from wbc_dask.method.analysis import Outcome
+from wbc_dask.method.job import Job
 from wbc_dask.options import Options
 from wbc_dask.runs.jobs import make_jobs, tastes_of
-from wbc_dask.sources.dataset import Dataset
+from wbc_dask.sources.dataset import Dataset, Sample
 from wbc_dask.sources.files.opening import Input
 from wbc_dask.sources.reading import read
 from wbc_dask.store import schema, writer
-from wbc_dask.store.rows import sample_rows
+from wbc_dask.store.outcomes import sample_tables
+from wbc_dask.store.rows import Tables
 from wbc_dask.version import VERSION
 from wbc_dask.words import caveats
 from wbc_dask.words.progress import notify, progress
@@ -46,11 +50,11 @@ def study(
         if finished:
             notify([f"Resuming an interrupted run: {len(finished)} of {len(jobs)} samples are done already."])
 
-        def store(label: str, outcome: Outcome) -> None:
-            draft.add(sample_rows(samples[label], jobs[label], outcome), label)
+        def store(label: str, tables: Tables) -> None:
             jobs[label].market.forget()
+            draft.add(tables)
 
-        plans = [plan_sample(label, job, tastes_of(options)) for label, job in jobs.items() if label not in finished]
+        plans = [_plan(samples[label], job, options) for label, job in jobs.items() if label not in finished]
         with progress("Analysing", sum(len(plan.graph) for plan in plans)) as advance:
             runner(plans, store, advance)
 
@@ -69,6 +73,14 @@ def study(
             resumed_samples=len(finished),
         )
         draft.publish()
+
+
+def _plan(sample: Sample, job: Job, options: Options) -> Plan:
+    """A sample's analysis, and then its rows."""
+    plan = plan_sample(sample.label, job, tastes_of(options))
+    outcome = TaskRef(plan.result)
+    plan.add(sample_tables, plan.data(sample), job.market.spending, job.base, outcome)
+    return plan
 
 
 def _run_id(dataset: Dataset, options: Options, simulated: bool) -> str:

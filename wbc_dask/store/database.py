@@ -11,6 +11,7 @@ from typing import Any
 import duckdb
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.store import folder, schema
@@ -29,8 +30,7 @@ class Database:
             raise WbcError(f"{place}: there are no results here. Make some with `wbc run INPUT -o {place}`.")
         self._held = threading.local()
         self.run: dict[str, Any] = {}
-        with self.connection() as db:
-            self.run = _run_row(db, self.file)
+        with self.connection():
             self.samples: list[str] = self.column("select sample from samples order by sample")
             self.tastes: list[str] = self.column("select distinct tastes from consistency order by tastes")
         self.simulated: bool = self.run["simulated"]
@@ -49,19 +49,35 @@ class Database:
             yield held
             return
         with connect() as db:
-            try:
-                db.execute(f"attach {literal(self.file)} as results (read_only); use results")
-            except duckdb.Error as error:
-                if folder.is_in_use(error):
-                    raise WbcError(f"{self.file} is open for writing in another program. Close it there.") from None
-                raise _not_results(self.file, error) from None
-            if self.run and _run_row(db, self.file)["id"] != self.run["id"]:
+            self._attach(db, self.file)
+            run = _run_row(db, self.file)
+            if self.run and run["id"] != self.run["id"]:
                 raise WbcError(f"{self.file}: another run has replaced these results. Open them again.")
+            self.run = run
+            if (current := self.current_file()) != self.file:
+                db.execute("use memory; detach results")
+                self._attach(db, current)
             self._held.db = db
             try:
                 yield db
             finally:
                 self._held.db = None
+
+    def current_file(self) -> Path:
+        """A file with these results in the present format: the file itself, or an upgraded copy."""
+        if self.run["format_version"] == schema.FORMAT_VERSION:
+            return self.file
+        from wbc_dask.store.upgrade import upgraded
+
+        return upgraded(self.file)
+
+    def _attach(self, db: duckdb.DuckDBPyConnection, file: Path) -> None:
+        try:
+            db.execute(f"attach {literal(file)} as results (read_only); use results")
+        except duckdb.Error as error:
+            if folder.is_in_use(error):
+                raise WbcError(f"{self.file} is open for writing in another program. Close it there.") from None
+            raise _not_results(self.file, error) from None
 
     def frame(self, query: str, parameters: Sequence[object] | dict[str, object] = ()) -> pd.DataFrame:
         """A query's result."""
@@ -76,7 +92,7 @@ class Database:
     def matrix(self, query: str, *parameters: object) -> np.ndarray:
         """A query's one column of lists, as the rows of a matrix."""
         with self.connection() as db:
-            lists = db.sql(query, params=parameters).to_arrow_table().column(0).combine_chunks()
+            lists = pa.table(db.sql(query, params=parameters)).column(0).combine_chunks()
         return np.array(lists.flatten().to_numpy(zero_copy_only=False), float).reshape(len(lists), -1)
 
     def tables(self) -> list[str]:
@@ -90,7 +106,7 @@ class Database:
     def table_name(self, name: str) -> str:
         """The name, if it is a table's, and so safe in SQL."""
         if name not in (tables := self.tables()):
-            remedy = "`wbc stress` adds it." if name in schema.STRESS_TABLES else suggestion(name, tables)
+            remedy = "A new `wbc stress` adds it." if name in schema.STRESS_TABLES else suggestion(name, tables)
             raise WbcError(f"{self.file}: there is no table {name!r}. {remedy}")
         return name
 
@@ -122,7 +138,7 @@ def _run_row(db: duckdb.DuckDBPyConnection, file: Path) -> dict[str, Any]:
                 f"{file}: wbc-dask {writer} wrote it in format {version}, and this version reads up to format "
                 f"{schema.FORMAT_VERSION}. Upgrade wbc-dask."
             )
-        row = db.execute("select id, simulated, options, package_version from run")
+        row = db.execute("select id, simulated, options, package_version, format_version from run")
         return dict(zip((column[0] for column in row.description), row.fetchall()[0], strict=True))
     except (duckdb.Error, IndexError, TypeError) as error:
         raise _not_results(file, error) from None

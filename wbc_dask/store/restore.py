@@ -20,13 +20,18 @@ class Restored:
     goods: pd.DataFrame  # good, name
     market: Market
     hubs: dict[str, Mask]
-    given: dict[str, Vector]  # the price levels that came with the data
+    levels: dict[str, Vector]  # each transitive index's price levels
     base: int
 
     @property
     def codes(self) -> list[str]:
         """The countries' codes."""
         return self.countries["country"].tolist()
+
+    @property
+    def given(self) -> dict[str, Vector]:
+        """The price levels that came with the data."""
+        return {method: level for method, level in self.levels.items() if method not in METHODS}
 
 
 def restore(database: Database, sample: str) -> Restored:
@@ -49,6 +54,6 @@ def restore(database: Database, sample: str) -> Restored:
         goods,
         Market(prices, quantities, None if np.isnan(population).all() else population),
         {str(tastes): rows["member"].to_numpy(bool) for tastes, rows in hub.groupby("tastes")},
-        {method: level for method, level in zip(methods, levels, strict=True) if method not in METHODS},
+        dict(zip(methods, levels, strict=True)),
         countries["country"].tolist().index(base),
     )

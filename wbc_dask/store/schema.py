@@ -8,12 +8,20 @@ from duckdb import DuckDBPyConnection
 
 from wbc_dask.store.queries import literal, script
 
-FORMAT_VERSION = 1
-"""Raise this, and add a migration to ``database.py``, when a stored table changes."""
+FORMAT_VERSION = 2
+"""Raise this, and add a step to ``upgrade.py``, when a stored table changes."""
 
 FILE_NAME = "results.duckdb"
 STORAGE_VERSION = "v1.2.0"  # the oldest DuckDB that is to open the file
-STRESS_TABLES = ("stress", "stress_hub", "stress_parities", "stress_findings", "stress_ranking", "influence")
+STRESS_TABLES = (
+    "stress",
+    "stress_hub",
+    "stress_parities",
+    "stress_findings",
+    "stress_ranking",
+    "influence",
+    "stress_power",
+)
 
 
 @cache

@@ -1,8 +1,7 @@
 """Writing results into a draft, one transaction a sample, which replaces the earlier results when whole."""
 
 import shutil
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -11,10 +10,13 @@ import pyarrow as pa
 
 from wbc_dask.store import folder, schema
 from wbc_dask.store.queries import connect, literal
-from wbc_dask.store.rows import Rows, rows
+from wbc_dask.store.rows import Tables, rows
 
 ROW_GROUP = 2048  # rows are long lists, and a checkpoint writes the last group again
-SCRIPTS = ("tables", "baskets", "bounds", "indices", "appraisal")
+LEAST_MEMORY = 96_000_000
+SCRIPTS = ("tables", "baskets", "bounds", "indices", "appraisal", "yardsticks")
+MATRICES = ("internal.edges", "internal.bilateral", "internal.bounds", "internal.baskets")
+WORTH_FILLING = 400_000  # bytes
 
 
 class Draft:
@@ -22,7 +24,9 @@ class Draft:
 
     def __init__(self, target: Path, name: str) -> None:
         self.file, self.target = target.with_name(name), target
-        self.db = connect(threads="1", memory_limit="96MB", temp_directory=f"{self.file}.tmp")
+        self.db = connect(threads="1", memory_limit=f"{LEAST_MEMORY}B", temp_directory=f"{self.file}.tmp")
+        # Compressing would save an eighth of the room at three times the cost, and vacuuming would write it all again.
+        self.db.execute("set force_compression = 'uncompressed'; set max_vacuum_tasks = 0")
 
     def attach(self) -> None:
         """Open the draft, or create it."""
@@ -39,28 +43,27 @@ class Draft:
         """The samples that the draft holds whole."""
         return {sample for (sample,) in self.db.execute("select sample from samples").fetchall()}
 
-    def add(self, parts: Iterable[Rows], sample: str | None = None) -> None:
+    def add(self, tables: Tables) -> None:
         """Insert rows, all or none."""
-        tables = defaultdict(list)
-        for table, data in parts:
-            if len(data):
-                tables[table].append(data.append_column("sample", pa.repeat(sample, len(data))) if sample else data)
-        size = sum(data.nbytes for pieces in tables.values() for data in pieces)
-        self.db.execute("set memory_limit = ?", [f"{96_000_000 + 3 * size}B"])
+        in_hand = sum(data.nbytes * min(1, ROW_GROUP / len(data)) for data in tables.rows.values())
+        self.db.execute("set memory_limit = ?", [f"{LEAST_MEMORY + 4 * int(in_hand)}B"])
         with folder.writing(self.target.parent):
             self.db.begin()
-            for table, pieces in tables.items():
-                self.db.register("new_rows", pa.concat_tables(pieces, promote_options="permissive"))
+            for table, data in tables.rows.items():
+                self.db.register("new_rows", _filled(data) if table in MATRICES else data)
                 self.db.execute(f"insert into {table} by name from new_rows")
             self.db.unregister("new_rows")
             self.db.commit()
 
     def close_run(self, notices: list[str], **run: object) -> None:
         """Record how the run went."""
-        self.db.execute("delete from run; delete from notices")
+        with folder.writing(self.target.parent):
+            self.db.execute("delete from run; delete from notices")
+            self.db.execute(";".join(f"delete from {table} where sample is null" for table in MATRICES))
         totals = self.db.execute("select sum(columns('^lp'))::bigint from internal.axes").fetchall()[0]
         effort = dict(zip(("lps", "lp_fallbacks", "lp_pivots"), totals, strict=True))
-        self.add([rows("notices", notice=notices), rows("run", format_version=schema.FORMAT_VERSION, **run, **effort)])
+        about = rows("run", format_version=schema.FORMAT_VERSION, **run, **effort)
+        self.add(Tables([rows("notices", notice=notices), about]))
 
     def publish(self) -> None:
         """Put the draft in the place of the earlier results, in one step."""
@@ -74,7 +77,7 @@ class Draft:
 @contextmanager
 def new_results(place: Path, run_id: str) -> Iterator[Draft]:
     """The draft that an interrupted run with this id left in a claimed folder, or else an empty one."""
-    with _opened(place / schema.FILE_NAME, ".unfinished.duckdb") as draft:
+    with opened(place / schema.FILE_NAME, ".unfinished.duckdb") as draft:
         with folder.writing(place):
             if not _resumes(draft, run_id):
                 draft.discard()
@@ -87,15 +90,16 @@ def new_results(place: Path, run_id: str) -> Iterator[Draft]:
 
 
 @contextmanager
-def stress_results(target: Path) -> Iterator[Draft]:
-    """A copy of the results in a claimed folder, with empty stress tables."""
-    with _opened(target, ".stress.duckdb") as draft:
+def stress_results(target: Path, current: Path) -> Iterator[Draft]:
+    """A copy of the results in a claimed folder, with empty stress tables. ``current`` has them in this format."""
+    with opened(target, ".stress.duckdb") as draft:
         try:
             with folder.writing(target.parent):
                 draft.discard()
-                shutil.copyfile(draft.target, draft.file)
+                shutil.copyfile(current, draft.file)
                 draft.attach()
                 schema.create(draft.db, "stress")
+                draft.db.execute("update run set format_version = ?", [schema.FORMAT_VERSION])
             yield draft
         finally:
             with suppress(duckdb.Error):
@@ -103,7 +107,8 @@ def stress_results(target: Path) -> Iterator[Draft]:
 
 
 @contextmanager
-def _opened(target: Path, name: str) -> Iterator[Draft]:
+def opened(target: Path, name: str) -> Iterator[Draft]:
+    """A draft of this name beside its target, not yet attached."""
     draft = Draft(target, name)
     try:
         yield draft
@@ -120,3 +125,14 @@ def _resumes(draft: Draft, run_id: str) -> bool:
         return draft.db.execute("select id from run").fetchall() == [(run_id,)]
     except duckdb.Error:
         return False
+
+
+def _filled(data: pa.Table) -> pa.Table:
+    """Large rows, made up to a whole group by empty ones, which ``close_run`` deletes.
+
+    DuckDB writes a whole group straight into the file. Fewer rows go through its log first, at thrice the cost.
+    """
+    lacking = ROW_GROUP - len(data)
+    if lacking <= 0 or data.nbytes < WORTH_FILLING:
+        return data
+    return pa.concat_tables([data, pa.table({field.name: pa.nulls(lacking, field.type) for field in data.schema})])

@@ -1,0 +1,109 @@
+"""A cluster's workers. There may be none at first, and each is checked as it joins."""
+
+import math
+import pkgutil
+import time
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, suppress
+from typing import Any
+
+from distributed import Client
+from threadpoolctl import threadpool_limits
+
+from wbc_dask.errors import WbcError, listing
+from wbc_dask.version import VERSION
+from wbc_dask.words.progress import notify
+
+FIRST_WORKER_SECONDS = 3600.0  # long enough for a batch queue
+NO_WORKER_SECONDS = 60.0  # in mid-run, when a worker may be restarting
+POLL_SECONDS = 1.0
+RESUME = "Finished years are kept, and the same command resumes."
+
+# A standard function does the asking, since one of ours could not be unpickled where we are missing.
+ASK_VERSION = pkgutil.resolve_name, "wbc_dask.version:VERSION"
+
+
+class Staff:
+    """The workers of a client's cluster, as they were at the last look."""
+
+    def __init__(self, client: Client) -> None:
+        self.client, self.address = client, client.scheduler.address
+        self.threads = 0
+        self._checked: set[str] = set()
+        self._looked = -math.inf
+        self._empty_since: float | None = None
+
+    def check(self) -> None:
+        """Refuse a cluster whose scheduler, or a worker that has joined so far, holds another version or none."""
+        self._look(at_scheduler=True)
+
+    def watch(self) -> None:
+        """Call this often while tasks wait. It checks newcomers, and gives up on a cluster that stays empty."""
+        if time.monotonic() - self._looked > POLL_SECONDS:
+            self._look()
+        if self.threads:
+            self._empty_since = None
+        elif self._empty_since is None:
+            self._empty_since = time.monotonic()
+            notify([self._waiting()] * (not self._checked))
+        elif self._checked and time.monotonic() - self._empty_since > NO_WORKER_SECONDS:
+            raise WbcError(f"The cluster has had no workers for {NO_WORKER_SECONDS:g} s. Start some. {RESUME}")
+        elif time.monotonic() - self._empty_since > FIRST_WORKER_SECONDS:
+            raise WbcError(
+                f"The cluster at {self.address} has no workers, after {FIRST_WORKER_SECONDS / 60:.3g} minutes of "
+                f"waiting. Start some with `dask worker {self.address}`, or see why the queued ones do not start. "
+                "Then give the same command again."
+            )
+
+    def release(self) -> None:
+        """Give the workers' BLAS its own number of threads again."""
+        if self.client.status == "running" and self._checked:
+            with suppress(OSError):
+                self.client.run(_limit_blas, False, on_error="ignore")
+
+    def _waiting(self) -> str:
+        return (
+            f"The cluster at {self.address} has no workers yet. The work is submitted, and waits for the first one "
+            f"for up to {FIRST_WORKER_SECONDS / 60:.3g} minutes. Ctrl+C stops it."
+        )
+
+    def _look(self, at_scheduler: bool = False) -> None:
+        if self.client.status != "running":
+            raise CancelledError
+        try:
+            threads = self.client.nthreads()
+            new = sorted(threads.keys() - self._checked)
+            versions = self.client.run(*ASK_VERSION, workers=new, on_error="return") if new else {}
+            self._refuse_others(versions | ({"the scheduler": self._schedulers_version()} if at_scheduler else {}))
+            if new:  # Dask's nannies limit BLAS already, but a worker may have none
+                self.client.run(_limit_blas, True, workers=new, on_error="ignore")
+        except OSError:
+            raise CancelledError from None
+        self._checked.update(new)
+        self._looked, self.threads = time.monotonic(), sum(threads.values())
+
+    def _schedulers_version(self) -> str | ImportError:
+        try:
+            return self.client.run_on_scheduler(*ASK_VERSION)
+        except ImportError as error:
+            return error
+
+    def _refuse_others(self, versions: dict[str, Any]) -> None:
+        wrong = [
+            f"{place} {'lacks wbc-dask' if isinstance(held, ImportError) else f'holds wbc-dask {held}'}"
+            for place, held in sorted(versions.items())
+            if isinstance(held, str | ImportError) and held != VERSION
+        ]
+        if wrong:
+            raise WbcError(
+                f"The cluster at {self.address}: {listing(wrong, 4)}. Install wbc-dask {VERSION} there and restart."
+            )
+
+
+_blas_limit = ExitStack()
+
+
+def _limit_blas(limited: bool) -> None:
+    _blas_limit.close()
+    if limited:
+        _blas_limit.enter_context(threadpool_limits(1, "blas"))

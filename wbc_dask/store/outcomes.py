@@ -1,0 +1,172 @@
+"""Which figure of a sample goes into which table. A worker does this, so that the client has only to insert."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+
+from wbc_dask.method.analysis import Findings, Outcome, Yardsticks
+from wbc_dask.method.world import World
+from wbc_dask.solvers.arrays import Mask, Matrix, Vector
+from wbc_dask.solvers.covering import Effort
+from wbc_dask.sources.dataset import Sample
+from wbc_dask.store.rows import Rows, Tables, labelled, rows
+
+
+def sample_tables(sample: Sample, spending: Vector, base: int, outcome: Outcome) -> Tables:
+    """Every row of one sample."""
+    codes, methods = pa.array(sample.codes), list(outcome.indices)
+    parts = [*_input_rows(sample, spending, base), *_index_rows(sample, codes, outcome)]
+    for found in outcome.findings:
+        own = chain(
+            _hub_rows(codes, base, found),
+            _bound_rows(codes, base, found, outcome.classical[found.tastes], methods),
+            *(_world_rows(codes, found.hub.members, world) for world in found.worlds),
+            yardstick_rows(codes, found.hub.members, found.yardsticks, methods),
+        )
+        parts += labelled(own, tastes=found.tastes)
+    return Tables(parts, sample.label)
+
+
+def _input_rows(sample: Sample, spending: Vector, base: int) -> Iterator[Rows]:
+    yield rows(
+        "samples",
+        base=sample.codes[base],
+        countries=len(sample.countries),
+        goods=len(sample.goods),
+        goods_set=sample.goods_set,
+        spending_kept=sample.spending_kept,
+        derivation=sample.derivation,
+    )
+    yield rows("countries", **sample.countries, expenditure=spending)
+    yield rows("goods", **sample.goods)
+    yield rows("exclusions", **sample.exclusions)
+    yield rows("internal.baskets", country=sample.codes, prices=sample.prices, quantities=sample.quantities)
+
+
+def _index_rows(sample: Sample, codes: pa.Array, outcome: Outcome) -> Iterator[Rows]:
+    effort = sum((found.effort for found in outcome.findings), Effort())
+    yield rows(
+        "internal.axes",
+        countries=[sample.codes],
+        goods=[sample.goods["good"].tolist()],
+        lps=effort.lps,
+        lp_fallbacks=effort.fallbacks,
+        lp_pivots=effort.pivots,
+    )
+    yield rows("internal.edges", base=codes, weights=outcome.weights)
+    levels = {method: index for method, index in outcome.indices.items() if index.ndim == 1}
+    yield rows("internal.levels", method=list(levels), levels=np.array(list(levels.values())))
+    for method, index in outcome.indices.items():
+        if method not in levels:
+            yield rows("internal.bilateral", method=method, base=codes, values=index)
+
+
+def _hub_rows(codes: pa.Array, base: int, found: Findings) -> Iterator[Rows]:
+    hub, diagnosis, outsiders, names = found.hub, found.diagnosis, found.diagnosis.outsiders, codes.to_pylist()
+    yield rows(
+        "consistency",
+        consistent=diagnosis.consistent,
+        efficiency=diagnosis.efficiency,
+        hub_size=hub.members.sum(),
+        hub_size_limit=hub.limit,
+        output_share=found.output_share,
+        population_share=found.population_share,
+        seed=None if hub.seed is None else names[hub.seed],
+        hub_timed_out=hub.timed_out,
+        joint_timed_out=outsiders.timed_out,
+        error_floor=found.yardsticks.error_floor,
+    )
+    yield rows("hub", country=codes, member=hub.members)
+    yield rows(
+        "cycles",
+        country=[names[cycle[0]] for cycle in diagnosis.cycles],
+        countries=[[names[country] for country in cycle] for cycle in diagnosis.cycles],
+        weights=diagnosis.cycle_weights,
+        money_pump=diagnosis.money_pumps,
+    )
+    yield rows(
+        "outsiders",
+        country=codes.take(outsiders.countries),
+        lower_bound=found.lower[outsiders.countries, base],
+        upper_bound=outsiders.separate,
+        joint_upper_bound=outsiders.joint,
+        parity=found.budget_parities,
+    )
+
+
+def _bound_rows(
+    codes: pa.Array, base: int, found: Findings, classical: tuple[Matrix, Matrix], methods: list[str]
+) -> Iterator[Rows]:
+    yield rows(
+        "internal.bounds",
+        base=codes,
+        lower=found.lower,
+        upper=found.upper,
+        classical_lower=classical[0],
+        classical_upper=classical[1],
+    )
+    groups = {"method": np.repeat(methods, 2), "in_hub": np.tile([True, False], len(methods))}
+    yield rows("internal.tallies", **groups, **_counts(found.tally.reshape(-1, 4)))
+    parities, real = np.array(list(found.parities.values())), np.array(list(found.real.values()))
+    method, country = np.nonzero(np.isfinite(parities))
+    yield rows(
+        "internal.parities",
+        method=pa.array(list(found.parities)).take(method),
+        country=codes.take(country),
+        parity=parities[method, country],
+        lower_bound=found.lower[base, country],
+        upper_bound=found.upper[base, country],
+        real_expenditure=real[method, country],
+    )
+
+
+def _counts(tally: Matrix) -> dict[str, Vector]:
+    return dict(zip(("pairs", "above", "below", "excess"), tally.T, strict=True))
+
+
+def _world_rows(codes: pa.Array, hub: Mask, world: World) -> Iterator[Rows]:
+    year, curves = world.year, world.distribution
+    yield rows("base_sensitivity", base=codes.filter(hub), year=year, output_gap=world.star_gaps, gini=world.star_ginis)
+    yield rows(
+        "world",
+        method=world.methods,
+        year=year,
+        output=curves.output,
+        gini=curves.gini,
+        output_low=world.output_low,
+        output_high=world.output_high,
+    )
+    yield rows(
+        "lorenz",
+        method=pa.array(world.methods).take(np.repeat(np.arange(len(world.methods)), len(world.countries))),
+        year=year,
+        country=codes.take(world.countries[curves.order.ravel()]),
+        population_share=curves.people.ravel(),
+        expenditure_share=curves.spent.ravel(),
+    )
+
+
+def yardstick_rows(codes: pa.Array, hub: Mask, yardsticks: Yardsticks, methods: list[str]) -> Iterator[Rows]:
+    """The rows of the tables that came with format 2, less their sample and tastes."""
+    living, ranks = yardsticks.living, np.full((2, len(hub)), np.nan)
+    ranks[:, hub] = living.best_ranks, living.worst_ranks
+    yield rows(
+        "living_standards",
+        country=codes,
+        lower_bound=living.lower,
+        upper_bound=living.upper,
+        middle=living.middle,
+        best_rank=ranks[0],
+        worst_rank=ranks[1],
+    )
+    above = np.zeros((len(living.above), len(hub)), bool)
+    above[:, hub] = living.above
+    yield rows("internal.revealed", better=codes.filter(hub), above=above)
+    pairs, wrong = zip(*living.reversals.values(), strict=True)
+    yield rows("reversals", method=list(living.reversals), pairs=pairs, reversed=wrong)
+    for year, (low, middle, high, gini) in living.totals.items():
+        yield rows("world_living_standard", year=year, output_low=low, output=middle, output_high=high, gini=gini)
+    for year, tally in yardsticks.yearly.items():
+        yield rows("internal.year_tallies", method=methods, year=year, **_counts(tally))
