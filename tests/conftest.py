@@ -61,10 +61,16 @@ def _simulated(countries, years):
     return simulate(countries, 5, years, noise=0.9, seed=4).tidy().astype({"country": str, "name": str, "good": str})
 
 
-@pytest.fixture
-def small():
+@pytest.fixture(scope="session")
+def small_data():
     """A simulated year of 24 countries and 5 goods, with outsiders under both kinds of tastes."""
     return _simulated(24, 1)
+
+
+@pytest.fixture
+def small(small_data):
+    """A copy of ``small_data`` that a test may change."""
+    return small_data.copy()
 
 
 @pytest.fixture
@@ -74,10 +80,10 @@ def panel():
 
 
 @pytest.fixture(scope="session")
-def small_folder(tmp_path_factory):
+def small_folder(small_data, tmp_path_factory):
     """The folder of one run of ``small``, without a report. Tests share it, so they write nothing into it."""
     folder = tmp_path_factory.mktemp("small")
-    wbc.run(_simulated(24, 1), output=folder, report=False)
+    wbc.run(small_data, output=folder, report=False)
     return folder
 
 

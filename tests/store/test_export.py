@@ -1,27 +1,37 @@
 import csv
+import shutil
 
+import duckdb
 import openpyxl
 import pandas as pd
 import pytest
 
 import wbc_dask as wbc
+from wbc_dask.store.stata import write_stata
 
 NAMES = {"CHN": "=1+1", "IND": "@SUM(1)", "JPN": "-2+3", "DEU": "{=1+1}", "FRA": 'Quote ", comma'}
+READERS = {"parquet": pd.read_parquet, "dta": pd.read_stata}
+
+
+@pytest.fixture(scope="module")
+def named(small_data, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("named")
+    wbc.run(small_data.assign(name=small_data.country.replace(NAMES)), output=folder, report=False, simulated=True)
+    return folder
 
 
 @pytest.fixture
-def out(small, tmp_path):
-    wbc.run(small.assign(name=small.country.replace(NAMES)), output=tmp_path, report=False, simulated=True)
-    return tmp_path
+def out(named, tmp_path):
+    return shutil.copytree(named, tmp_path / "out")
 
 
-@pytest.mark.parametrize("kind", ["csv", "parquet"])
+@pytest.mark.parametrize("kind", ["csv", "parquet", "dta"])
 def test_every_table_is_written_whole_and_says_that_it_is_simulated(out, command, kind):
     assert "simulated" in command("export", out, "--format", kind).stderr
     results = wbc.open_results(out)
     assert {file.stem for file in (out / "export").iterdir()} == set(results.sql("show tables").name)
     file = out / f"export/bounds.{kind}"
-    written = pd.read_parquet(file) if kind == "parquet" else pd.read_csv(file)
+    written = pd.read_csv(file, converters={"upper_bound": float}) if kind == "csv" else READERS[kind](file)
     assert written.upper_bound.tolist() == results.table("bounds").upper_bound.tolist() and written.simulated.all()
 
 
@@ -43,6 +53,48 @@ def test_a_workbook_keeps_text_as_text_and_names_a_table_that_is_too_long(out, c
     }
     assert "bounds" not in book.sheetnames and book["edges"].max_row == 24**2 + 1
     assert any(row[0] == "bounds" and "left out" in row[2] for row in book["contents"].values)
+
+
+@pytest.mark.filterwarnings("error")
+def test_stata_files_keep_every_column_and_text_and_are_labelled(out):
+    results = wbc.open_results(out)
+    for file in results.export("dta"):
+        stored = results.table(file.stem)
+        with pd.read_stata(file, iterator=True) as reader:
+            written, labels = reader.read(), reader.variable_labels()
+            assert reader.data_label.startswith("Simulated. ") and all(labels.values())
+        assert list(written) == list(dict.fromkeys([*stored, "simulated"])) and len(written) == len(stored)
+    names = pd.read_stata(out / "export/countries.dta").set_index("country").name
+    assert names[list(NAMES)].to_dict() == NAMES
+
+
+@pytest.mark.filterwarnings("error")
+def test_stata_gets_long_text_lists_booleans_nulls_and_large_numbers(tmp_path):
+    db = duckdb.connect()
+    rows = db.sql(
+        """from (values
+            (repeat('中', 3000), 'Česko', ['A', 'B'], true, 7, 2147483647, 'inf'::double, null::varchar, null::integer,
+                timestamptz '2020-01-02 03:04:05+01'),
+            (null, null, null, null, null, null, 0.1, null, null, null)
+        ) as t (words, name, list, yes, small, large, bound, no_text, no_number, started)"""
+    )
+    assert write_stata(rows, tmp_path / "t.dta", "About " * 30, {"yes": "Whether"}) == ["bound"]
+    first, second = pd.read_stata(tmp_path / "t.dta").map(lambda v: "." if pd.isna(v) else v).to_numpy().tolist()
+    assert first == [
+        "中" * 3000,
+        "Česko",
+        "[A, B]",
+        1,
+        7,
+        2147483647,
+        ".",
+        "",
+        ".",
+        pd.Timestamp("2020-01-02 02:04:05"),
+    ]
+    assert second == ["", "", "", ".", ".", ".", 0.1, "", ".", "."]
+    write_stata(rows.limit(0), tmp_path / "empty.dta", "", {})
+    assert pd.read_stata(tmp_path / "empty.dta").shape == (0, 10)
 
 
 def test_an_unknown_table_is_refused(out, command):

@@ -1,20 +1,12 @@
 """The commands that read stored results."""
 
-import csv
-import json
-import math
-import sys
-from collections.abc import Iterable, Sequence
-from decimal import Decimal
-from itertools import chain, islice
-from typing import Any
+from itertools import chain
 
 import click
 
 import wbc_dask as wbc
-from wbc_dask.words.wording import columns
+from wbc_dask.cli import printing
 
-TABLE_ROWS = 1000
 folder = click.argument("folder", metavar="DIR")
 
 
@@ -24,10 +16,10 @@ folder = click.argument("folder", metavar="DIR")
 @click.option(
     "--format",
     "kind",
-    type=click.Choice(["table", "csv", "json"]),
+    type=click.Choice(list(printing.FORMATS)),
     default="table",
     show_default=True,
-    help="A table shows 7 digits and 1,000 rows; csv and json give all.",
+    help="table shows 1,000 rows, the others all. csv and json give every digit, the others 7.",
 )
 def sql(folder: str, query: str, kind: str) -> None:
     """Query the results in DuckDB's SQL, read-only.
@@ -42,42 +34,8 @@ def sql(folder: str, query: str, kind: str) -> None:
     with asking(database, query) as result:
         names = [column[0] for column in result.description]
         rows = chain.from_iterable(iter(lambda: result.fetchmany(10_000), []))
-        {"table": _print_table, "csv": _print_csv, "json": _print_json}[kind](names, rows)
-    notify([SIMULATED] * database.simulated)
-
-
-def _print_table(names: list[str], rows: Iterable[Sequence[Any]]) -> None:
-    shown = list(islice(rows, TABLE_ROWS + 1))
-    words = {i for row in shown for i, cell in enumerate(row) if isinstance(cell, str | list)}
-    click.echo(columns([names, *([_cell(cell) for cell in row] for row in shown[:TABLE_ROWS])], words, indent=""))
-    if len(shown) > TABLE_ROWS:
-        click.echo(f"... only the first {TABLE_ROWS:,} rows are shown. --format csv gives them all.")
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, list):
-        return ", ".join(map(_cell, value))
-    return "" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
-
-
-def _print_csv(names: list[str], rows: Iterable[Sequence[Any]]) -> None:
-    from wbc_dask.store.export import as_text
-
-    csv.writer(sys.stdout, lineterminator="\n").writerows(map(as_text, row) for row in chain([names], rows))
-
-
-def _print_json(names: list[str], rows: Iterable[Sequence[Any]]) -> None:
-    keys = [name if name not in names[:i] else f"{name}_{i + 1}" for i, name in enumerate(names)]
-    sys.stdout.write("[")
-    for number, row in enumerate(rows):
-        cells = (None if isinstance(cell, float) and not math.isfinite(cell) else cell for cell in row)
-        text = json.dumps(dict(zip(keys, cells, strict=True)), default=_json_value)
-        sys.stdout.write(("," if number else "") + "\n" + text)
-    sys.stdout.write("\n]\n")
-
-
-def _json_value(value: object) -> object:
-    return float(value) if isinstance(value, Decimal) else str(value)
+        notices = printing.print_rows(kind, names, rows)
+    notify([SIMULATED] * database.simulated + notices)
 
 
 @click.command()
@@ -124,15 +82,15 @@ def serve(folder: str, port: int, address: str) -> None:
 @click.option(
     "--format",
     "kind",
-    type=click.Choice(["csv", "parquet", "xlsx"]),
+    type=click.Choice(["csv", "parquet", "dta", "xlsx"]),
     default="csv",
     show_default=True,
-    help="A file for each table, or one workbook.",
+    help="A file for each table (dta is Stata's), or one workbook.",
 )
 @click.option("-o", "--output", metavar="DIR", help="Folder for the files. Default: DIR/export.")
 @click.option("--table", "tables", metavar="NAME", multiple=True, help="Repeatable. Default: every table.")
 def export(folder: str, kind: str, output: str | None, tables: tuple[str, ...]) -> None:
-    """Write the tables as CSV, Parquet or a workbook."""
+    """Write the tables as CSV, Parquet, Stata files or a workbook."""
     files = wbc.open_results(folder).export(kind, output=output, tables=tables)
     click.echo(f"Wrote {files[0]}." if len(files) == 1 else f"Wrote {len(files)} files in {files[0].parent}.")
 

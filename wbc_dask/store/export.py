@@ -1,4 +1,4 @@
-"""The tables as CSV files, Parquet files or a workbook. Text stays text in a spreadsheet."""
+"""The tables as CSV, Parquet or Stata files, or a workbook. Text stays text in a spreadsheet."""
 
 import math
 import re
@@ -7,18 +7,21 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import pyarrow as pa
 
+from wbc_dask.errors import listing
 from wbc_dask.options import check_choice
 from wbc_dask.store import folder, schema
 from wbc_dask.store.database import SIMULATED, Database
+from wbc_dask.store.stata import write_stata
 
-FORMATS = ("csv", "parquet", "xlsx")
+FORMATS = ("csv", "parquet", "dta", "xlsx")
 SHEET_ROWS = 1_048_575  # below the header
 FORMULA_START = r"^\s*[=+\-@]|^[\t\r]"
 
 
 def export(database: Database, kind: str, place: Path, tables: Sequence[str] = ()) -> tuple[list[Path], list[str]]:
-    """Write the tables into a folder. Gives the files, and a notice for each table that a sheet cannot hold."""
+    """Write the tables into a folder. Gives the files, and notices of what the format cannot hold."""
     check_choice("--format", kind, FORMATS)
     with database.connection() as db:
         names = [database.table_name(name) for name in dict.fromkeys(tables)] or database.tables()
@@ -28,12 +31,17 @@ def export(database: Database, kind: str, place: Path, tables: Sequence[str] = (
             file = place / "results.xlsx"
             with folder.replacing(file) as draft:
                 return [file], _write_workbook({name: labelled(database, db.table(name)) for name in names}, draft)
-        files = [place / f"{name}.{kind}" for name in names]
+        files, notices = [place / f"{name}.{kind}" for name in names], []
         for name, file in zip(names, files, strict=True):
             with folder.replacing(file) as draft:
                 rows = labelled(database, db.table(name))
-                write_csv(rows, draft) if kind == "csv" else rows.write_parquet(str(draft))
-        return files, []
+                if kind == "csv":
+                    write_csv(rows, draft)
+                elif kind == "parquet":
+                    rows.write_parquet(str(draft))
+                else:
+                    notices += _write_dta(name, rows, draft, database.simulated)
+        return files, notices
 
 
 def labelled(database: Database, rows: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
@@ -55,6 +63,14 @@ def write_csv(rows: duckdb.DuckDBPyRelation, file: Path) -> None:
         for name, kind in zip(rows.columns, map(str, rows.types), strict=True)
     ]
     rows.project(", ".join(columns)).write_csv(str(file), header=True)
+
+
+def _write_dta(name: str, rows: duckdb.DuckDBPyRelation, file: Path, simulated: bool) -> list[str]:
+    comments = {"simulated": SIMULATED} | schema.comments()["shared"] | schema.comments()[name]
+    infinite = write_stata(rows, file, "Simulated. " * simulated + comments["_"], comments)
+    if not infinite:
+        return []
+    return [f"{name}: Stata has no infinity, so the infinite values of {listing(infinite)} are missing (.) there."]
 
 
 def _write_workbook(tables: dict[str, duckdb.DuckDBPyRelation], file: Path) -> list[str]:
@@ -79,7 +95,7 @@ def _write_workbook(tables: dict[str, duckdb.DuckDBPyRelation], file: Path) -> l
             sheet.set_column(0, len(rows.columns) - 1, 16)
             sheet.freeze_panes(1, 0)
             sheet.write_row(0, 0, rows.columns, bold)
-            for batch in rows.to_arrow_reader(10_000):
+            for batch in pa.RecordBatchReader.from_stream(rows):
                 for row in zip(*batch.to_pydict().values(), strict=True):
                     number += 1
                     for column, value in enumerate(row):
