@@ -8,6 +8,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from wbc_dask.solvers.compiling import HERALD, refuse_without_compiler
+
 Vector = NDArray[np.float64]
 Matrix = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -26,11 +28,15 @@ def compiled(function: Function) -> Function:
     numba caches beside the source or, on a read-only install, in the user's cache folder. Where it can
     write to neither, each process compiles afresh.
     """
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return cast(Function, refuse_without_compiler)
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        dispatcher, is_kept = numba.njit(cache=True, **options)(function), True
     except RuntimeError:
-        return cast(Function, numba.njit(**options)(function))
+        dispatcher, is_kept = numba.njit(**options)(function), False
+    HERALD.watch(dispatcher, is_kept)
+    return cast(Function, dispatcher)
 
 
 def inlined(function: Function) -> Function:
