@@ -7,6 +7,7 @@
 x-common: &common
   image: wbc-dask
   user: ${WBC_USER:?set WBC_USER to the owner of tls/, as uid:gid}
+  working_dir: /tmp  # which that user, whoever it is, can enter and write to
   environment: { WBC_TLS: /tls, HOME: /tmp }
   volumes: ["./tls:/tls:ro"]
   networks: [cluster]
@@ -19,6 +20,7 @@ services:
   worker:
     <<: *common
     command: [hosts.sh, workers, scheduler, "8786", "1"]
+    mem_limit: ${WBC_MEMORY:-2g}  # for each worker
     depends_on: [scheduler]
   client:
     <<: *common

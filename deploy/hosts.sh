@@ -3,9 +3,10 @@
 #
 #   hosts.sh certificates DIR          make the TLS files once, then copy DIR to every host
 #   hosts.sh scheduler [HOST [PORT]]   listen on 127.0.0.1:8786, unless told otherwise
-#   hosts.sh workers HOST [PORT [N]]   N worker processes, by default one for each core
+#   hosts.sh workers HOST [PORT [N]]   N worker processes that share the memory, by default one for each core
 #   hosts.sh with COMMAND...           run a client, such as wbc, with the same settings
 #
+# Options after the scheduler's PORT or after N go to Dask, such as --memory-limit 4GiB.
 # Set WBC_TLS=DIR for the last three. Whoever reaches a scheduler can run any code on its workers, so without
 # TLS this script stays on loopback.
 set -euo pipefail
@@ -33,6 +34,30 @@ loopback_or_tls() {
   fi
 }
 
+# Only what OpenSSL 1.1.1 and macOS's LibreSSL have too, and nothing from the system's own configuration.
+certificates() {
+  cat >openssl.cnf <<'END'
+[req]
+distinguished_name = name
+[name]
+[authority]
+basicConstraints = critical, CA:TRUE
+keyUsage = critical, keyCertSign
+subjectKeyIdentifier = hash
+[member]
+basicConstraints = CA:FALSE
+subjectKeyIdentifier = hash
+authorityKeyIdentifier = keyid
+END
+  openssl ecparam -name prime256v1 -genkey -noout -out ca.key
+  openssl ecparam -name prime256v1 -genkey -noout -out key.pem
+  openssl req -new -x509 -sha256 -days 365 -config openssl.cnf -extensions authority -subj /CN=wbc-ca -key ca.key -out ca.pem
+  openssl req -new -sha256 -config openssl.cnf -subj /CN=wbc -key key.pem -out request.pem
+  openssl x509 -req -sha256 -days 365 -extfile openssl.cnf -extensions member -set_serial 2 \
+    -CA ca.pem -CAkey ca.key -in request.pem -out cert.pem
+  rm ca.key request.pem openssl.cnf  # without the authority's key, no further certificate can be issued
+}
+
 action=${1:-}
 shift || true
 case "$action" in
@@ -40,27 +65,26 @@ case "$action" in
     umask 077
     mkdir "${1:?name a new folder}"
     cd "$1"
-    key=(-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 365)
-    openssl req -x509 "${key[@]}" -subj /CN=wbc-ca -addext keyUsage=keyCertSign -keyout ca.key -out ca.pem
-    openssl req -x509 "${key[@]}" -subj /CN=wbc -addext basicConstraints=CA:FALSE \
-      -CA ca.pem -CAkey ca.key -keyout key.pem -out cert.pem
-    rm ca.key  # so that no further certificate can be issued
+    certificates
     ;;
   scheduler)
     loopback_or_tls "${1:-127.0.0.1}"
     exec dask scheduler --protocol "$protocol" --host "${1:-127.0.0.1}" --port "${2:-8786}" \
-      --no-dashboard --dashboard-address 127.0.0.1:0
+      --no-dashboard --dashboard-address 127.0.0.1:0 "${@:3}"
     ;;
   workers)
     loopback_or_tls "${1:?name the host of the scheduler}"
-    exec dask worker "$protocol://$1:${2:-8786}" --nworkers "${3:-$(getconf _NPROCESSORS_ONLN)}" --nthreads 1 \
-      --no-dashboard --dashboard-address 127.0.0.1:0
+    count=${3:-$(getconf _NPROCESSORS_ONLN)}
+    # By Dask's default each would get one core's part of the memory, however few they are.
+    share=$((1000000 / count))e-6
+    exec dask worker "$protocol://$1:${2:-8786}" --nworkers "$count" --nthreads 1 --memory-limit "$share" \
+      --no-dashboard --dashboard-address 127.0.0.1:0 "${@:4}"
     ;;
   with)
     exec "$@"
     ;;
   *)
-    sed -n '2,10s/^# \?//p' "$0" >&2
+    sed -n '2,11s/^# \{0,1\}//p' "$0" >&2
     exit 2
     ;;
 esac

@@ -1,36 +1,61 @@
-"""A run on SLURM with dask-jobqueue, from a login node:  python deploy/slurm.py INTERFACE INPUT...
+"""A run on SLURM with dask-jobqueue. On a login node, in a clone:
+
+    pip install ".[cluster]"
+    python deploy/slurm.py INTERFACE INPUT... [--jobs 4] [--cores 16] [--queue NAME] [--account NAME]
 
 INTERFACE is the cluster's internal network, such as ib0, and the scheduler listens on no other. Every
 connection uses TLS, with certificates that are made for this run and reach the jobs through your home folder.
 """
 
+import argparse
 import sys
 from pathlib import Path
 
-from dask_jobqueue import SLURMCluster
 from distributed import Client
 
 import wbc_dask as wbc
 
-JOBS, CORES = 4, 16
+try:
+    import cryptography  # noqa: F401  # Dask makes the certificates with it
+    from dask_jobqueue import SLURMCluster
+except ImportError as error:
+    sys.exit(f'{error.name} is not installed. In the clone, run: pip install ".[cluster]"')
 
 
-def slurm_cluster(interface: str, certificates: Path) -> SLURMCluster:
+def slurm_cluster(interface: str, certificates: Path, cores: int = 16, **sbatch: str | None) -> SLURMCluster:
     """A scheduler here, and a recipe for jobs with one worker process on each core."""
     return SLURMCluster(
-        cores=CORES,
-        processes=CORES,
-        memory=f"{2 * CORES}GB",
+        cores=cores,
+        processes=cores,
+        memory=f"{2 * cores}GB",
         walltime="01:00:00",
         interface=interface,
         security=True,
         shared_temp_directory=str(certificates),
         scheduler_options={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        worker_extra_args=["--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+        **sbatch,
     )
 
 
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("interface")
+    parser.add_argument("inputs", nargs="+")
+    parser.add_argument("--jobs", type=int, default=4)
+    parser.add_argument("--cores", type=int, default=16, help="for each job, with 2 GB each")
+    parser.add_argument("--queue", help="SLURM's partition")
+    parser.add_argument("--account")
+    parser.add_argument("--no-report", dest="report", action="store_false")
+    given = parser.parse_args()
+    cluster = slurm_cluster(given.interface, Path.home(), given.cores, queue=given.queue, account=given.account)
+    with cluster, Client(cluster) as client:
+        cluster.scale(jobs=given.jobs)
+        try:
+            print(wbc.run(given.inputs, output="out", report=given.report, client=client))
+        except wbc.WbcError as error:
+            sys.exit(f"Error: {error}")
+
+
 if __name__ == "__main__":
-    with slurm_cluster(sys.argv[1], Path.home()) as cluster, Client(cluster) as client:
-        cluster.scale(jobs=JOBS)
-        client.wait_for_workers(1)  # the queue may take far longer than wbc waits
-        print(wbc.run(sys.argv[2:], output="out", client=client))
+    main()
