@@ -132,16 +132,22 @@ def test_markdown_shows_text_as_it_was_written(small_folder, command):
 
 
 def test_markdown_and_latex_set_each_kind_of_value(small_folder, command):
-    query = "select 'a' || chr(10) || 'b' as x_y, ['p', 'q'] as l, true as t, null as z, -2 / 3 as f, 2.5e13 as g"
+    query = "select 'a' || chr(10) || 'b' as x_y, ['p', 'q'] as l, true as t, null as z, -2 / 3 as f, 2.5e17 as g"
     assert command("sql", small_folder, query, "--format", "markdown").stdout.splitlines() == [
         "| x_y | l    | t    | z |          f |       g |",
         "|:----|:-----|:-----|--:|-----------:|--------:|",
-        "| a b | p, q | True |   | -0.6666667 | 2.5e+13 |",
+        "| a b | p, q | True |   | -0.6666667 | 2.5e+17 |",
     ]
     assert " ".join(command("sql", small_folder, query, "--format", "latex").stdout.split()) == (
         r"\begin{tabular}{lllrrr} \hline x\_y & l & t & z & f & g \\ \hline "
-        r"a b & p, q & True & & $-0.6666667$ & $2.5\times10^{13}$ \\ \hline \end{tabular}"
+        r"a b & p, q & True & & $-0.6666667$ & $2.5\times10^{17}$ \\ \hline \end{tabular}"
     )
+
+
+def test_rounded_columns_keep_their_zeros_and_populations_their_digits(small_folder, command):
+    query = "select round(x::double, 1) as x, y::double as y from (values (25.02, 1386395001), (31.94, 3)) as t (x, y)"
+    lines = command("sql", small_folder, query, "--format", "markdown").stdout.splitlines()
+    assert lines[2:] == ["| 25.0 | 1386395001 |", "| 31.9 |          3 |"]
 
 
 def test_latex_escapes_every_sign_and_wraps_long_text(small_folder, command):

@@ -54,11 +54,11 @@ def _words(rows: list[Row]) -> set[int]:
 
 
 def _cell(value: object) -> str:
-    """A value for people to read: on one line, and to 7 digits."""
+    """A value for people to read: on one line, and to 7 digits, but a population in full."""
     if isinstance(value, list | tuple):
         return ", ".join(map(_cell, value))
     if isinstance(value, float):
-        return f"{value:.7g}"
+        return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.7g}"
     return "" if value is None else re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", str(value))
 
 
@@ -86,8 +86,27 @@ def _json_value(value: object) -> object:
     return [_json_value(item) for item in value] if isinstance(value, list | tuple) else value
 
 
-def _markdown(names: list[str], rows: Iterator[Row]) -> None:
+def _with_even_decimals(rows: Iterator[Row]) -> tuple[list[Row], Iterator[Row]]:
+    """The first rows and the rest. A column that the query has rounded keeps its zeros: 25.0 beside 31.9."""
     first = list(islice(rows, TABLE_ROWS))
+    places = [_decimals([cell for cell in column if isinstance(cell, float)]) for column in zip(*first, strict=True)]
+
+    def even(value: object, digits: int) -> object:
+        is_rounded = digits and isinstance(value, float) and abs(value) < 1e15 and round(value, digits) == value
+        return Decimal(f"{value:.{digits}f}") if is_rounded else value
+
+    evened = (list(map(even, row, places)) for row in chain(first, rows))
+    return list(islice(evened, TABLE_ROWS)), evened
+
+
+def _decimals(values: list[float]) -> int:
+    """The decimals that the values were rounded to, or 0."""
+    finite = list(filter(math.isfinite, values))
+    return next((digits for digits in range(7) if all(round(value, digits) == value for value in finite)), 0)
+
+
+def _markdown(names: list[str], rows: Iterator[Row]) -> None:
+    first, rows = _with_even_decimals(rows)
     words = _words(first)
     widths = _widths([names, *first], _markdown_cell)
     lines = ("| " + " | ".join(_padded(map(_markdown_cell, row), widths, words)) + " |" for row in chain(first, rows))
@@ -101,7 +120,7 @@ def _markdown_cell(value: object) -> str:
 
 
 def _latex(names: list[str], rows: Iterator[Row]) -> list[str]:
-    first = list(islice(rows, TABLE_ROWS))
+    first, rows = _with_even_decimals(rows)
     words, widths = _words(first), _widths([names, *first], _latex_cell)
     wrapped = {i for i in words if any(len(_cell(row[i])) > WIDE_TEXT for row in first)}
     paragraph = rf"p{{{0.5 / max(len(wrapped), 1):.2f}\linewidth}}"
