@@ -141,7 +141,7 @@ def test_the_papers_outsider_is_revealed_above_a_and_c():
 
 
 @given(seeds, st.integers(1, 40), st.floats(0, 1))
-def test_thinning_the_graph_keeps_its_reachability(seed, count, density):
+def test_revealed_worse_is_plain_reachability_through_the_hub(seed, count, density):
     rng = np.random.default_rng(seed)
     rank = rng.permutation(count)
     weights = np.where(rank - rank[:, None] < rng.normal(0, 3, (count, count)) - 10 * density, 0.5, 2.0)

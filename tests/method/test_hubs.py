@@ -7,7 +7,7 @@ from helpers import general_hub, homothetic_hub, markets
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wbc_dask.method import graph, harp, harp_hub, hub
+from wbc_dask.method import graph, harp, harp_hub, harp_search, hub
 from wbc_dask.method.bounds import GeneralConsumer, HomotheticConsumer
 from wbc_dask.method.forecasts import value_outsiders
 from wbc_dask.method.market import Market
@@ -47,6 +47,7 @@ def test_the_hub_is_the_one_that_brute_force_finds_with_its_tie_breaks(weights, 
     best = max(sets, key=lambda members: round(worth[list(members)].sum(), 10))
     found = hub.largest_hub(weights, worth, keep, 30)
     assert (tuple(np.flatnonzero(found.members)), found.limit, found.timed_out) == (best, len(best), False)
+    assert keeps_last or hub.fewest_outsiders(weights, 30) == (len(weights) - len(best), False)
 
 
 @given(graphs())
@@ -72,8 +73,9 @@ def test_growing_accepts_just_the_countries_that_keep_harp(weights):
 @given(graphs(), st.sampled_from([0, 30]))
 def test_the_largest_homothetic_hub_is_as_large_as_brute_force_finds(weights, seconds):
     count = len(weights)
-    start = np.isin(np.arange(count), harp.Grower(weights).grow(np.arange(count)))
-    found = harp_hub.largest_hub(weights, start[None], np.ones(count), np.zeros(count, bool), seconds)
+    grower, keep = harp.Grower(weights), np.zeros(count, bool)
+    start, limit = grower.members(np.arange(count)), harp_hub.size_limit(grower, keep)
+    found = harp_search.largest_hub(grower, start[None], np.ones(count), keep, limit, seconds)
     largest = len(oracle.largest_sets(weights, oracle.passes_harp)[0])
     assert oracle.passes_harp(weights[np.ix_(found.members, found.members)])
     assert found.members.sum() <= largest <= found.limit
@@ -92,10 +94,10 @@ def test_each_outsider_gets_a_shortest_violating_cycle_through_the_hub(weights, 
     everyone = np.arange(len(weights))
     if tastes == "general":
         members = hub.largest_hub(weights, np.ones(len(weights)), everyone < 0, 30).members
-        cycles = graph.exclusion_cycles(weights, members, graph.revealed_worse(weights, members))
+        cycles = graph.exclusion_cycles(weights, members, graph.revealed_worse(weights, members), everyone[~members])
     else:
         members = np.isin(everyone, harp.Grower(weights).grow(everyone))
-        cycles = harp.exclusion_cycles(weights, members)
+        cycles = harp.exclusion_cycles(weights, members, everyone[~members])
     assert [cycle[0] for cycle in cycles] == np.flatnonzero(~members).tolist()
     bad = [ring for ring in rings(len(weights)) if violates(graph.cycle_weights(weights, list(ring)), tastes)]
     for cycle in cycles:

@@ -56,8 +56,8 @@ class Consumer(Derived, ABC):
         """The share of the bounds that falls to a block of countries. Disjoint blocks give disjoint shares."""
 
     @abstractmethod
-    def exclusion_cycles(self) -> list[graph.Cycle]:
-        """A shortest violating cycle for each outsider that has one with the hub, the outsider first."""
+    def exclusion_cycles(self, outsiders: Ids) -> list[graph.Cycle]:
+        """A shortest violating cycle for each of some outsiders that has one with the hub, the outsider first."""
 
     @staticmethod
     @abstractmethod
@@ -121,8 +121,8 @@ class GeneralConsumer(Consumer):
         maxima = [self.budget_maximum(outsider, self.everyone) for outsider in outsiders]
         return [self.lower_bounds(countries), self.upper_bounds(countries), *maxima]
 
-    def exclusion_cycles(self) -> list[graph.Cycle]:
-        return graph.exclusion_cycles(self.market.weights, self.hub, self.worse)
+    def exclusion_cycles(self, outsiders: Ids) -> list[graph.Cycle]:
+        return graph.exclusion_cycles(self.market.weights, self.hub, self.worse, outsiders)
 
     @staticmethod
     def classical(market: Market) -> tuple[Matrix, Matrix]:
@@ -169,8 +169,8 @@ class HomotheticConsumer(Consumer):
         lower = self.lower_bounds(countries)
         return [lower, Patch("upper", countries, lower.bases, 1 / lower.values.T)]
 
-    def exclusion_cycles(self) -> list[graph.Cycle]:
-        return harp.exclusion_cycles(self.market.weights, self.hub)
+    def exclusion_cycles(self, outsiders: Ids) -> list[graph.Cycle]:
+        return harp.exclusion_cycles(self.market.weights, self.hub, outsiders)
 
     @staticmethod
     def classical(market: Market) -> tuple[Matrix, Matrix]:

@@ -4,6 +4,8 @@ import numpy as np
 
 from wbc_dask.method import graph
 from wbc_dask.solvers.arrays import TOLERANCE, Mask, Matrix, Vector
+from wbc_dask.solvers.cliques import clashing_groups
+from wbc_dask.solvers.digraph import as_bits
 from wbc_dask.solvers.highs import Deadline
 from wbc_dask.solvers.hitting import HittingSet, Hub
 
@@ -16,29 +18,51 @@ def largest_hub(weights: Matrix, worth: Vector, keep: Mask, seconds: float) -> H
     Among sets of that size it is the one of most ``worth``, and then the one that keeps the first countries.
     After ``seconds`` it is the best consistent set found, with a proven limit on the size.
     """
-    deadline = Deadline(seconds)
+    return _search(weights, worth, keep, Deadline(seconds), break_ties=True)
+
+
+def fewest_outsiders(weights: Matrix, seconds: float) -> tuple[int, bool]:
+    """How many countries the largest hub leaves out, and whether time ran out before that was proven."""
+    found = _search(weights, np.ones(len(weights)), np.zeros(len(weights), bool), Deadline(seconds), break_ties=False)
+    return int((~found.members).sum()), found.timed_out
+
+
+def _search(weights: Matrix, worth: Vector, keep: Mask, deadline: Deadline, *, break_ties: bool) -> Hub:
+    """Every violating cycle lies in one strongly connected component, so each has a search of its own."""
     members, limit, timed_out = np.ones(len(weights), bool), len(weights), False
     for part in sorted(graph.violating_components(weights), key=len):
-        inside = _largest_in(weights[np.ix_(part, part)], worth[part], keep[part], deadline)
+        inside = _largest_in(weights[np.ix_(part, part)], worth[part], keep[part], deadline, break_ties)
         members[part] = inside.members
         limit -= len(part) - (inside.limit or 0)
         timed_out |= inside.timed_out
     return Hub(members, limit, timed_out)
 
 
-def _largest_in(weights: Matrix, worth: Vector, keep: Mask, deadline: Deadline) -> Hub:
-    search = HittingSet(keep, lambda left: graph.violating_cycles(weights[np.ix_(left, left)]), deadline)
+def _largest_in(weights: Matrix, worth: Vector, keep: Mask, deadline: Deadline, break_ties: bool) -> Hub:
+    edges = graph.Preferences.of(weights)
+    if deadline.left() and (lone := _lone_outsider(edges, worth, keep)) is not None:
+        return Hub(np.arange(len(weights)) != lone, len(weights) - 1)
+    search = HittingSet(keep, lambda left: edges.violating_cycles(as_bits(left)), deadline)
     fewest = search.best()
     if fewest is None:
-        members = _repair(weights, worth, keep, ~search.removed)
-        return Hub(members, len(weights) - max(search.at_least, 1), timed_out=True)
+        limit = min(len(weights) - search.at_least, _size_limit(weights, edges))
+        return Hub(_repair(edges, worth, keep, ~search.removed), limit, timed_out=True)
 
     size = int(fewest.sum())
+    if not break_ties:
+        return Hub(~fewest, len(weights) - size)
     search.count(search.countries, size, size)
     search.set_costs(search.countries, np.minimum(worth / worth[fewest].sum(), 2) * COST_SCALE)
     cheapest = search.best()
     removed = fewest if cheapest is None else _first_among_equals(search, cheapest, worth)
     return Hub(~removed, len(weights) - size, timed_out=not deadline.left())
+
+
+def _lone_outsider(edges: graph.Preferences, worth: Vector, keep: Mask) -> int | None:
+    """The country to leave out, if one is enough. Most components are that simple, and need no solver."""
+    in_every_cycle = set.intersection(*map(set, edges.violating_cycles(edges.everyone)))
+    enough = [c for c in in_every_cycle if not keep[c] and not edges.violating_components(edges.everyone ^ 1 << c)]
+    return max((c for c in enough if worth[c] <= worth[enough].min() * (1 + TOLERANCE)), default=None)
 
 
 def _first_among_equals(search: HittingSet, removed: Mask, worth: Vector) -> Mask:
@@ -64,22 +88,30 @@ def _first_among_equals(search: HittingSet, removed: Mask, worth: Vector) -> Mas
     return removed
 
 
-def _repair(weights: Matrix, worth: Vector, keep: Mask, members: Mask) -> Mask:
+def _repair(edges: graph.Preferences, worth: Vector, keep: Mask, members: Mask) -> Mask:
     """A consistent set near ``members`` that no other country can join."""
     members = members.copy()
-    while True:
-        left = np.flatnonzero(members)
-        cycles = graph.violating_cycles(weights[np.ix_(left, left)])
-        if not cycles:
-            break
-        blame = np.bincount(left[np.concatenate(cycles)], minlength=len(members)) * ~keep
-        for cycle in cycles:
-            if members[left[cycle]].all():
-                members[left[cycle][blame[left[cycle]].argmax()]] = False
-
-    affords, spares = graph.weak(weights), graph.strict(weights)
-    for country in np.argsort(-worth, kind="stable"):
-        if not members[country] and not (spares[country] & affords[:, country] & members).any():
-            members[country] = True
-            members[country] = graph.passes_cewec(weights[np.ix_(members, members)])
+    while cycles := edges.violating_cycles(as_bits(members)):
+        blame = np.bincount(np.concatenate(cycles), minlength=len(members)) * ~keep
+        for cycle in sorted(cycles, key=lambda cycle: blame[cycle].min()):
+            if members[cycle].all():
+                members[cycle[blame[cycle].argmax()]] = False
+    for country in np.argsort(-worth, kind="stable").tolist():
+        members[country] = members[country] or edges.admits(as_bits(members), country)
     return members
+
+
+def _size_limit(weights: Matrix, edges: graph.Preferences) -> int:
+    """A limit on the size of a consistent set that needs no search.
+
+    It has one country at most from a group in which every two violate CEWEC. Of the countries in no such
+    group, it lacks one from each of some cycles that share none.
+    """
+    clashes = graph.strict(weights) & graph.weak(weights).T
+    groups = clashing_groups(clashes | clashes.T)
+    limit, free = len(groups), sum(1 << int(group[0]) for group in groups if len(group) == 1)
+    while cycles := edges.violating_cycles(free):
+        for cycle in sorted(cycles, key=len):
+            if not (bits := sum(1 << country for country in cycle)) & ~free:
+                limit, free = limit - 1, free ^ bits
+    return limit

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wbc_dask.method import graph, harp_hub
+from wbc_dask.method import graph, harp_hub, harp_search
 from wbc_dask.method.bounds import CONSUMERS, Consumer
-from wbc_dask.method.forecasts import Outsiders, value_outsiders
+from wbc_dask.method.forecasts import Outsiders, Separately, value_jointly, value_separately
+from wbc_dask.method.harp_hub import Greedy
 from wbc_dask.method.hub import largest_hub
 from wbc_dask.method.indices import geks
 from wbc_dask.method.job import Job
 from wbc_dask.method.market import Market
-from wbc_dask.solvers.arrays import Ids, Relation, Vector
+from wbc_dask.solvers.arrays import Ids, Mask, Relation, Vector
 from wbc_dask.solvers.hitting import Hub
 
 
@@ -33,27 +34,40 @@ def worth(market: Market) -> Vector:
     return real / real.sum()
 
 
+def named_hub(members: Mask) -> Hub:
+    """The hub that the user chose. No search is made, and so no limit is proven."""
+    return Hub(members)
+
+
 def general_hub(job: Job) -> Hub:
     """The named hub, or the largest."""
     if job.named_hub is not None:
-        return Hub(job.named_hub)
+        return named_hub(job.named_hub)
     return largest_hub(job.market.weights, worth(job.market), job.keep, job.seconds)
 
 
-def greedy_sets(job: Job, seeds: Ids) -> Relation:
+def lay_out_greedy(job: Job) -> Greedy:
+    """What the greedy sets share."""
+    return Greedy(job.market, job.base, job.keep)
+
+
+def greedy_sets(greedy: Greedy, seeds: Ids) -> Relation:
     """The homothetic candidates that grow from some seeds."""
-    return harp_hub.greedy_sets(job.market, job.base, job.keep, seeds)
+    return greedy.sets(seeds)
 
 
-def homothetic_hub(job: Job, *candidates: Relation) -> Hub:
-    """The named hub, or the best of the greedy candidates, or the largest found from them."""
-    if job.named_hub is not None:
-        return Hub(job.named_hub)
+def homothetic_limit(greedy: Greedy) -> int:
+    """A proven limit on the size of a homothetic hub."""
+    return harp_hub.size_limit(greedy.grower, greedy.keep)
+
+
+def homothetic_hub(job: Job, greedy: Greedy, limit: int, *candidates: Relation) -> Hub:
+    """The best of the greedy candidates, or the largest set found from them."""
     market, sets = job.market, np.vstack(candidates)
     merit = worth(market) + market.people / market.people.sum()
     if job.largest_homothetic:
-        return harp_hub.largest_hub(market.weights, sets, merit, job.keep, job.seconds)
-    return harp_hub.greedy_hub(sets, merit)
+        return harp_search.largest_hub(greedy.grower, sets, merit, job.keep, limit, job.seconds)
+    return harp_hub.greedy_hub(sets, merit, limit)
 
 
 def consumer_of(job: Job, tastes: str, hub: Hub) -> Consumer:
@@ -61,15 +75,40 @@ def consumer_of(job: Job, tastes: str, hub: Hub) -> Consumer:
     return CONSUMERS[tastes](job.market, hub.members)
 
 
-def diagnose(job: Job, consumer: Consumer) -> Diagnosis:
-    """The efficiency of the whole sample, and each outsider's cycle and own bounds."""
-    weights, cycles = consumer.market.weights, consumer.exclusion_cycles()
+def whole_sample_test(job: Job, tastes: str) -> tuple[bool, float]:
+    """Whether one consumer fits the whole sample, and the sample's efficiency."""
+    kind, weights = CONSUMERS[tastes], job.market.weights
+    consistent = kind.passes(weights)
+    return consistent, 1.0 if consistent else kind.efficiency(weights)
+
+
+def outsiders_cycles(consumer: Consumer, part: int, parts: int) -> list[graph.Cycle]:
+    """The cycles that keep a part of the outsiders out of the hub."""
+    return consumer.exclusion_cycles(_some_outsiders(consumer, part, parts))
+
+
+def separate_forecasts(job: Job, consumer: Consumer, part: int, parts: int) -> Separately:
+    """A part of the outsiders, each valued from its own budget."""
+    return value_separately(consumer, job.base, _some_outsiders(consumer, part, parts))
+
+
+def joint_forecasts(job: Job, consumer: Consumer, *parts: Separately) -> Outsiders:
+    """All the outsiders, valued consistently with each other."""
+    return value_jointly(consumer, job.base, job.seconds, parts)
+
+
+def diagnose(job: Job, test: tuple[bool, float], outsiders: Outsiders, *parts: list[graph.Cycle]) -> Diagnosis:
+    """Put the test of the whole sample together with each outsider's cycle and own bounds."""
+    weights, cycles = job.market.weights, [cycle for part in parts for cycle in part]
     dollars = job.market.spending / job.given["exchange_rate"]
     return Diagnosis(
-        consumer.passes(weights),
-        consumer.efficiency(weights),
+        *test,
         cycles,
         [graph.cycle_weights(weights, cycle) for cycle in cycles],
         [graph.money_pump(weights, cycle, dollars) for cycle in cycles],
-        value_outsiders(consumer, job.base, job.seconds),
+        outsiders,
     )
+
+
+def _some_outsiders(consumer: Consumer, part: int, parts: int) -> Ids:
+    return np.array_split(np.flatnonzero(~consumer.hub), parts)[part]

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from itertools import chain
 
 import highspy
 import numpy as np
@@ -16,11 +17,20 @@ class Deadline:
     """The moment at which a search must stop."""
 
     def __init__(self, seconds: float) -> None:
-        self._end = time.monotonic() + seconds
+        self._seconds, self._end = seconds, time.monotonic() + seconds
 
     def left(self) -> float:
         """Seconds to go, never negative."""
         return max(0.0, self._end - time.monotonic())
+
+    def share(self, fraction: float) -> "Deadline":
+        """An earlier deadline, which allows a fraction of the whole time from now on."""
+        return Deadline(min(self.left(), fraction * self._seconds))
+
+    def check(self) -> None:
+        """Raise ``TimeoutError`` if the moment has come."""
+        if not self.left():
+            raise TimeoutError
 
 
 class Model:
@@ -69,6 +79,14 @@ class Model:
         """Add ``low <= sum(variables) <= high``, and give the row's number."""
         self.rows(np.asarray(variables), np.ones((1, len(variables))), low, high)
         return int(self.highs.getNumRow()) - 1
+
+    def one_of_each(self, sets: Sequence[Sequence[int]]) -> None:
+        """Add ``sum(variables) >= 1`` for each set of variables."""
+        count, columns = len(sets), np.fromiter(chain.from_iterable(sets), np.int32)
+        starts = np.cumsum([0, *map(len, sets)], dtype=np.int32)[:-1]
+        self.highs.addRows(
+            count, np.ones(count), np.full(count, np.inf), len(columns), starts, columns, np.ones(len(columns))
+        )
 
     def lazy_rows(self, variables: Ids, matrix: Matrix, low: Vector | float) -> None:
         """Require ``matrix @ variables >= low``. Few such rows bind, so each is added once it is broken."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbc_dask.method.graph import Cycle
-from wbc_dask.solvers.arrays import Ids, Mask
+from wbc_dask.solvers.arrays import Mask
 from wbc_dask.solvers.highs import Deadline, Model
 
 
@@ -15,7 +15,7 @@ class Hub:
     """The countries that define the reference consumer."""
 
     members: Mask
-    limit: int | None = None  # no consistent set is larger; None where no search for the largest was made
+    limit: int | None = None  # no consistent set is larger; None for a named hub
     timed_out: bool = False
     seed: int | None = None  # the country from which a greedy hub grew
 
@@ -23,10 +23,10 @@ class Hub:
 class HittingSet(Model):
     """One binary for each country, which is 1 if it is removed. Cycles join as solutions reveal them.
 
-    ``find_cycles`` is given the countries that are left, and returns violating cycles as places among them.
+    ``find_cycles`` is given the countries that are left, and returns violating cycles among them.
     """
 
-    def __init__(self, keep: Mask, find_cycles: Callable[[Ids], list[Cycle]], deadline: Deadline) -> None:
+    def __init__(self, keep: Mask, find_cycles: Callable[[Mask], list[Cycle]], deadline: Deadline) -> None:
         super().__init__()
         self.countries = self.variables(np.ones(len(keep)), binary=True)
         for country in np.flatnonzero(keep):
@@ -34,7 +34,8 @@ class HittingSet(Model):
         self.find_cycles, self.deadline = find_cycles, deadline
         self.removed = np.zeros(len(keep), bool)  # the latest solution, which may still leave cycles
         self.at_least = 0  # proven of the objective
-        self._cut()
+        if deadline.left():
+            self._cut()
 
     def best(self) -> Mask | None:
         """The best removal that leaves no cycle; None if there is none, or if time ran out."""
@@ -52,8 +53,6 @@ class HittingSet(Model):
         return None
 
     def _cut(self) -> bool:
-        left = np.flatnonzero(~self.removed)
-        cycles = {tuple(np.unique(left[cycle])) for cycle in self.find_cycles(left)}
-        for cycle in sorted(cycles):
-            self.count(cycle, 1)
+        cycles = {tuple(sorted(set(cycle))) for cycle in self.find_cycles(~self.removed)}
+        self.one_of_each(sorted(cycles))
         return bool(cycles)
