@@ -29,6 +29,9 @@ def run(
     base: str | None = None,
     year: int | Iterable[int] | None = None,
     goods: str | Iterable[str] = "auto",
+    countries: str | Iterable[str] | None = None,
+    exclude: str | Iterable[str] | None = None,
+    residents: bool = False,
     tastes: str = "both",
     hub: str | Iterable[str] | None = None,
     keep: str | Iterable[str] | None = None,
@@ -70,6 +73,9 @@ def run(
         index=given.index_names(index or {}, RESERVED_NAMES),
         pool=bool(pool),
         time_limit=time_limit,
+        countries=given.places("--countries", countries),
+        exclude=given.places("--exclude", exclude),
+        residents=bool(residents),
     )
 
     scratch = tempfile.TemporaryDirectory(prefix="wbc-") if output is None else None

@@ -30,12 +30,17 @@ class Options:
     index: tuple[str, ...] = ()
     pool: bool = False
     time_limit: float = TIME_LIMIT
+    countries: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    residents: bool = False
 
     def __post_init__(self) -> None:
         for name, allowed in (("tastes", TASTES), ("homothetic_hub", HOMOTHETIC_HUBS), ("outsiders", OUTSIDERS)):
             check_choice("--" + name.replace("_", "-"), getattr(self, name), allowed)
         if self.hub and self.keep:
             raise WbcError("--hub and --keep: the first names the whole hub, and the second a part. Give only one.")
+        if self.countries and self.exclude:
+            raise WbcError("--countries and --exclude: the first names all that stay. Give only one.")
         if self.hub and self.homothetic_hub == "largest":
             raise WbcError("--hub and --homothetic-hub largest: a named hub needs no search. Give only one.")
         if not isinstance(self.time_limit, Real) or not 0 <= self.time_limit < 1e9:
@@ -52,6 +57,15 @@ def codes(given: str | Iterable[Any] | None) -> tuple[str, ...]:
     """Codes from ``"A,B"`` or from a list, in which a code may hold a comma."""
     items = given.split(",") if isinstance(given, str) else () if given is None else given
     return tuple(dict.fromkeys(filter(None, (" ".join(str(item).split()) for item in items))))
+
+
+def places(option: str, given: str | Iterable[Any] | None) -> tuple[str, ...]:
+    """Countries' codes or names. Repeats stay, since they may be the ends of names: ``Congo, Rep.,Korea, Rep.``."""
+    items = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
+    named = () if given is None else tuple(code for item in items for code in codes([item]))
+    if option == "--countries" and given is not None and not named:
+        raise WbcError("--countries: no country is named. Give codes or names, such as DEU,FRA,Italy.")
+    return named
 
 
 def years(given: Any) -> tuple[int, ...]:

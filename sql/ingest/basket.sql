@@ -1,106 +1,60 @@
--- A row of `verdicts` is a country, with the reason why it is left out, if it is.
+delete from chosen where (year, good) in (select (year, good) from counted_twice);
+
+-- A row of `verdicts` is a country in a year, with the reason why it is left out, if it is.
 create or replace table verdicts as
-with kept_goods as (
-    select good, code from chosen join spellings on kind = 'good' and key = good where dropped is null
+with kept_goods as materialized (
+    select year, good, code, count(*) over (partition by year) as goods
+    from chosen join good_keys using (good)
+    where dropped is null
+),
+
+tallies as materialized (
+    select
+        year, country, bool_or(has_amount or stated_price is not null) as has_data,
+        sum(complete::integer) = min(goods) as complete, sum(spending) as spending
+    from observations join (select year, good, goods from kept_goods) using (year, good)
+    group by year, country
 ),
 
 gaps as (
     select
-        country,
+        year, country,
         list(code order by code) filter (price is null) as no_price,
-        list(code order by code) filter (has_amount is not true) as no_amount,
-        bool_or(has_amount or stated_price is not null) as has_data,
-        bool_and(complete is true) as complete, sum(spending) as spending
-    from economies cross join kept_goods left join observations using (country, good)
-    group by country
+        list(code order by code) filter (has_amount is not true) as no_amount
+    from (select year, country from tallies where has_data and not complete)
+    join kept_goods using (year)
+    left join observations using (year, country, good)
+    group by year, country
 )
 
 select
-    country, coalesce(has_data, false) as has_data, no_price, no_amount,
+    year, country, coalesce(has_data, false) as has_data, no_price, no_amount, population, rate,
     case
-        when aggregate then 'an aggregate, not a country'
+        when aside is not null then aside
         when has_data is not true then 'no data for these goods'
         when no_amount is not null then 'no expenditure on ' || some_of(no_amount)
-        when no_price is not null then 'no price for ' || some_of(no_price)
-            || case when rate is null and count(rate) over () > 0 then ', and no exchange rate' else '' end
+        when no_price is not null then 'no price for ' || some_of(no_price) || case
+            when rate is null and count(rate) over (partition by year) > 0 then ', and no exchange rate' else '' end
         when needs_population and population is null then 'no population'
         when not complete then 'no exchange rate to convert its expenditure'
         when spending = 0 then 'spends nothing on these goods'
     end as reason
-from economies left join gaps using (country);
+from economies left join tallies using (year, country) left join gaps using (year, country);
 
--- A row is a good or a country that is left out. Goods go first, as in the paper.
-create or replace view exclusions as
-with negatives as (
-    select good, list(code order by code) as countries
-    from observations join spellings on kind = 'country' and key = country
-    where negative
-    group by good
-),
-
-left_out as (
-    select 'good' as kind, good as key, dropped || coalesce(' in ' || some_of(countries), '') as reason
-    from chosen left join negatives using (good)
-    union all
-    select 'country', country, reason from verdicts
-)
-
-select kind, code, reason from left_out join spellings using (kind, key) where reason is not null
-order by kind desc, key;
-
--- A row is a country that is kept.
-create or replace view countries as
-select key, code as country, coalesce(name, code) as name, population, rate as exchange_rate
-from verdicts join economies using (country) join spellings on kind = 'country' and key = country
-where reason is null
-order by key;
-
--- A row is a good that is kept.
-create or replace view goods as
-select key, code as good, coalesce(name, code) as name
-from chosen join spellings on kind = 'good' and key = good
-where dropped is null
-order by key;
-
--- A row is a kept country's price and quantity per head of a kept good.
-create or replace table basket as
-select *, spending / price as quantity
+-- A row is a kept country's observation of a chosen good; `basket` has the goods that are kept too.
+create or replace view kept as
+select observations.*, dropped
 from observations
-where country in (select country from verdicts where reason is null)
-    and good in (select good from chosen where dropped is null)
-order by country, good;
+join (select year, good, dropped from chosen) using (year, good)
+semi join (from verdicts where reason is null) using (year, country);
 
--- A row is a parity that came with the data: the ICP's own for the goods' aggregate, or a user's.
-create or replace view given_parities as
-select 'official' as method, country, price as parity
-from observations, choice
-where price is not null and good = case
-    when goods_set like 'icp-%' then '9020000' when goods_set = 'basic-headings' then '9100000' end
-union all
-select good, country, min(value) from numbers where measure = 'parity' and value is not null group by all;
+create or replace view basket as from kept where dropped is null;
 
--- A row is a chosen good, with its mean share of the kept countries' spending on the chosen goods.
-create or replace view good_shares as
-with shares as (
-    select good, dropped, abs(spending) / sum(abs(spending)) over (partition by country) as share
-    from observations join chosen using (good)
-    where country in (select country from verdicts where reason is null)
-)
-select good, dropped, coalesce(sum(share), 0) / (select count(*) from verdicts where reason is null) as share
-from shares
-group by good, dropped;
-
--- A row is a country that has data and is left out, with its shares of the people and of spending in dollars.
-create or replace view losses as
-with sizes as (
-    select country, reason, list_distinct(coalesce(no_price, []) || coalesce(no_amount, [])) as lacking,
-        population, sum(abs(spending)) * coalesce(population, 1) / rate as dollars
-    from verdicts join economies using (country) join observations using (country) semi join chosen using (good)
-    where has_data
-    group by country, reason, lacking, population, rate
-)
+-- A row is a year and the measures from which some of its basket came.
+create or replace table routes as
 select
-    country, reason, lacking, 1 / count(*) over () as of_countries,
-    coalesce(greatest(population / sum(population) over (), dollars / sum(dollars) over ()), 0) as of_world
-from sizes
-qualify reason is not null;
+    year, price_from, spending_from, from_total, disagrees_with, count(*) as cells,
+    min(country::bigint << 32 | good) as first_cell, count(implied_heads) > 0 as mixed,
+    bool_or(is_extreme(price, spending)) as extreme
+from basket
+group by all;

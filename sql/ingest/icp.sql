@@ -11,8 +11,18 @@ insert into measures
 select name, name, 1
 from unnest([
     'price', 'expenditure', 'quantity', 'expenditure_per_capita', 'quantity_per_capita',
-    'population', 'exchange_rate', 'parity', 'deflator'
+    'population', 'exchange_rate', 'implied_population', 'implied_exchange_rate',
+    'aggregate', 'aggregate_per_capita', 'official_ppp', 'parity', 'deflator'
 ]) as names (name);
+
+-- What a measure is needed for.
+create macro role(measure) as case
+    when measure in ('price', 'parity', 'deflator') then measure
+    when measure in ('aggregate', 'aggregate_per_capita', 'official_ppp') then 'aggregate'
+    when measure in ('population', 'implied_population') then 'population'
+    when measure in ('exchange_rate', 'implied_exchange_rate') then 'exchange_rate'
+    else 'amount'
+end;
 
 create macro is_icp(good) as regexp_full_match(good, '(1[0-6]|9[0-2])\d{5}');
 
@@ -37,7 +47,7 @@ union all select 'icp-21', good from shared
 union all select 'icp-21', code::varchar from range(1101110, 1101201, 10) as food (code);
 
 -- A row is a range of the hierarchy's codes that a series outside the hierarchy adds up.
-create table sums (good varchar, low integer, high integer);
+create table sums (key varchar, low integer, high integer);
 insert into sums values
     ('9020000', 1100000, 1399999), ('9100000', 1100000, 1299999), ('9250000', 1100000, 1599999),
     ('9270000', 1300000, 1499999), ('9280000', 1100000, 1499999),

@@ -2,7 +2,7 @@
 create table notation as
 with read_both_ways as (
     select source, "row", text, is_number(text, '\.', ',') as by_point, is_number(text, ',', '\.') as by_comma
-    from facts
+    from facts join meanings using (meaning)
     where contains(text, '.') or contains(text, ',')
 ),
 
@@ -24,19 +24,3 @@ select
         when point is null and comma is null and (either_has_comma or delimiter not in (',', '')) then either
     end as ambiguous
 from sources left join evidence using (source);
-
--- A row is a country's or a good's code in capitals, with its usual spelling and its name.
-create table spellings as
-with seen as (
-    select 'country' as kind, country as code, name, count(*) as times from facts where measure <> 'parity' group by all
-    union all
-    select 'good', good, regexp_replace(good_name, '^\d{7} ?: ?', ''), count(*) from facts group by all
-)
-select
-    kind, upper(code) as key,
-    first(case when kind = 'country' and length(code) <= 3 then upper(code) else code end order by times desc, code)
-        as code,
-    first(name order by times desc, name) filter (name is not null) as name
-from seen
-where code is not null
-group by all;

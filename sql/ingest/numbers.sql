@@ -1,54 +1,63 @@
--- A row is one value of the year in hand, as a number. Values with no year apply to every year.
-create or replace table numbers as
-with parsed as (
-    select
-        source, "row", position, bad_year, upper(country) as country, upper(good) as good, label, measure, text,
-        scale * coalesce(stored, case
-            when not decimal_comma and regexp_full_match(text, '-?\d+(\.\d+)?') then text::double
-            when decimal_comma and is_number(text, ',', '\.')
-                then replace(regexp_replace(text, '[. ''’]', '', 'g'), ',', '.')::double
-            when not decimal_comma and is_number(text, '\.', ',')
-                then regexp_replace(text, '[, ''’]', '', 'g')::double
-            when regexp_full_match(text, '(?i)[+-]?(inf|infinity|∞)') then 'inf'::double
-        end) as value,
-        scale
-    from facts join notation using (source)
-    where year = getvariable('year') or year is null or getvariable('year') is null
-)
-from parsed;
+-- The memory of the last years is free for these.
+drop table if exists numbers;
+drop table if exists every_observation;
 
--- A row is a cell that cannot be used, whatever goods are chosen.
-create or replace view faults as
-with judged as (
-    select *, case
-        when bad_year is not null then 'year'
-        when country is null then 'country'
-        when good is null and measure not in ('population', 'exchange_rate') then 'good'
-        when text is not null and value is null then 'text'
-        when not isfinite(value) then 'infinite'
-        when value <= 0 and measure in ('population', 'exchange_rate', 'parity', 'deflator') then 'positive'
-    end as fault
-    from numbers
-)
-from judged where fault is not null;
-
--- A row is a cell that was given two different values, with the places of the lowest and the highest.
-create or replace view conflicts as
-with contested as (
-    select country, good, measure
-    from numbers
-    group by all
-    having max(value) - min(value) > 1e-9 * greatest(abs(max(value)), abs(min(value)))
+-- A row is one value of the years in hand, as a number. Values with no year apply to every year.
+-- Input that has no years at all is the year -1.
+create table numbers as
+with in_hand as (
+    select unnest(getvariable('years')::integer[]) as year
 ),
 
-placed as (
-    select *, {'source': source, 'row': "row", 'value': value / scale, 'label': label} as given from numbers
+dated as (
+    select * from facts
+    where year between list_min(getvariable('years')) and list_max(getvariable('years')) and year in (from in_hand)
+    union all
+    select facts.* replace (in_hand.year as year) from facts, in_hand
+    where facts.year is null or getvariable('years') = [-1]
 )
 
 select
-    n.country, n.good, n.measure,
-    first(given order by value, source, "row") as lowest, first(given order by value desc, source, "row") as highest
-from placed as n join contested as c
-    on n.country = c.country and n.good is not distinct from c.good and n.measure = c.measure
-where value is not null
+    year, coalesce(l.country, m.country) as country, good, label, measure, meaning, location, "row", text,
+    scale * case
+        when text is null then stored
+        when decimal_comma and is_number(text, ',', '\.')
+            then replace(regexp_replace(text, '[. ''’]', '', 'g'), ',', '.')::double
+        when not decimal_comma and is_number(text, '\.', ',') then regexp_replace(text, '[, ''’]', '', 'g')::double
+        when regexp_full_match(text, '(?i)[+-]?(inf|infinity|∞)') then 'inf'::double
+    end as value
+from dated join located as l using (location) join meant as m using (meaning);
+
+-- A row of `given` is a country and a good in a year, with each measure that the input states for them.
+create table given as
+with pivoted as (
+    select
+        year, country, good, count(value) as values_given,
+        min(case when measure = 'price' then value end) as stated_price,
+        min(case when measure = 'price' and value is not null then label end) as price_label,
+        min(case when measure = 'expenditure' then value end) as expenditure,
+        bool_or(label = 'CN' and value is not null) as is_cn,
+        min(case when measure = 'quantity' then value end) as quantity,
+        min(case when measure = 'expenditure_per_capita' then value end) as expenditure_pc,
+        min(case when measure = 'quantity_per_capita' then value end) as quantity_pc,
+        min(case when measure = 'dollars' then value end) as cd,
+        min(case when measure = 'real_dollars' then value end) as pp,
+        min(case when measure = 'dollars_per_capita' then value end) as cd_pc,
+        min(case when measure = 'real_dollars_per_capita' then value end) as pp_pc
+    from numbers
+    where good is not null and measure <> 'parity' and measure <> 'deflator'
+    group by year, country, good
+)
+select
+    * exclude (values_given, is_cn), case when is_cn then 'CN' else 'expenditure' end as expenditure_label,
+    values_given > known(stated_price) + known(expenditure) + known(quantity) + known(expenditure_pc)
+        + known(quantity_pc) + known(cd) + known(pp) + known(cd_pc) + known(pp_pc) as repeated
+from pivoted;
+
+-- A row is a country or a good that its publisher's layout leaves out of a year in hand.
+create or replace table publishers_exclusions as
+select years.year, s.kind, id, min(reason) as reason
+from set_aside as s
+join numbered as n on n.kind = s.kind and key = upper(code)
+join unnest(getvariable('years')::integer[]) as years (year) on coalesce(s.year, years.year) = years.year
 group by all;

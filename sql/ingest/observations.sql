@@ -1,52 +1,91 @@
--- A row is a country and a good, with a price in the country's currency and spending per head.
-create or replace table observations as
+create or replace macro differs(other, used) as abs(other - used) > 0.01 * used and used >= 0;
+
+-- A row is a country and a good in a year, with a price in the country's currency and spending per head.
+-- Countries that are set aside are here too, since deflators may be theirs.
+create table every_observation as
 with joined as (
     select
-        country, good, population, rate, needs_population, price_label, expenditure_label,
-        quantity, expenditure_pc, quantity_pc, cd, pp, cd_pc, pp_pc,
+        year, country, good, aside is null as wanted, population, rate, needs_population, price_label,
+        expenditure_label, quantity, expenditure_pc, quantity_pc, cd, pp, cd_pc, pp_pc,
         case when not in_dollars then stated_price end as stated_price,
         case when not in_dollars then expenditure end as expenditure,
         least(expenditure, quantity, expenditure_pc, quantity_pc, cd, pp, cd_pc, pp_pc) as least_amount,
-        coalesce(pp, pp_pc * population) as real_total,
-        case when in_dollars then '' else ' * rate' end as converted
-    from given join economies using (country)
-    where not aggregate
+        coalesce(pp, pp_pc * population) as real_total, in_dollars,
+        case when needs_population then population else 1 end as heads
+    from given join economies using (year, country)
 ),
 
 priced as (
-    select *, coalesce(
-        route(stated_price, price_label),
-        route(expenditure / real_total, expenditure_label || case when pp is null then ' / PCAP.PP' else ' / PP.CD' end),
-        route(cd / real_total * rate, 'CD' || case when pp is null then ' / PCAP.PP' else ' / PP.CD' end || converted),
-        route(cd_pc / coalesce(pp_pc, pp / population) * rate, 'PCAP.CD / PCAP.PP' || converted)
-    ) as priced
+    select
+        *,
+        coalesce(
+            valid(stated_price), valid(expenditure / real_total), valid(cd / real_total * rate),
+            valid(cd_pc / coalesce(pp_pc, pp / population) * rate)
+        ) as price,
+        case
+            when stated_price > 0 then price_label::varchar
+            when valid(expenditure / real_total) > 0
+                then expenditure_label || if(pp is null, ' / PCAP.PP', ' / PP.CD')
+            when valid(cd / real_total * rate) > 0
+                then 'CD' || if(pp is null, ' / PCAP.PP', ' / PP.CD') || if(in_dollars, '', ' * rate')
+            else 'PCAP.CD / PCAP.PP' || if(in_dollars, '', ' * rate')
+        end as price_from
     from joined
 ),
 
--- Every way to spending that the measures allow, in order of preference.
-amounts as (
+-- Every way to spending that the measures allow.
+ways as (
     select
-        *, priced.value as price, case when needs_population then population else 1 end as heads,
-        list_filter([
-            {'value': quantity_pc * price, 'route': 'quantity_per_capita', 'total': false},
-            {'value': expenditure_pc, 'route': 'expenditure_per_capita', 'total': false},
-            {'value': case when not needs_population then cd_pc * rate end, 'route': 'PCAP.CD', 'total': false},
-            {'value': case when not needs_population then pp_pc * price end, 'route': 'PCAP.PP', 'total': false},
-            {'value': quantity * price / heads, 'route': 'quantity', 'total': true},
-            {'value': expenditure / heads, 'route': expenditure_label, 'total': true},
-            {'value': cd * rate / heads, 'route': 'CD', 'total': true},
-            {'value': pp * price / heads, 'route': 'PP.CD', 'total': true},
-            {'value': cd_pc * rate, 'route': 'PCAP.CD', 'total': false},
-            {'value': pp_pc * price, 'route': 'PCAP.PP', 'total': false}
-        ], lambda way: way.value is not null) as ways
+        *, quantity_pc * price as by_quantity_pc, cd_pc * rate as by_cd_pc, pp_pc * price as by_pp_pc,
+        quantity * price / heads as by_quantity, expenditure / heads as by_expenditure,
+        cd * rate / heads as by_cd, pp * price / heads as by_pp
     from priced
+),
+
+-- A stated amount per head comes first, then a total, then the ICP's amounts per head, which are rounded.
+-- With no populations, any amount per head comes before a total.
+preferred as (
+    select
+        *,
+        coalesce(
+            by_quantity_pc, expenditure_pc, case when not needs_population then coalesce(by_cd_pc, by_pp_pc) end
+        ) as per_head,
+        coalesce(by_quantity, by_expenditure, by_cd, by_pp) as total
+    from ways
+),
+
+spent as (
+    select
+        *, coalesce(per_head, total, by_cd_pc, by_pp_pc) as spending,
+        per_head is null and total is not null as from_total
+    from preferred
 )
 
 select
-    country, good, price, priced.route as price_from, stated_price,
-    ways[1].value as spending, ways[1].route as spending_from, ways[1].total as from_total,
+    year, country, good, wanted, price, price_from, stated_price, spending, from_total,
+    case
+        when by_quantity_pc is not null then 'quantity_per_capita'
+        when expenditure_pc is not null then 'expenditure_per_capita'
+        when not from_total then if(by_cd_pc is null, 'PCAP.PP', 'PCAP.CD')
+        when by_quantity is not null then 'quantity'
+        when by_expenditure is not null then expenditure_label
+        else if(by_cd is null, 'PP.CD', 'CD')
+    end as spending_from,
     least_amount is not null as has_amount, coalesce(least_amount < 0, false) as negative,
     price is not null and spending is not null as complete,
-    case when needs_population then list_filter(ways, lambda way: abs(way.value / spending - 1) > 0.01
-        and spending > 0)[1].route end as disagrees_with
-from amounts;
+    -- With no populations, a total cannot be held against an amount per head, but their ratio is the people.
+    case when not needs_population then valid(total / per_head) end as implied_heads,
+    case
+        when differs(expenditure_pc, spending) then 'expenditure_per_capita'
+        when (needs_population or from_total) and differs(by_quantity, spending) then 'quantity'
+        when (needs_population or from_total) and differs(by_expenditure, spending) then expenditure_label
+        when (needs_population or from_total) and differs(by_cd, spending) then 'CD'
+        when (needs_population or from_total) and differs(by_pp, spending) then 'PP.CD'
+        when differs(by_cd_pc, spending) then 'PCAP.CD'
+        when differs(by_pp_pc, spending) then 'PCAP.PP'
+    end as disagrees_with
+from spent;
+
+drop table given;
+
+create or replace view observations as from every_observation where wanted;

@@ -30,7 +30,6 @@ def test_pooled_bounds_hold_the_true_cost_of_living_across_years():
     lower, upper = (matrix(results, "bounds", side).loc[codes, codes] for side in ("lower_bound", "upper_bound"))
     assert (lower <= truth * (1 + 1e-9)).all().all() and (truth <= upper * (1 + 1e-9)).all().all()
     assert results.table("samples")[["sample", "base"]].to_numpy().tolist() == [["pooled", "USA:2021"]]
-    assert any("warns against pooling ICP waves" in notice for notice in results.table("notices").notice)
 
 
 def test_world_statistics_stay_per_year(panel):

@@ -44,8 +44,19 @@ reading = together(
         help="auto (the default: the finest set that keeps the countries), icp-12, icp-21, basic-headings, all, "
         "or a list of codes.",
     ),
+    click.option("--countries", metavar="A,B,C", help="Use only these countries, by code or name."),
+    click.option("--exclude", metavar="A,B", help="Leave these countries out, by code or name."),
+    click.option(
+        "--residents",
+        is_flag=True,
+        help="Scale each country's goods to the published aggregate, which leaves out what visitors buy.",
+    ),
     click.option("--pool", is_flag=True, help="One reference consumer across all the years."),
-    click.option("--deflators", metavar="FILE", help="To pool PPPs: good, year and the base country's price index."),
+    click.option(
+        "--deflators",
+        metavar="FILE",
+        help="To pool PPPs: one country's price indices, as country, good, year, deflator.",
+    ),
 )
 computing = together(
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
@@ -111,7 +122,7 @@ def run(inputs: tuple[str, ...], index: tuple[str, ...], **options: Any) -> None
 
 @click.command()
 @reading
-def check(inputs: tuple[str, ...], year: tuple[int, ...], goods: str, pool: bool, deflators: str | None) -> None:
+def check(inputs: tuple[str, ...], deflators: str | None, **chosen: Any) -> None:
     """Show how the input is read, and write nothing.
 
     It lists the layouts, the measures, the goods and what is left out, and says whether a reference consumer
@@ -119,7 +130,15 @@ def check(inputs: tuple[str, ...], year: tuple[int, ...], goods: str, pool: bool
     """
     from wbc_dask.runs.check import check
 
-    click.echo(check(inputs, given.Options(year=given.years(year), goods=given.goods(goods), pool=pool), deflators))
+    options = given.Options(
+        year=given.years(chosen["year"]),
+        goods=given.goods(chosen["goods"]),
+        pool=chosen["pool"],
+        countries=given.places("--countries", chosen["countries"]),
+        exclude=given.places("--exclude", chosen["exclude"]),
+        residents=chosen["residents"],
+    )
+    click.echo(check(inputs, options, deflators))
 
 
 @click.command()

@@ -53,13 +53,14 @@ GROUP_CODE = re.compile(
     # The World Bank's, in three characters and in two
     "AFE|AFR|AFW|ARB|CEB|CSS|EAP|EAR|EAS|ECA|ECS|EMU|EUU|FCS|HIC|HPC|IBD|IBT|IDA|IDB|IDX|INX|LAC|LCN|LDC|LIC|LMC|LMY|"
     "LTE|MEA|MIC|MNA|NAC|NOC|OEC|OED|OSS|PRE|PSS|PST|SAS|SSA|SSF|SST|TEA|TEC|TLA|TMN|TSA|TSS|UMC|WLD|"
-    "EAB|ECB|LCB|MEB|NAB|SAB|SSB|HIB|LIB|LMB|UMB|NBM|"
+    "EAB|ECB|LCB|MEB|NAB|SAB|SSB|HIB|LIB|LMB|UMB|"
     "1A|1W|4E|7E|8S|B8|F1|OE|S[1-4]|T[2-7]|V[1-4]|X[C-JL-QTUY]|Z[47F-JQT]|"
     # Eurostat's and the OECD's
     r"(EU|EA|EEA|EFTA|CPC|OECD|G(?=7$|20$))[-_ ]?\d{0,2}([-_ ]?(\d{4}|OECD|E|X\w+))?|OECD_\w+|OECDSO|EU_V|W|WXOECD|"
     r"BRII?CS|ASEAN|CIS|LDCS|LLDCS?|SIDS|OWID_(WRL|AFR|ASI|EUR|EU27|NAM|OCE|SAM|HIC|LIC|LMC|UMC)"
 )
-EUROPEAN = re.compile(r"EMU|XC|(EU|EA)(?![A-Z])\w*|EUU|EURO ?(AREA|ZONE).*|EUROPEAN UNION.*")
+EUROPEAN_UNION = re.compile(r"EU(?![A-Z]).*|EUU|EUROPEAN UNION.*")
+EUROPEAN = re.compile(rf"{EUROPEAN_UNION.pattern}|EMU|XC|EA(?![A-Z]).*|EURO ?(AREA|ZONE).*")
 EU_MEMBERS = frozenset(
     re.findall(
         r"\w+",
@@ -71,18 +72,19 @@ UN_REGIONS = {1, 2, 3, 5, 9, 11, 13, 14, 15, 17, 18, 19, 21, 29, 30, 34, 35, 39,
 UN_REGIONS |= {151, 154, 155, 199, 202, 419, 432, 722, 747, 753, *range(900, 936), 941, 947, 948, 954, 957}
 
 _PLACE = (
-    r"((north|south|east|west)(ern)?|central|middle|latin|sub saharan|eastern southern|western central) "
+    r"((north|south|east|west)(ern)?|central|middle|latin|sub saharan) "
     r"|(africa|americas?|asia|europe|oceania|caribbean|pacific|middle east|baltics|melanesia|polynesia) "
 )
 GROUP_NAME = re.compile(
-    rf"({_PLACE})*(africa|americas|(north|northern|south|latin|central) america|asia|europe|oceania|caribbean|"
+    rf"({_PLACE})*(africa( eastern southern| western central)?|americas|"
+    r"(north|northern|south|latin|central) america|asia|europe|oceania|caribbean|"
     r"pacific|middle east|baltics|melanesia|polynesia|afghanistan pakistan)"
     r"( (icp|benchmark|excluding .*|ida .*|ibrd .*|developing only|all income levels|un|wb|sdg))?"
     r"|(whole |rest )?world( .*)?|arab world|(grand )?total|all( countries| economies)?|australia new zealand"
     r"|euro ?(area|zone)( .*)?|european (union|economic area|free trade association)( .*)?|(non )?oecd( .*)?"
     r"|(high|low|middle|(lower|upper|low) middle) income( .*)?|(ida|ibrd)( .*)?|.*demographic dividend"
     r"|(.* )?small (island developing )?states|.*(developed|developing|indebted poor|candidate) (countries|regions).*"
-    r"|(advanced|emerging|nonparticipating) .*economies|fragile conflict .*|not classified"
+    r"|(advanced|emerging) .*economies|fragile conflict .*|not classified"
 )
 
 
@@ -97,6 +99,14 @@ def iso3(text: str) -> str | None:
 def is_group(text: str) -> bool:
     """Whether this is the code or the name of a group of the World Bank, the OECD, Eurostat or the UN."""
     return bool(GROUP_CODE.fullmatch(text.strip().upper())) or is_group_name(text)
+
+
+def name(code: str) -> str:
+    """The short English name of the country with this three-letter code."""
+    import pycountry
+
+    about = dict(pycountry.countries.get(alpha_3=code) or {})
+    return about.get("common_name") or about.get("name") or OTHER_NAMES.get(code, code).split("|")[0]
 
 
 def is_group_name(text: str) -> bool:

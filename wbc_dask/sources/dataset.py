@@ -23,7 +23,7 @@ class Sample:
     """The countries that are compared with each other: one year's, or all years' when pooled."""
 
     label: str
-    countries: pd.DataFrame  # country, name, year, population, exchange_rate; in order of code
+    countries: pd.DataFrame  # country, name, year, population, exchange_rate, coverage; in order of code
     goods: pd.DataFrame  # good, name; in order of code
     prices: Matrix
     quantities: Matrix  # per head
@@ -33,6 +33,7 @@ class Sample:
     derivation: str  # which measures gave the prices, spending, populations and rates
     spending_kept: float  # of a kept country's spending on the chosen goods, on average
     relative_prices: bool  # PPPs, whose units change from year to year
+    icp: bool = False  # the goods are the ICP's
 
     @property
     def codes(self) -> list[str]:

@@ -1,74 +1,111 @@
-"""Notices about a year that can be analysed, but perhaps not as its owner expects."""
+"""Notices about years that can be analysed, but perhaps not as their owner expects."""
 
 from collections import Counter
-from collections.abc import Iterator
-
-from duckdb import DuckDBPyConnection
 
 from wbc_dask.errors import counted, listing
-from wbc_dask.sources.faults import place_of, records, values
+from wbc_dask.sources import shortfalls, unmatched
+from wbc_dask.sources.asking import Record, by_year, records
+from wbc_dask.sources.faults import about, place_of
+from wbc_dask.sources.intake import Intake
+from wbc_dask.sources.notices import Notices
 
 LARGE_SHARE = 0.05  # of spending, of the people or of the countries
 BASIC_HEADINGS = 115
 
 
-def doubts(db: DuckDBPyConnection, goods_set: str) -> Iterator[str]:
-    """Each notice about the year in hand."""
-    yield from _units(db)
-    yield from _losses(db)
-    query = """select count(*) as cells, first({'country': country, 'good': good, 'used': spending_from,
-        'other': disagrees_with} order by country, good) as first from basket where disagrees_with is not null"""
-    found = records(db, query)[0]
-    if found["cells"]:
-        cell = found["first"]
-        yield (
-            f"{cell['used']} and {cell['other']} give spending that differs by over 1% in "
-            f"{counted(found['cells'], 'cell')}, first for {cell['country']}, {cell['good']}. {cell['used']} is "
-            "used. Check that the files are of one edition."
-        )
-    headings = values(db, "select count(*) from chosen")[0]
-    if goods_set == "basic-headings" and headings < BASIC_HEADINGS:
-        yield f"The input has {headings} of the {BASIC_HEADINGS} basic headings of consumption."
-
-
-def _units(db: DuckDBPyConnection) -> Iterator[str]:
-    year = records(db, "select bool_or(in_dollars) as in_dollars, bool_or(needs_population) as people from economies")[
-        0
-    ]
+def note_year(intake: Intake, year: Record, routes: list[Record], notices: Notices) -> None:
+    """Doubts about one year's units and measures. ``year`` is a row of the view ``years``."""
+    when = [year["year"]]
     if year["in_dollars"]:
-        yield (
+        notices.add(
             "There are no exchange rates, so everything is in US dollars and parities are price levels. For local "
-            "currencies, add the measures CN and CD of any one series."
+            "currencies, add the measures CN and CD of any one series.",
+            when,
         )
-    if not year["people"]:
-        warning = values(db, "select bool_or(from_total) from basket")[0] * (
-            " If they are national totals, every result is wrong: add a table with country and population."
+    if not year["has_populations"]:
+        lack = shortfalls.no_populations(intake, year["year"])
+        remedy = "add a table with country and population" if lack.startswith("there") else "add this year's"
+        warning = f" If they are national totals, every result is wrong: {remedy}."
+        notices.add(
+            f"{lack[0].upper()}{lack[1:]}, so amounts count as per head and world statistics are left out."
+            + warning * any(route["from_total"] for route in routes),
+            when,
         )
-        yield f"There are no populations, so amounts count as per head and world statistics are left out.{warning}"
+    if disagreeing := [route for route in routes if route["disagrees_with"]]:
+        first = min(disagreeing, key=lambda route: route["first_cell"])
+        used, other = first["spending_from"], first["disagrees_with"]
+        cell = dict(zip(("country", "good"), divmod(first["first_cell"], 1 << 32), strict=True))
+        remedy = "Check that the files are of one edition." if used.isupper() else "If it is the wrong one, remove it."
+        notices.add(
+            f"{used} and {other} give spending that differs by over 1% in "
+            f"{counted(sum(route['cells'] for route in disagreeing), 'cell')}, first for {about(intake.db, cell)}. "
+            f"{used} is used. {remedy}",
+            when,
+            topic=(used, other),
+        )
+    if any(route["mixed"] for route in routes):
+        _note_totals(intake, year["year"], notices)
+    if year["goods_set"] == "basic-headings" and year["goods"] < BASIC_HEADINGS:
+        notices.add(f"The input has {year['goods']} of the {BASIC_HEADINGS} basic headings of consumption.", when)
 
 
-def _losses(db: DuckDBPyConnection) -> Iterator[str]:
-    query = """from good_shares join spellings on kind = 'good' and key = good
-        where dropped = 'negative expenditure' and share >= ? order by good"""
-    for good in records(db, query, LARGE_SHARE):
-        query = """from numbers semi join (from economies where not aggregate) using (country)
-            where good = ? and value < 0 order by source, "row" limit 1"""
-        yield (
-            f"A negative value ({place_of(db, records(db, query, good['good'])[0])}) removes the good "
-            f"{good['code']}, {good['share']:.0%} of spending. If it is a mistake, correct it."
+def note_losses(intake: Intake, dropped: dict[int, list[Record]], notices: Notices) -> None:
+    """Name the goods and countries whose loss matters, in the years in hand."""
+    db = intake.db
+    large = [
+        good
+        for goods in dropped.values()
+        for good in goods
+        if good["dropped"] == "negative expenditure" and (good["share"] or 0) >= LARGE_SHARE
+    ]
+    for good in large:
+        query = """from placed semi join (from economies where aside is null) using (year, country)
+            where year = ? and good = ? and value < 0 order by source, "row" limit 1"""
+        place = place_of(db, records(db, query, good["year"], good["good"])[0])
+        notices.add(
+            f"A negative value ({place}) removes the good {good['code']}, {good['share']:.0%} of spending. If it is "
+            "a mistake, correct it.",
+            [good["year"]],
+            topic=("negative", good["code"]),
         )
-    losses = records(db, "from losses join spellings on kind = 'country' and key = country order by key")
+    unmatched.note_goods(db, dropped, notices)
+    losses = by_year(db, "from losses")
+    named = unmatched.note_countries(db, losses, notices) if intake.dataset.sources[1:] else set()
+    for year, countries in losses.items():
+        _note_gaps(year, [country for country in countries if country["country"] not in named], notices)
+
+
+def _note_totals(intake: Intake, year: int, notices: Notices) -> None:
+    """With no populations, a total over an amount per head must still be the same for all of a country's goods."""
+    query = """select country, null as good, min(spending_from) as used from basket where year = ? group by country
+        having max(implied_heads) > 1.02 * min(implied_heads) order by country"""
+    if countries := records(intake.db, query, year):
+        used = countries[0]["used"]
+        notices.add(
+            f"{used} and the national totals give spending that differs by over 1%, whatever the populations, in "
+            f"{counted(len(countries), 'country', 'countries')}, first for {about(intake.db, countries[0])}. {used} "
+            "is used. If it is the wrong one, remove it.",
+            [year],
+            topic=(used, "totals"),
+        )
+
+
+def _note_gaps(year: int, losses: list[Record], notices: Notices) -> None:
     for country in losses:
         if country["of_world"] >= LARGE_SHARE:
-            yield (
+            notices.add(
                 f"{country['code']}, {country['of_world']:.0%} of the people or of spending, is left out: "
-                f"{country['reason']}."
+                f"{country['reason']}.",
+                [year],
+                topic=(country["code"], country["reason"]),
             )
     share = sum(country["of_countries"] for country in losses)
     if share >= LARGE_SHARE and len(losses) > 1:
         causes = Counter(cause for country in losses for cause in sorted(country["lacking"]) or [country["reason"]])
         commonest = listing(f"{cause} ({times})" for cause, times in causes.most_common(3))
-        yield (
+        notices.add(
             f"Gaps remove {len(losses)} countries, {share:.0%} of those with data. The commonest: {commonest}. "
-            "Fill the gaps, or leave such goods out with --goods."
+            "Fill the gaps, or leave such goods out with --goods.",
+            [year],
+            topic="gaps",
         )

@@ -2,7 +2,7 @@
 
 from wbc_dask.errors import WbcError
 
-COUNTRIES = 5_000  # in one sample
+COUNTRIES = 10_000  # in one sample
 GOODS = 2_000  # in one sample
 FILE_BYTES = 2_000_000_000  # unpacked
 SHEET_CELLS = 50_000_000  # in the rectangle that a worksheet spans

@@ -24,8 +24,9 @@ def check_poolable(samples: list[Sample], deflated: bool) -> None:
         raise WbcError("--pool: some years have PPPs and others prices. Give the same kind for every year.")
     if relative == {True} and not deflated:
         raise WbcError(
-            "--pool: PPPs set the base country's prices to 1 in every year, so quantities from different years are "
-            "in different units. Add --deflators FILE, with good, year and the base country's price index."
+            "--pool: PPPs set one country's or area's prices to 1 in every year, so quantities from different years "
+            "are in different units. Add --deflators FILE, a table of country, good, year and deflator: the price "
+            "index of each good in any one country of the data."
         )
     if relative == {False} and deflated:
         raise WbcError("--deflators: the input has prices, not PPPs, and pools as it is. Leave --deflators out.")
@@ -34,21 +35,28 @@ def check_poolable(samples: list[Sample], deflated: bool) -> None:
     limits.check_shape("--pool", sum(len(sample.countries) for sample in samples), 0)
 
 
-def deflate(sample: Sample, deflators: dict[str, float]) -> Sample:
-    """Turn PPPs into prices, by the base country's price index for each good."""
-    goods = sample.goods["good"]
-    index = goods.str.upper().map(deflators).to_numpy(float)
-    if np.isnan(index).any():
-        raise WbcError(
-            f"--deflators: there is none for {listing(goods[np.isnan(index)])} in {sample.label}. Add a row for each "
-            "good and year."
-        )
-    return replace(sample, prices=sample.prices * index, quantities=sample.quantities / index)
+def advice(samples: list[Sample]) -> str:
+    """For years that each have one country, and so nothing to compare."""
+    options = "--pool and --deflators" if samples[0].relative_prices else "--pool"
+    return (
+        f"Each of the {len(samples)} years has one country, so there is nothing to compare within a year. To compare "
+        f"the years with each other, as in a study of the cost of living, add {options}."
+    )
+
+
+def patchy_goods(keys: list[str], samples: list[Sample]) -> str:
+    """Name the goods that pooling costs."""
+    codes = {code.upper(): code for sample in samples for code in sample.exclusions["code"].tolist()}
+    lost = 1 - min(sample.spending_kept for sample in samples)
+    return (
+        f"Pooling needs the same goods in every year, and leaves out {listing(codes.get(key, key) for key in keys)}. "
+        f"A year loses up to {lost:.0%} of its spending."
+    )
 
 
 def pool(samples: list[Sample]) -> Sample:
     """Join years that have the same goods. Official PPPs compare within a year only, so they are left out."""
-    countries = pd.concat([s.countries.assign(country=s.countries["country"] + f":{s.label}") for s in samples])
+    countries = _labelled([sample.countries for sample in samples], "country", samples)
     order = np.argsort(countries["country"].str.upper().to_numpy(), kind="stable")
     own = [name for name in samples[0].parities if name != "official"]
     return replace(
@@ -58,6 +66,13 @@ def pool(samples: list[Sample]) -> Sample:
         prices=np.vstack([s.prices for s in samples])[order],
         quantities=np.vstack([s.quantities for s in samples])[order],
         parities={name: np.concatenate([s.parities[name] for s in samples])[order] for name in own},
-        exclusions=pd.concat([s.exclusions.assign(code=s.exclusions["code"] + f":{s.label}") for s in samples]),
+        exclusions=_labelled([sample.exclusions for sample in samples], "code", samples),
         spending_kept=float(np.mean([s.spending_kept for s in samples])),
     )
+
+
+def _labelled(frames: list[pd.DataFrame], column: str, samples: list[Sample]) -> pd.DataFrame:
+    """The samples' frames as one, in which each code ends in its year."""
+    codes = [f"{code}:{s.label}" for frame, s in zip(frames, samples, strict=True) for code in frame[column].tolist()]
+    joined = pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
+    return joined.assign(**{column: pd.Series(codes, dtype=joined[column].dtype)})

@@ -1,38 +1,35 @@
 """Loading sheets into DuckDB's table of facts, a chunk of rows at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict
-from itertools import islice
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
 
 import pyarrow as pa
-from duckdb import DuckDBPyConnection
+import pyarrow.compute as pc
 
 from wbc_dask.errors import WbcError, listing
-from wbc_dask.sources import limits
+from wbc_dask.sources import chunks, limits
 from wbc_dask.sources.dataset import Dataset, Source
 from wbc_dask.sources.files.opening import Input, Opener, explained
-from wbc_dask.sources.files.sheet import Layout, Row, Sheet, plain
-from wbc_dask.sources.layouts import api, databank, researcher, tidy
+from wbc_dask.sources.files.sheet import Layout, Sheet, gathered, plain, texts
+from wbc_dask.sources.intake import Intake
+from wbc_dask.sources.layouts import api
+from wbc_dask.sources.layouts.known import DATA_EXPECTED, DATA_LAYOUTS, PUBLISHERS, Recogniser
 from wbc_dask.store.queries import script
 
-Recogniser = Callable[[Sheet], Layout | None]
-DATA_LAYOUTS: tuple[Recogniser, ...] = (api.recognise, researcher.recognise, databank.recognise, tidy.recognise)
-DATA_EXPECTED = (
-    "a DataBank export, an API reply, a researcher workbook, or a tidy table with the columns country, good, "
-    "ppp or price, and expenditure or quantity"
-)
-CELLS_PER_CHUNK = 150_000
-KEYS = ("year", "country", "name", "good", "good_name", "measure")
+CELLS_PER_CHUNK = 500_000
 
 
 class Loader:
-    """Fills the raw tables of ``sql/ingest/tables.sql``, and describes each source in a dataset."""
+    """Finds the layout of each sheet, and loads its values into an intake."""
 
-    def __init__(self, db: DuckDBPyConnection, dataset: Dataset) -> None:
-        self.db, self.dataset, self.opener = db, dataset, Opener(dataset)
-        self._chunks = 0
-        db.execute(script("ingest/tables"))
-        db.execute(script("ingest/icp"))
+    def __init__(self, intake: Intake) -> None:
+        self.intake, self.db, self.dataset = intake, intake.db, intake.dataset
+        self.opener = Opener(self.dataset)
+        self.publishers = [publisher(intake) for publisher in PUBLISHERS]
+        self._origins: dict[int, tuple[Input, str, Layout]] = {}
+        self._locations = 0
 
     def load(
         self,
@@ -42,20 +39,23 @@ class Loader:
         expected: str = DATA_EXPECTED,
     ) -> None:
         """Load every table of a file, folder or DataFrame that has one of the layouts."""
-        before, passed_over, first_row = len(self.dataset.sources), [], ""
+        publishers = self.publishers if layouts is DATA_LAYOUTS else []
+        loaded, passed_over, first_row = False, [], ""
         for file in self.opener.open(source, label):
             with explained(file.place):
                 for sheet in file.sheets:
-                    layout = next(filter(None, (recognise(sheet) for recognise in layouts)), None)
                     filled = [row for row in sheet.head if any(map(plain, row))]
-                    if layout:
-                        self._load_sheet(sheet, layout)
+                    if any(publisher.take(sheet) for publisher in publishers):
+                        loaded = True
+                    elif layout := next(filter(None, (recognise(sheet) for recognise in layouts)), None):
+                        self._origins[self._load_sheet(sheet, layout)] = source, label, layout
+                        loaded = True
                     elif filled and "metadata" not in (sheet.name or file.place[-20:]).lower():
                         passed_over.append(sheet.place)
                         widest = max(filled, key=lambda row: sum(map(bool, row)))
                         first_row = first_row or listing(repr(plain(cell)[:30]) for cell in widest if cell)
         place = label if not isinstance(source, str) and hasattr(source, "columns") else str(source)
-        if len(self.dataset.sources) > before:
+        if loaded:
             self.dataset.unread += passed_over
         elif passed_over:
             raise WbcError(f"{passed_over[0]}: no known header, only {first_row}. Give {expected}.")
@@ -63,56 +63,76 @@ class Loader:
             raise WbcError(f"{place}: it is empty. Give {expected}.")
 
     def finish(self) -> None:
-        """Check what only the whole input shows."""
+        """Check what only the whole input shows, and say which measures each source has."""
         self.opener.pages.check()
+        for publisher in self.publishers:
+            publisher.finish()
         self._check_limits("the input")
+        query = """select source, list(distinct label order by label)
+            from meanings where meaning in (select meaning from facts) group by source"""
+        for number, labels in self.db.execute(query).fetchall():
+            self.dataset.sources[number] = replace(self.dataset.sources[number], measures=tuple(labels))
 
-    def _load_sheet(self, sheet: Sheet, layout: Layout) -> None:
-        number = len(self.dataset.sources)
-        unit = "record" if isinstance(sheet, api.ReplySheet) else "row"
-        positions = [layout.keys[key] + 1 if key in layout.keys else None for key in KEYS]
-        self.db.execute(
-            "insert into sources values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            [number, sheet.place, layout.name, unit, sheet.delimiter, *positions],
-        )
-        columns = [asdict(column) | {"source": number, "position": column.position + 1} for column in layout.values]
-        self.db.register("new_columns", pa.Table.from_pylist(columns))
-        self.db.execute("insert into value_columns by name from new_columns")
+    def unused_cells(self, number: int, rows: Sequence[int]) -> dict[str, list[str]]:
+        """What some rows of a source hold in each column that was not used. Its file is read again for them."""
+        if number not in self._origins:
+            return {}
+        source, label, layout = self._origins[number]
+        is_pipe = isinstance(source, str | os.PathLike) and not (Path(source).is_file() or Path(source).is_dir())
+        if is_pipe or not layout.ignored:
+            return {}
+        sheets = (sheet for file in Opener(Dataset()).open(source, label) for sheet in file.sheets)
+        sheet = next((sheet for sheet in sheets if sheet.place == self.dataset.sources[number].place), None)
+        if sheet is None:
+            return {}
+        headers = [plain(cell) for cell in sheet.head[layout.header]]
+        columns = {str(position): position for position, header in enumerate(headers) if header in layout.ignored}
+        cells: dict[str, list[str]] = {name: [] for name in columns}
+        for batch in sheet.batches(layout.header, columns, [c.position for c in layout.values]) if columns else ():
+            found = batch.filter(pc.is_in(batch["row"], pa.array(rows, pa.int32())))
+            for name in columns if len(found) else ():
+                cells[name] += map(plain, texts(found[name].combine_chunks()).to_pylist())
+        return {headers[int(name)]: found for name, found in cells.items()}
 
-        rows, count = _data_rows(sheet, layout), 0
-        width = max(map(len, sheet.head), default=1)
-        while chunk := list(islice(rows, max(1, CELLS_PER_CHUNK // width))):
-            numbers, cells = zip(*chunk, strict=True)
-            self.db.register("chunk", pa.table({"row": numbers, "cells": pa.array(cells, pa.list_(pa.string()))}))
-            self.db.execute(script("ingest/cells"), {"source": number})
-            count, self._chunks = count + len(chunk), self._chunks + 1
-            if self._chunks.bit_count() == 1:
+    def _load_sheet(self, sheet: Sheet, layout: Layout) -> int:
+        number = self._describe(sheet, layout)
+        amounts = {f"value {column.position}": column for column in layout.values}
+        columns = layout.keys | {name: column.position for name, column in amounts.items()}
+        names = sheet.head[layout.header] if layout.header >= 0 else []
+        header = {name: names[position] for name, position in columns.items() if position < len(names)}
+        locations = chunks.Numbering("location", ("year", "country", "name"), self._locations)
+        series = chunks.Numbering("series", ("good", "good_name", "measure"))
+
+        batches = sheet.batches(layout.header, columns, [column.position for column in layout.values])
+        for count, batch in enumerate(gathered(batches, CELLS_PER_CHUNK // len(columns)), 1):
+            if not len(chunk := chunks.without_headers(batch, header)):
+                continue
+            (location, new_locations), (of_series, new_series) = locations.of(chunk), series.of(chunk)
+            self._insert("locations", number, new_locations=new_locations)
+            self._insert("meanings", number, new_series=new_series)
+            self._insert("cells", number, cells=chunks.cells(chunk, amounts, location, of_series))
+            if count.bit_count() == 1 and (len(locations.known) > limits.COUNTRIES or len(series.known) > limits.GOODS):
                 self._check_limits(sheet.place)
-        if not count:
+        if not locations.known:
             raise WbcError(f"{sheet.place}: it is empty below its header. Save or download it again with its rows.")
+        self._locations += len(locations.known)
+        return number
 
-        measures = self.db.execute("select distinct label from facts where source = ? order by 1", [number])
-        labels = tuple(label for (label,) in measures.fetchall())
-        self.dataset.sources.append(Source(sheet.place, layout.name, labels, tuple(layout.ignored)))
+    def _describe(self, sheet: Sheet, layout: Layout) -> int:
+        source = Source(sheet.place, layout.name, (), tuple(layout.ignored))
+        unit = "record" if isinstance(sheet, api.ReplySheet) else "row"
+        number = self.intake.describe(source, unit, sheet.delimiter, "year" in layout.keys)
+        self.db.register("new_columns", pa.Table.from_pylist([asdict(c) | {"source": number} for c in layout.values]))
+        self.db.execute("insert into value_columns by name from new_columns")
+        return number
+
+    def _insert(self, step: str, source: int, **tables: pa.Table) -> None:
+        for name, table in tables.items():
+            if len(table):
+                self.db.register(name, table)
+                self.db.execute(script(f"ingest/{step}"), {"source": source})
+                self.db.unregister(name)
 
     def _check_limits(self, place: str) -> None:
-        shape = self.db.execute(script("ingest/largest_year")).fetchall()[0]
-        limits.check_shape(place, *shape)
-
-
-def _data_rows(sheet: Sheet, layout: Layout) -> Iterator[tuple[int, Row]]:
-    """Rows that are neither blank nor the header again. In text, a row must not outrun the header."""
-    header = sheet.head[layout.header] if layout.header >= 0 else []
-    width = max((position + 1 for position, cell in enumerate(header) if cell.strip()), default=0)
-    needed = max(column.position for column in layout.values)
-    for number, row in sheet.rows_after(layout.header):
-        if sheet.delimiter and len(row) != width:
-            numeric = any(cell.strip()[-1:].isdigit() for cell in row[min(c.position for c in layout.values) :])
-            if numeric and (len(row) <= needed or any(cell.strip() for cell in row[width:])):
-                raise WbcError(
-                    f"{sheet.place}, row {number}: {len(row)} cells under a header of {width}, so its values may "
-                    f"be in the wrong columns. Give it one cell for each column, and quote any that holds "
-                    f"{sheet.delimiter!r}."
-                )
-        if row != header and any(row):
-            yield number, row
+        self.db.execute(script("ingest/mentions"))
+        limits.check_shape(place, *self.db.execute("from largest_year").fetchall()[0])

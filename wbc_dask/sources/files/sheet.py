@@ -1,10 +1,17 @@
 """A rectangle of cells from any kind of file, and the description of what its columns hold."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import chain, islice
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from wbc_dask.errors import WbcError
+
+BATCH_ROWS = 10_000
 
 HEAD_ROWS = 60
 """A header is looked for in this many rows."""
@@ -27,6 +34,46 @@ class Sheet:
     def rows_after(self, header: int) -> Iterator[tuple[int, Row]]:
         """The rows below the header, each with its number in the file."""
         return enumerate(chain(self.head[header + 1 :], self._rest), header + 2)
+
+    def batches(self, header: int, columns: Mapping[str, int], values: Collection[int] = ()) -> Iterator[pa.Table]:
+        """Some columns of the rows below the header, under the names given, with each row's number as ``row``.
+
+        In text, a row that has a figure in the ``values`` (by default, in any column) must fit the header.
+        """
+        return self._from_rows(self.rows_after(header), header, columns, values)
+
+    def width(self, header: int) -> int:
+        """The number of columns up to the last that the header names."""
+        names = self.head[header] if header >= 0 else []
+        return max((position + 1 for position, cell in enumerate(names) if cell.strip()), default=0)
+
+    def _from_rows(
+        self, rows: Iterable[tuple[int, Row]], header: int, columns: Mapping[str, int], values: Collection[int]
+    ) -> Iterator[pa.Table]:
+        filled: Iterator[tuple[int, Row]] = ((number, row) for number, row in rows if any(row))
+        if self.delimiter:
+            filled = self._fitting(filled, self.width(header), values or columns.values())
+        while batch := list(islice(filled, BATCH_ROWS)):
+            cells = {
+                name: pa.array([row[position] if position < len(row) else "" for _, row in batch], pa.string())
+                for name, position in columns.items()
+            }
+            yield pa.table({"row": pa.array([number for number, _ in batch], pa.int32()), **cells})
+
+    def _fitting(
+        self, rows: Iterable[tuple[int, Row]], width: int, values: Collection[int]
+    ) -> Iterator[tuple[int, Row]]:
+        first, last = min(values), max(values)
+        for number, row in rows:
+            if len(row) != width:
+                numeric = any(cell.strip()[-1:].isdigit() for cell in row[first:])
+                if numeric and (len(row) <= last or any(cell.strip() for cell in row[width:])):
+                    raise WbcError(
+                        f"{self.place}, row {number}: {len(row)} cells under a header of {width}, so its values may "
+                        f"be in the wrong columns. Give it one cell for each column, and quote any that holds "
+                        f"{self.delimiter!r}."
+                    )
+            yield number, row
 
 
 @dataclass(frozen=True)
@@ -56,6 +103,37 @@ class Layout:
     keys: dict[str, int]
     values: list[Column]
     ignored: list[str] = field(default_factory=list)
+
+
+def gathered(batches: Iterable[pa.Table], rows: int) -> Iterator[pa.Table]:
+    """Batches joined into tables of about so many rows, as far as their columns have the same types."""
+    held: list[pa.Table] = []
+    count = 0
+    for batch in batches:
+        if held and (count >= rows or batch.schema != held[0].schema):
+            yield pa.concat_tables(held)
+            held, count = [], 0
+        held.append(batch)
+        count += len(batch)
+    if held:
+        yield pa.concat_tables(held)
+
+
+def is_numeric(kind: pa.DataType) -> bool:
+    """Whether a column of this type holds numbers."""
+    return pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
+
+
+def texts(column: pa.Array) -> pa.Array:
+    """A typed column as text, in which a missing cell is empty."""
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    if pa.types.is_nested(column.type):
+        return pa.array([cell_text(value) for value in column.to_pylist()], pa.string())
+    written = column.cast(pa.string())
+    if is_numeric(column.type):
+        written = pc.binary_join_element_wise(NUMBER_MARK, written, "")
+    return written.fill_null("")
 
 
 def cell_text(value: object) -> str:

@@ -1,15 +1,14 @@
 """Delimited text, in whatever encoding and with whatever separator it was saved."""
 
 import codecs
-import csv
 import io
 import re
-from collections.abc import Iterator
 from itertools import islice
 from typing import IO
 
 from wbc_dask.errors import WbcError
-from wbc_dask.sources.files.sheet import HEAD_ROWS, Row, Sheet, word
+from wbc_dask.sources.files.delimited import TextSheet
+from wbc_dask.sources.files.sheet import HEAD_ROWS, Sheet, word
 from wbc_dask.sources.layouts import databank, tidy
 
 MARKS = (
@@ -46,15 +45,16 @@ def decoded(place: str, file: IO[bytes], notices: list[str]) -> io.TextIOWrapper
 
 def _code_page(place: str, file: IO[bytes]) -> str | None:
     """None for UTF-8. Western Europe's code page wins unless the text is plainly in another."""
-    row, accents = 1, 0
-    while lines := b"".join(file.readlines(BLOCK)):
-        accents += len(UTF8_ACCENT.findall(lines))
+    start = accents = 0
+    while lines := file.read(BLOCK) + file.readline():
         try:
-            lines.decode("utf-8")
-            row += lines.count(b"\n")
+            accents += len(lines) - len(lines.decode("utf-8"))
+            start += len(lines)
         except UnicodeDecodeError as error:
+            accents += len(UTF8_ACCENT.findall(lines))
             if accents >= lines.decode("utf-8", "replace").count("\ufffd"):
-                row += lines.count(b"\n", 0, error.start)
+                file.seek(0)
+                row = 1 + file.read(start + error.start).count(b"\n")
                 raise WbcError(
                     f"{place}, row {row}: a character is not UTF-8, as the rest of the file is. Type it again."
                 ) from None
@@ -77,21 +77,5 @@ def sheet(place: str, text: io.TextIOWrapper) -> Sheet:
         rows = (map(word, line.split(delimiter)) for line in lines)
         return max((sum(w in tidy.ROLES or w in databank.ROLES for w in row) for row in rows), default=0)
 
-    delimiter = max(",;\t|", key=known_names)
-    return Sheet(place, _rows(place, text, delimiter), delimiter=delimiter)
-
-
-def _rows(place: str, text: io.TextIOWrapper, delimiter: str) -> Iterator[Row]:
-    """One row for each line, so that rows are numbered as an editor numbers them."""
-    reader, line = csv.reader(text, delimiter=delimiter, skipinitialspace=True), 0
-    try:
-        for row in reader:
-            line += 1
-            if reader.line_num > line:
-                if any(cell.count(delimiter) > 1 and "\n" in cell for cell in row):
-                    raise csv.Error("a quotation mark opens here and swallows the lines below")
-                yield from [[]] * (reader.line_num - line)
-                line = reader.line_num
-            yield row
-    except csv.Error as error:
-        raise WbcError(f"{place}, near row {max(line, 1)}: {error}. Close or remove the stray quote.") from None
+    keys_in_one_cell = re.match(r"[^\t]*\\[^\t]*\t", lines[0] if lines else "")  # as in Eurostat's bulk files
+    return TextSheet(place, text, "\t" if keys_in_one_cell else max(",;\t|", key=known_names))

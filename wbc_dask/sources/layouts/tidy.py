@@ -69,14 +69,14 @@ def own_index(sheet: Sheet, name: str) -> Layout | None:
 
 
 def deflators(sheet: Sheet) -> Layout | None:
-    """The layout of the price indices that make PPPs comparable over time: good, year and deflator."""
+    """The layout of the price indices that make PPPs comparable over time: good, year, deflator, perhaps country."""
     found = _header(sheet, ("deflator", "price"))
     if found is None:
         return None
     header, columns = found
     _require(sheet, header, columns, "good", "year")
     position = columns.get("deflator", columns.get("price", 0))
-    keys = {role: columns[role] for role in ("year", "good")}
+    keys = {role: columns[role] for role in ("year", "good", "country") if role in columns}
     return Layout("deflators", header, keys, [Column(position, "deflator", "deflator", country="*")])
 
 

@@ -1,0 +1,107 @@
+"""The countries that are no part of the study: groups among their members, and those that the user leaves out."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from wbc_dask.errors import WbcError, listing, suggestion
+from wbc_dask.options import Options
+from wbc_dask.sources import countries
+from wbc_dask.sources.asking import Record, records, values
+from wbc_dask.sources.dataset import Sample
+from wbc_dask.sources.intake import Intake
+from wbc_dask.sources.notices import Notices
+
+GROUP = "an aggregate, not a country"
+
+
+def set_aside(intake: Intake, options: Options) -> None:
+    """Give each such country its reason, in the table ``country_keys``."""
+    query = """select *, country in (select id from roles where role in ('price', 'amount') and filled) as has_data
+        from country_keys
+        where country in (select id from roles where role not in ('parity', 'deflator'))
+            or key in (select upper(code) from set_aside where kind = 'country')
+        order by country"""
+    known = records(intake.db, query)
+    wanted = [country for country in known if not country["aside"]]
+    if options.countries or options.exclude:
+        option = "--countries" if options.countries else "--exclude"
+        named = _named(option, options.countries or options.exclude, known)
+        unwanted = {c["country"] for c in wanted if (c["country"] in named) == bool(options.exclude)}
+        wanted = [country for country in wanted if country["country"] not in unwanted]
+        if not any(country["has_data"] and not countries.is_group(country["code"]) for country in wanted):
+            raise WbcError(f"{option}: it leaves no country that has data. Name countries one by one, not as a group.")
+        _mark(intake, sorted(unwanted), "not among --countries" if options.countries else "left out by --exclude")
+        # The deflators' country is judged even so, since its PPPs are used.
+        intake.db.execute(
+            "update country_keys set unwanted = true where country in (select unnest(?::integer[])) "
+            "and country not in (select id from roles where role = 'deflator')",
+            [sorted(unwanted)],
+        )
+    if groups := _groups([country for country in wanted if country["has_data"]]):
+        _mark(intake, [group["country"] for group in groups], GROUP)
+        codes = listing((group["code"] for group in groups), 12)
+        intake.notice(f"Groups of countries are left out, since their members would count twice: {codes}.")
+
+
+def note_missing(intake: Intake, samples: dict[int, Sample], notices: Notices) -> None:
+    """Name each country that was asked for and that a sample lacks."""
+    asked = values(intake.db, "select code from country_keys where aside is null and code is not null order by key")
+    present = set(
+        values(intake.db, "select code from spellings semi join (from roles where role = 'price') using (id)")
+    )
+    for year, sample in samples.items():
+        kept = set(sample.codes)
+        if missing := [code for code in asked if code in present and code not in kept]:
+            notices.add(f"--countries: the data do not suffice for {listing(missing)}. `wbc check` says why.", [year])
+
+
+def _mark(intake: Intake, numbers: list[int], reason: str) -> None:
+    query = "update country_keys set aside = ? where country in (select unnest(?::integer[]))"
+    intake.db.execute(query, [reason, numbers])
+
+
+def _named(option: str, given: Sequence[str], known: list[Record]) -> set[int]:
+    """The countries that a user means: by the input's codes, else by its names, else by ISO 3166."""
+    by_code = {country["key"]: {country["country"]} for country in known}
+    by_name, by_iso = defaultdict(set), defaultdict(set)
+    is_iso = countries.are_countries([c["code"] for c in known if not countries.is_group(c["code"])])
+    for country in known:
+        by_name[(country["name"] or "").upper()].add(country["country"])
+        by_iso[countries.iso3(country["code"] if is_iso else country["name"] or "")].add(country["country"])
+
+    def find(text: str) -> set[int] | None:
+        return by_code.get(text.upper()) or by_name.get(text.upper()) or by_iso.get(countries.iso3(text) or "")
+
+    named, rest = set[int](), list(given)
+    while rest:
+        # A list is split at its commas, and a name may hold some: "Korea, Rep."
+        length = next((n for n in (3, 2, 1) if n <= len(rest) and find(", ".join(rest[:n]))), 0)
+        if not length:
+            spellings = [country[field] for field in ("code", "name") for country in known if country[field]]
+            remedy = "List its members." if countries.is_group(rest[0]) else suggestion(rest[0], spellings)
+            raise WbcError(f"{option} {rest[0]}: there is no such country in the input. {remedy}")
+        named |= find(", ".join(rest[:length])) or set()
+        del rest[:length]
+    return named
+
+
+def _groups(known: list[Record]) -> list[Record]:
+    """The groups, if the rest are countries. A study of regions alone keeps them, as does one of the EU with others."""
+
+    def is_group(country: Record) -> bool:
+        code = country["code"]
+        if code.isdecimal() and int(code) in countries.UN_REGIONS:
+            return True
+        return countries.is_group(code) or (countries.is_group_name(country["name"] or "") and not countries.iso3(code))
+
+    groups = [country for country in known if is_group(country)]
+    others = [country for country in known if not is_group(country)] if groups else []
+    for field in ("code", "name") if others else ():
+        written = [country[field] or "" for country in others]
+        if countries.are_countries(written):
+            if field == "name" or not all(code.isdecimal() for code in written):
+                groups = [g for g in groups if not g["code"].isdecimal() or countries.is_group_name(g["name"] or "")]
+            if countries.EU_MEMBERS.isdisjoint(map(countries.iso3, written)):
+                groups = [group for group in groups if not countries.EUROPEAN.fullmatch(group["key"])]
+            return groups
+    return []

@@ -1,0 +1,117 @@
+"""From PPPs to prices that compare across years, by one country's price index for each good.
+
+A PPP is a price over that of the PPPs' unit. So a PPP over country c's, times c's price index, is a price.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from wbc_dask.errors import WbcError, listing
+from wbc_dask.sources import countries
+from wbc_dask.sources.asking import by_year, records, values
+from wbc_dask.sources.dataset import Sample
+from wbc_dask.sources.intake import Intake
+from wbc_dask.sources.notices import Notices
+
+UNNAMED = "*"
+OF_UNIT = """select year, code from every_observation join country_keys using (country)
+    group by all having max(abs(price - 1)) < 1e-6 order by all"""
+
+
+class Deflators:
+    """The deflators of the years read so far, and the PPPs of the country whose they are."""
+
+    def __init__(self, intake: Intake) -> None:
+        self.intake, self.db = intake, intake.db
+        query = """select distinct country, coalesce(code, key) as code, place
+            from roles join country_keys on id = country join sources using (source)
+            where role = 'deflator' and filled order by code"""
+        self.owners = records(self.db, query)
+        self.indices: dict[int, dict[str, float]] = defaultdict(dict)
+        self.ppps: dict[int, dict[str, float]] = defaultdict(dict)
+        self.units: dict[int, str] = {}
+
+    def gather(self) -> None:
+        """Take what is needed from the years in hand."""
+        query = """select year, key, min(value), max(value) from numbers join good_keys using (good)
+            where measure = 'deflator' and value is not null group by all"""
+        for year, good, index, highest in self.db.execute(query).fetchall():
+            self.indices[year][good] = index
+            if highest > index * (1 + 1e-9):
+                raise WbcError(
+                    f"{self.owners[0]['place']}: it has the deflators of {listing(o['code'] for o in self.owners)}, "
+                    "and one country's are needed. Keep the rows of any one that has PPPs in every year."
+                )
+        query = """select year, key, price from every_observation join good_keys using (good)
+            where country = ? and price is not null"""
+        for owner in self.owners if len(self.owners) == 1 else ():
+            for year, good, price in self.db.execute(query, [owner["country"]]).fetchall():
+                self.ppps[year][good] = price
+        self.units |= {
+            year: listing((row["code"] for row in rows), 3) for year, rows in by_year(self.db, OF_UNIT).items()
+        }
+
+    def applied(self, samples: dict[int, Sample], notices: Notices) -> dict[int, Sample]:
+        """The samples with prices in place of PPPs."""
+        rebased = any(self.ppps.values())
+        if not rebased:
+            self._check_unit(list(samples), notices)
+        deflated = {}
+        for year, sample in samples.items():
+            goods = sample.goods["good"].tolist()
+            index, lacking = _of_goods(self.indices[year], goods)
+            if lacking:
+                raise WbcError(f"--deflators: there is none for {lacking} in {year}. Add a row for each good and year.")
+            if rebased:
+                ppps, lacking = _of_goods(self.ppps[year], goods)
+                if lacking:
+                    raise WbcError(
+                        f"--deflators: they are those of {self.owners[0]['code']}, which has no PPP for {lacking} in "
+                        f"{year}. Give another country's deflators, or choose other years with --year."
+                    )
+                index = index / ppps
+            deflated[year] = replace(sample, prices=sample.prices * index, quantities=sample.quantities / index)
+        return deflated
+
+    def _check_unit(self, years: list[int], notices: Notices) -> None:
+        """Deflators that cannot be rebased must be those of the PPPs' unit. Say whose that is."""
+        stated = self.intake.units
+        units = list(
+            dict.fromkeys(filter(None, (stated.get(y) or stated.get(None) or self.units.get(y) for y in years)))
+        )
+        if len(units) > 1:
+            raise WbcError(
+                f"--deflators: the PPPs' unit is {listing(units)} in different years, so no one index is the unit's. "
+                "Give the deflators of a country in the data, and name it in a column `country`."
+            )
+        named = self.owners[0]["code"] if len(self.owners) == 1 else UNNAMED
+        if named != UNNAMED and not self._could_be_unit(named, units[0] if units else None):
+            raise WbcError(
+                f"--deflators: they are those of {named}, which has no PPPs in the input, so they cannot be rebased to "
+                f"the PPPs' unit{f', {units[0]}' if units else ''}. Add its PPPs, or give the deflators of a country "
+                "that is there."
+            )
+        if named != UNNAMED and not units:
+            notices.add(f"The deflators are those of {named}, which is taken to be the area whose PPPs are all 1.")
+        elif named == UNNAMED:
+            whose = f"{units[0]}, whose PPPs are all 1" if units else "the area whose PPPs would all be 1"
+            notices.add(
+                f"The deflators name no country, so they are taken to be the price indices of {whose}"
+                f"{'' if units else ', which is none of those in the data'}. If they are one country's"
+                f"{' other than that' * bool(units)}, name it in a column `country`, or results across years are wrong."
+            )
+
+    def _could_be_unit(self, named: str, unit: str | None) -> bool:
+        if unit:
+            european = all(countries.EUROPEAN_UNION.fullmatch(text.upper()) for text in (named, unit))
+            return european or (countries.iso3(named) or named.upper()) == (countries.iso3(unit) or unit.upper())
+        query = "select code from country_keys where country in (select id from roles where role = 'price')"
+        return countries.iso3(named) is None or not countries.are_countries(values(self.db, query))
+
+
+def _of_goods(figures: dict[str, float], goods: list[str]) -> tuple[np.ndarray, str]:
+    """A figure for each good, and the goods that have none."""
+    lacking = listing(good for good in goods if good.upper() not in figures)
+    return np.array([figures.get(good.upper(), np.nan) for good in goods]), lacking

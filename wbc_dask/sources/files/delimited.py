@@ -1,0 +1,104 @@
+"""The rows of delimited text. Arrow splits each regular block of lines, and Python's reader any other."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from wbc_dask.errors import WbcError
+from wbc_dask.sources.files.sheet import HEAD_ROWS, Row, Sheet
+
+BLOCK = 1 << 20  # characters
+
+
+class TextSheet(Sheet):
+    """A text file, with one row for each line, so that rows are numbered as an editor numbers them."""
+
+    def __init__(self, place: str, text: io.TextIOBase, delimiter: str) -> None:
+        super().__init__(place, [], delimiter=delimiter)
+        self._text, self._line = text, 0
+        self.head = list(self._rows(text, HEAD_ROWS))
+        self._rest = self._rows(text)
+
+    def batches(self, header: int, columns: Mapping[str, int], values: Collection[int] = ()) -> Iterator[pa.Table]:
+        """See ``Sheet.batches``."""
+        yield from self._from_rows(enumerate(self.head[header + 1 :], header + 2), header, columns, values)
+        width = self.width(header)
+        while block := self._text.read(BLOCK) + self._text.readline():
+            first = self._line + 1
+            if (table := _regular(block, self.delimiter, width, columns)) is not None:
+                self._line += len(table)
+                yield table.add_column(0, "row", pa.array(np.arange(first, self._line + 1, dtype=np.int32)))
+            else:
+                lines = io.StringIO(block, newline="").readlines()
+                rows = self._rows(chain(lines, self._text), len(lines))
+                yield from self._from_rows(enumerate(rows, first), header, columns, values)
+
+    def _rows(self, lines: Iterable[str], enough: float = np.inf) -> Iterator[Row]:
+        """Whole records until enough lines are read. A record of several lines counts as its last."""
+        reader, start = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True), self._line
+        try:
+            for row in reader:
+                self._line += 1
+                if further := start + reader.line_num - self._line:
+                    if any(cell.count(self.delimiter) > 1 and "\n" in cell for cell in row):
+                        raise csv.Error("a quotation mark opens here and swallows the lines below")
+                    self._line += further
+                    yield from [[]] * further
+                yield row
+                if reader.line_num >= enough:
+                    return
+        except csv.Error as error:
+            raise WbcError(
+                f"{self.place}, near row {max(self._line, 1)}: {error}. Close or remove the stray quote."
+            ) from None
+
+
+def _regular(block: str, delimiter: str, width: int, columns: Mapping[str, int]) -> pa.Table | None:
+    """The block's columns, if each of its lines is one record with a cell for every column of the header."""
+    if '"' in block and not _plainly_quoted(block, delimiter):
+        return None
+    cells = max(width, max(columns.values()) + 1, _cells(block[: block.find("\n") + 1], delimiter))
+    names = [str(position) for position in range(cells)]
+    wanted = {str(position) for position in columns.values()}.union(names[width:])
+    data = block.encode()
+    try:
+        table = arrow_csv.read_csv(
+            pa.py_buffer(data),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+            arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(
+                check_utf8=False, column_types=dict.fromkeys(names, pa.string()), include_columns=list(wanted)
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    lines = np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")) + (not data.endswith((b"\n", b"\r")))
+    lines += data.count(b"\r") - data.count(b"\r\n") if b"\r" in data else 0
+    if len(table) != lines or any(pc.max(pc.binary_length(table[name])).as_py() for name in names[width:]):
+        return None
+    return pa.table({name: table[str(position)] for name, position in columns.items()})
+
+
+def _plainly_quoted(block: str, delimiter: str) -> bool:
+    """Whether no quoted cell starts after a space, which Arrow would not see, or runs on past the block."""
+    if ' "' in block and re.search(rf'(?m)(^|[\r{re.escape(delimiter)}]) +"', block):
+        return False
+    last = block[max(block.rfind(end, 0, len(block.rstrip("\r\n"))) for end in "\r\n") + 1 :]
+    try:
+        return len(list(csv.reader([last.rstrip("\r\n"), "."], delimiter=delimiter))) == 2
+    except csv.Error:
+        return False
+
+
+def _cells(line: str, delimiter: str) -> int:
+    try:
+        return len(next(csv.reader([line], delimiter=delimiter), []))
+    except csv.Error:
+        return 0

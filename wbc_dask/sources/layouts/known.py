@@ -1,0 +1,15 @@
+"""The layouts that data may have, in the order in which they are tried."""
+
+from collections.abc import Callable
+
+from wbc_dask.sources.files.sheet import Layout, Sheet
+from wbc_dask.sources.intake import Intake, Publisher
+from wbc_dask.sources.layouts import api, databank, researcher, tidy
+
+Recogniser = Callable[[Sheet], Layout | None]
+PUBLISHERS: tuple[Callable[[Intake], Publisher], ...] = ()
+DATA_LAYOUTS: tuple[Recogniser, ...] = (api.recognise, researcher.recognise, databank.recognise, tidy.recognise)
+DATA_EXPECTED = (
+    "a DataBank export, an API reply, a researcher workbook, or a tidy table with the columns country, good, "
+    "ppp or price, and expenditure or quantity"
+)
