@@ -40,8 +40,8 @@ sh job.sh >job.log 2>&1 &
 echo "Submitted batch job $!"
 """
 SCANCEL = '#!/bin/sh\necho "$1" >cancelled\n'
-POD_ON_A_LARGE_NODE = """import os, resource
-os.cpu_count, os.sched_getaffinity = lambda: 16, lambda _: set(range(16))
+POD_ON_A_LARGE_NODE = """import dask.system, resource
+dask.system.CPU_COUNT = 16
 resource.setrlimit(resource.RLIMIT_RSS, (2 << 30, 2 << 30))  # Dask reads this as it reads a container's limit
 """
 
