@@ -44,3 +44,28 @@ select
 from tallies
 where pairs > 0
 order by sample, tastes, method, year;
+
+-- A row is one year's headline figures under one kind of tastes.
+create view internal.headlines as
+with years as (
+    select sample, tastes, year, count(*) as countries, count(*) filter (member) as hub_size
+    from countries join hub using (sample, country)
+    group by sample, tastes, year
+),
+
+totals as (
+    select
+        sample, tastes, year,
+        max(output) filter (method = 'gss') as output, max(output) filter (method = 'geks') as geks_output,
+        max(gini) filter (method = 'gss') as gini, max(gini) filter (method = 'geks') as geks_gini
+    from world
+    group by sample, tastes, year
+)
+
+select
+    y.sample, y.tastes, y.year, y.countries, y.hub_size, a.error_rate,
+    t.output, t.geks_output, t.output / t.geks_output - 1 as output_gap, t.gini, t.geks_gini
+from years as y
+join appraisal_by_year as a
+    on a.sample = y.sample and a.tastes = y.tastes and a.year is not distinct from y.year and a.method = 'geks'
+left join totals as t on t.sample = y.sample and t.tastes = y.tastes and t.year is not distinct from y.year;

@@ -3,13 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from wbc_dask.explain.explanation import Explanation, Section, figure
+from wbc_dask.explain import better_off
+from wbc_dask.explain.explanation import Explanation, Section
 from wbc_dask.method import proofs
 from wbc_dask.method.bounds import CONSUMERS, GeneralConsumer
 from wbc_dask.solvers.arrays import TOLERANCE, Vector
 from wbc_dask.store.database import SIMULATED, Database
 from wbc_dask.store.restore import Restored, restore
-from wbc_dask.words.wording import method_name, percent
+from wbc_dask.words.facts import Facts
+from wbc_dask.words.wording import apart, between, method_name, number, part, percent
 
 
 def explain(database: Database, base: str, partner: str, year: object, tastes: str | None) -> Explanation:
@@ -24,18 +26,18 @@ def explain(database: Database, base: str, partner: str, year: object, tastes: s
         )
         query = "from cycles where sample = ? and tastes = ? and country in (?, ?) order by country <> ?"
         cycles = database.frame(query, [sample, tastes, base, partner, base])
-        writer = _Writer(restore(database, sample), tastes)
+        writer, facts = _Writer(restore(database, sample), tastes), Facts(database)
+        order = better_off.ranked(database, sample, tastes, (base, partner))
+        living = better_off.living_standards(facts, sample, tastes, (base, partner))
 
     lower, upper = bounds["lower_bound"], bounds["upper_bound"]
     i, j = writer.codes.index(base), writer.codes.index(partner)
-    when = "" if sample in ("all", "pooled") else f" in {sample}"
-    writer.say(
-        f"{SIMULATED} "
-        * database.simulated
-        + f"Under {tastes} tastes{when}, the living standard of {writer.named(i)} costs between {figure(lower)} and "
-        f"{figure(upper)} units of the currency of {writer.named(j)} for each unit that it costs at home. The two "
-        f"countries' data alone give {figure(bounds['classical_lower'])} and {figure(bounds['classical_upper'])}."
-    )
+    writer.say(f"{SIMULATED} " * database.simulated + _opening(facts, bounds))
+    if base != partner:
+        steps = better_off.chain(writer.consumer, *map(writer.codes.index, order)) if order else []
+        proof = {"better_off_chain": writer.steps(steps)} if order else {}
+        writer.say(better_off.verdict(facts, sample, tastes, (base, partner), order), "Who is better off", **proof)
+    writer.say(living)
     for cycle in cycles.itertuples():
         writer.cycle(
             "base_cycle" if cycle.country == base else "partner_cycle", list(cycle.countries), cycle.money_pump
@@ -49,6 +51,20 @@ def explain(database: Database, base: str, partner: str, year: object, tastes: s
     writer.upper(i, j)
     writer.indices(indices, lower, upper)
     return Explanation(lower, upper, writer.tables, writer.sections)
+
+
+def _opening(facts: Facts, bounds: pd.Series) -> str:
+    sample, base, partner = bounds["sample"], bounds["base"], bounds["partner"]
+    home, abroad = facts.called(sample, base), facts.called(sample, partner)
+    here = "1 US dollar" if facts.currency(sample, base) == "US dollars" else facts.money(sample, "1", base)
+    there = facts.money(sample, between(bounds["lower_bound"], bounds["upper_bound"], 4), partner)
+    when = "" if sample in ("all", "pooled") else f", in {sample}"
+    alone = between(bounds["classical_lower"], bounds["classical_upper"], 4)
+    return (
+        f"Take the living standard of {home}{when}. For every {here} that it costs there, it costs {there} at the "
+        f"prices of {abroad}. The two countries' data alone would put it {'at ' * ('between' not in alone)}{alone}. "
+        f"This is under {bounds['tastes']} tastes, for the one consumer whose choices fit the countries of the hub."
+    )
 
 
 class _Writer:
@@ -70,15 +86,15 @@ class _Writer:
         return code if name == code else f"{name} ({code})"
 
     def cycle(self, key: str, countries: list[str], pump: float) -> None:
-        steps = self._steps([self.codes.index(code) for code in [*countries, countries[0]]])
+        steps = self.steps([self.codes.index(code) for code in [*countries, countries[0]]])
         product = steps["weight"].prod()
         why = (
             "Each country could have bought the next one's basket, and one of them with money to spare"
             if self.general
-            else f"The weights multiply to {figure(product)}, which is less than 1"
+            else f"The weights multiply to {apart(product, 1, digits=4)[0]}, which is less than 1"
         )
         text = f"{why}, so no one consumer could have chosen them all. "
-        text += f"The money pump is {percent(pump, 2)} of spending." * self.general
+        text += f"A trader could take {part(pump)} of their spending by swapping the baskets round." * self.general
         self.say(text.strip(), f"Why {countries[0]} is outside the hub", **{key: steps})
 
     def lower(self, base: int, partner: int) -> None:
@@ -100,7 +116,7 @@ class _Writer:
             if better == base:
                 text = f"No basket revealed preferred to that of {code} costs less than its own"
             else:
-                chain = self._steps(proofs.chains(consumer, better, np.array([base]))[0])
+                chain = self.steps(proofs.chains(consumer, better, np.array([base]))[0])
                 lead = f"The basket of {self.named(better)} is revealed at least as good as that of {code}: "
                 self.say(lead + "each country could have bought the next one's.", title, upper_chain=chain)
                 text, title = "Of all such baskets it costs least", ""
@@ -157,7 +173,7 @@ class _Writer:
         )
         self.say(text, title, **{f"{side}_budgets": budgets.drop(columns=["scale"] * self.general)})
         self.tables[f"{side}_budgets"] = budgets
-        self.tables[f"{side}_chains"] = pd.concat(map(self._steps, chains)).drop_duplicates().reset_index(drop=True)
+        self.tables[f"{side}_chains"] = pd.concat(map(self.steps, chains)).drop_duplicates().reset_index(drop=True)
         if not self.general and len(self.tables[f"{side}_chains"]):
             self.sections.append(Section("The weights along those chains:", self.tables[f"{side}_chains"]))
 
@@ -175,7 +191,8 @@ class _Writer:
         self.tables[f"{side}_bound"] = pd.DataFrame(
             {"numerator": [above], "denominator": [below], "bound": [above / below]}
         )
-        self.say(f"The {side} bound is {words}: {figure(above)} / {figure(below)} = {figure(above / below)}.")
+        text = f"The {side} bound, {number(above / below, 4)}, is {words}:"
+        self.sections.append(Section(text, self.tables[f"{side}_bound"]))
 
     def _basket(self, quantities: Vector, partner: int) -> pd.DataFrame:
         goods, prices = self.sample.goods, self.market.prices[partner]
@@ -183,7 +200,7 @@ class _Writer:
         table = table.drop(columns=["name"] * bool((goods["name"] == goods["good"]).all()))
         return table[quantities > 0].sort_values("cost", ascending=False, kind="stable").reset_index(drop=True)
 
-    def _steps(self, path: list[int]) -> pd.DataFrame:
+    def steps(self, path: list[int]) -> pd.DataFrame:
         here, there = np.array(path[:-1], int), np.array(path[1:], int)
         weights, spending = self.market.weights[here, there], self.market.spending[here]
         codes = np.array(self.codes)

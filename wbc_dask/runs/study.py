@@ -58,7 +58,7 @@ def study(
         with progress("Analysing", sum(len(plan.graph) for plan in plans)) as advance:
             runner(plans, store, advance)
 
-        found = caveats.of_results(draft.db)
+        found = caveats.of_results(draft.db, getattr(options, "residents", False))
         notify(found)
         draft.close_run(
             dataset.notices + found,

@@ -14,6 +14,7 @@ import pandas as pd
 import pyarrow as pa
 
 from wbc_dask.errors import WbcError, listing, suggestion
+from wbc_dask.sources.countries import are_countries, iso3
 from wbc_dask.store import folder, schema
 from wbc_dask.store.queries import connect, literal
 
@@ -122,9 +123,12 @@ class Database:
     def country(self, sample: str, code: str) -> str:
         """A country's code as it is stored, from its code or its name in any case."""
         known = self.frame("select country, name from countries where sample = ? order by year", [sample])
-        for spelling in (known["country"], known["name"], known["country"].str.replace(r":\d+$", "", regex=True)):
+        bare = known["country"].str.replace(r":\d+$", "", regex=True)
+        for spelling in (known["country"], known["name"], bare):
             if (found := spelling.str.upper() == str(code).strip().upper()).any():
                 return str(known["country"][found].iloc[-1])
+        if are_countries(set(bare)) and (found := bare == iso3(str(code))).any():
+            return str(known["country"][found].iloc[-1])
         raise WbcError(
             f"{code}: there is no such country in sample {sample}. {suggestion(str(code), known['country'])}"
         )

@@ -1,14 +1,18 @@
 """Notices about what an analysis found: a base outside the hub, a search cut short, an index left out."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from duckdb import DuckDBPyConnection
 
-from wbc_dask.errors import listing
+from wbc_dask.errors import counted, listing
 from wbc_dask.method.indices import METHODS
+from wbc_dask.words.wording import named
+
+COVERAGE_GAP = 0.1
 
 
-def of_results(db: DuckDBPyConnection) -> list[str]:
+def of_results(db: DuckDBPyConnection, residents: bool) -> list[str]:
     """Each notice once, with the samples that it is about if there are several."""
     found = defaultdict(list)
     rows = db.execute(
@@ -19,22 +23,28 @@ def of_results(db: DuckDBPyConnection) -> list[str]:
     for sample, tastes, base, member, size, limit, hub_timed_out, joint_timed_out in rows:
         if not member:
             found[
-                f"The base, {base}, is outside the hub under {tastes} tastes, so its own basket does not narrow "
-                f"the parities' bounds. --keep {base} holds it in."
+                f"The base, {base}, is outside the hub under {tastes} tastes: it is not among the countries that one "
+                f"consumer was fitted to, which widens the parities' bounds. --keep {base} holds it in."
             ].append(sample)
         if hub_timed_out:
             unproven = (
-                f"none is larger than {limit}" if limit > size else "none is larger, but one as large may rank first"
+                f"The largest has {limit:,} at most, {limit - size:,} more"
+                if limit > size
+                else "None is larger, but another of that size may have more spending"
             )
             found[
-                f"The search for the hub under {tastes} tastes stopped at its time limit. Its {size} countries are "
-                f"consistent, and of consistent sets {unproven}. --time-limit allows more time."
+                f"The search for the hub under {tastes} tastes stopped at its time limit, with {size:,} countries that "
+                f"one consumer fits. {unproven}. --time-limit allows more time."
             ].append(sample)
         if joint_timed_out:
             found[
-                "The outsiders' joint forecasts met the time limit or a near tie. They are consistent with the hub "
-                "and each other, but not proven the dearest. --time-limit allows more time."
+                "The search for the outsiders' joint upper bounds met its time limit or a near tie. The values agree "
+                "with the hub and each other, but higher ones may too. Only the table `outsiders` and --outsiders "
+                "budget use them. --time-limit allows more time."
             ].append(sample)
+
+    for sample, notice in _coverage(db, residents):
+        found[notice].append(sample)
 
     query = "select sample, list(distinct method) from internal.tallies group by sample order by sample"
     samples = db.execute(query).fetchall()
@@ -46,3 +56,26 @@ def of_results(db: DuckDBPyConnection) -> list[str]:
     for sample, method in db.execute(query).fetchall():
         found[f"The input lacks {method} for some countries, so it is appraised on the others alone."].append(sample)
     return [f"{listing(labels, 4)}: {notice}" if len(samples) > 1 else notice for notice, labels in found.items()]
+
+
+def _coverage(db: DuckDBPyConnection, residents: bool) -> Iterator[tuple[str, str]]:
+    """One notice for all samples, where the goods add up to much more or less than residents consume."""
+    query = """select sample, name, coverage, not member
+        from countries join hub using (sample, country)
+        where abs(coverage - 1) > ? and tastes = (select min(tastes) from hub)
+        order by abs(coverage - 1) desc, country"""
+    rows = db.execute(query, [COVERAGE_GAP]).fetchall()
+    if residents or not rows:
+        return
+    furthest = dict[str, float]()
+    for _, name, coverage, _ in rows:
+        furthest.setdefault(name, coverage)
+    outside = sorted({name for _, name, _, is_outside in rows if is_outside})
+    ratios = named(f"{name} ({ratio:.2f} times)" for name, ratio in furthest.items())
+    which = f"Outside the hub among them: {named(outside, 12)}." if outside else "All of them are in the hub."
+    notice = (
+        f"In {counted(len(furthest), 'economy', 'economies')} the goods add up to over {COVERAGE_GAP:.0%} more or "
+        f"less than the published total for residents: {ratios}. Spending by visitors, or abroad, is the usual cause. "
+        f"{which} --residents scales each basket to that total, and the table `countries` has each one's coverage."
+    )
+    yield from ((sample, notice) for sample in sorted({row[0] for row in rows}))

@@ -1,52 +1,54 @@
 """The one-screen summary that a run prints."""
 
 from wbc_dask.store.database import SIMULATED, Database
-from wbc_dask.words import findings
-from wbc_dask.words.wording import columns, method_name, paragraph, percent
-
-YEARS_SHOWN = 6
+from wbc_dask.words import years
+from wbc_dask.words.findings import Findings
+from wbc_dask.words.wording import columns, labelled, method_name, paragraph, percent
 
 
 def summary(database: Database) -> str:
-    """The latest sample in full, and a line for each of the years."""
-    sample = database.samples[-1]
+    """The latest sample in full, and the years in brief."""
+    sample, tastes = database.samples[-1], database.tastes[0]
     with database.connection():
-        label = "" if sample == "all" else f"{sample.capitalize()}: "
-        parts = [SIMULATED] * database.simulated + [paragraph(label + findings.what_was_read(database, sample))]
-        for tastes in database.tastes:
-            sentences = [
-                findings.who_is_outside(database, sample, tastes),
-                findings.how_the_world_changes(database, sample, tastes),
-            ]
-            parts.append(paragraph(f"{tastes.capitalize()} tastes. " + " ".join(sentences)))
-        parts.append(_indices(database, sample))
-        years = findings.over_time(database)
-    if years["year"].nunique() > 1:
-        years = years[years["tastes"] == database.tastes[0]]
-        step = -(-len(years) // YEARS_SHOWN)
-        header = [f"{database.tastes[0].capitalize()} tastes", "in the hub", "GEKS outside", "output gap", "GSS Gini"]
-        lines = [
-            [year, f"{hub} of {countries}", percent(rate), percent(gap, 1, "+"), "-" if gini != gini else f"{gini:.3f}"]
-            for year, hub, countries, rate, gap, gini in years[::-step][::-1][
-                ["year", "hub_size", "countries", "error_rate", "output_gap", "gini"]
-            ].itertuples(index=False)
-        ]
-        parts.append(columns([header, *lines], indent=""))
-    return "\n\n".join(parts)
+        found = Findings(database)
+        lines = found.lines(sample, tastes)
+    opening = [SIMULATED] * database.simulated + [paragraph(_label(sample) + found.what_was_read(sample))]
+    if found.rows("samples", sample)[0]["countries"] == 1:
+        return "\n".join([*opening, "", labelled(lines)])
+
+    lines += [found.stricter(sample)] if len(database.tastes) > 1 else []
+    tables = [_indices(found, sample)]
+    if len(found.years(tastes)) > 1 and not found.one_country(sample):
+        lines += years.lines(found, tastes)
+        tables.append(years.table(found, tastes))
+    return "\n\n".join(["\n".join(opening), labelled(lines), *tables])
 
 
-def _indices(database: Database, sample: str) -> str:
-    rows = findings.appraisal(database, sample)
-    lines = [["Pairs outside the bounds", *(cell for tastes in database.tastes for cell in (tastes, "by, on average"))]]
-    for method, record in rows.groupby("method", sort=False):
-        pairs = record["pairs"].iloc[0]
-        some = f" ({pairs**0.5:.0f} countries)" if pairs < rows["pairs"].max() else ""
-        figures = record[["error_rate", "error_magnitude"]].to_numpy().ravel()
-        lines.append([method_name(str(method)) + some, *map(percent, figures)])
+def _label(sample: str) -> str:
+    return "" if sample == "all" else f"{sample.capitalize()}: "
+
+
+def _indices(found: Findings, sample: str) -> str:
+    """Each index's record, the best first."""
+    tastes, *stricter = found.database.tastes
+    records, reversals = (found.by_method(table, sample, tastes) for table in ("appraisal", "reversals"))
+    others = [found.by_method("appraisal", sample, kind) for kind in stricter]
+    lines = [["Index", "pairs outside", "average miss", "wrong way round", *["outside, stricter test"] * len(others)]]
+    for method, record in records.items():
+        covered = round(record["pairs"] ** 0.5)
+        some = f" ({covered:,} {found.units(sample)[1]})" if record["pairs"] < records["geks"]["pairs"] else ""
+        wrong = f"{reversals[method]['reversed']:,}" if method in reversals else "-"
+        rates = [percent(record["error_rate"]), percent(record["error_magnitude"])]
+        lines.append(
+            [method_name(method) + some, *rates, wrong, *(percent(other[method]["error_rate"]) for other in others)]
+        )
     return columns(lines, indent="")
 
 
 def stress_summary(database: Database) -> str:
-    """What the stress test found in each sample."""
-    parts = [f"{sample.capitalize()}: {findings.how_firm(database, sample)}" for sample in database.samples]
-    return "\n\n".join([SIMULATED] * database.simulated + [paragraph(part) for part in parts])
+    """What the stress test found in each sample. How it was done is said once."""
+    with database.connection():
+        found = Findings(database)
+        lines = {sample: found.how_firm(sample) for sample in database.samples}
+    parts = [f"{_label(sample).rstrip()}\n{labelled(own[1:])}".lstrip() for sample, own in lines.items()]
+    return "\n\n".join([SIMULATED] * database.simulated + [paragraph(lines[database.samples[0]][0].text), *parts])

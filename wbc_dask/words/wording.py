@@ -2,9 +2,15 @@
 
 import math
 import textwrap
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from wbc_dask.errors import listing
 
 WIDTH = 100
+MARGIN = 17
+NOTHING = 1e-9  # a relative difference below this is rounding
 METHOD_NAMES = {
     "fisher": "Fisher",
     "tornqvist": "Törnqvist",
@@ -22,6 +28,13 @@ METHOD_NAMES = {
 }
 
 
+class Line(NamedTuple):
+    """One finding: what it is about, and the answer in plain text."""
+
+    label: str
+    text: str
+
+
 def method_name(method: str) -> str:
     """A method as people call it. A user's index keeps its own name."""
     return METHOD_NAMES.get(method, method)
@@ -34,12 +47,78 @@ def percent(share: float | None, digits: int = 1, sign: str = "") -> str:
     return f"{round(share, digits + 2) + 0.0:{sign}.{digits}%}"
 
 
-def amount(value: float) -> str:
-    """A large sum to three digits: ``78.2 trillion``."""
-    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
-        if size <= value < 1e15:
-            return f"{value / size:.1f} {word}"
-    return f"{value:.4g}"
+def part(share: float) -> str:
+    """A percentage in a sentence, which rounding never turns into none or all."""
+    if NOTHING < share < 0.0005:
+        return "under 0.1%"
+    return "over 99.9%" if 0.9995 <= share < 1 - NOTHING else percent(share)
+
+
+def more_or_less(gap: float) -> str:
+    """``25.3% more``, or ``the same``."""
+    return "the same" if abs(gap) <= NOTHING else f"{part(abs(gap))} {'more' if gap > 0 else 'less'}"
+
+
+def number(value: float, digits: int = 3) -> str:
+    """A figure to some digits, or to the last one before the point: ``0.0412``, ``6,870``."""
+    if not 1e-5 <= abs(value) < 1e15:
+        return f"{value:.{digits}g}"
+    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+
+
+def amount(value: float, digits: int = 3) -> str:
+    """A large sum: ``78.2 trillion``."""
+    for size, word in ((1e15, "quadrillion"), (1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if size <= value < 1e18:
+            return f"{number(value / size, digits)} {word}"
+    return number(value, digits)
+
+
+def apart(*values: float, digits: int = 3, form: Callable[[float, int], str] = amount) -> list[str]:
+    """Figures with as many digits as it takes for those that differ to read differently."""
+    ordered = sorted(values)
+    different = [(low, high) for low, high in pairwise(ordered) if high - low > NOTHING * abs(high)]
+    while digits < 10 and any(form(low, digits) == form(high, digits) for low, high in different):
+        digits += 1
+    return [form(value, digits) for value in values]
+
+
+def between(low: float, high: float, digits: int = 3) -> str:
+    """``between 49.3 and 78.6 trillion``, or one figure if the two meet."""
+    first, last = apart(low, high, digits=digits)
+    if first == last:
+        return first
+    size = " " + last.partition(" ")[2]
+    return f"between {first.removesuffix(size)} and {last}"
+
+
+def named(names: Iterable[str], most: int = 6) -> str:
+    """A list of names. One that holds a comma, like "Korea, Rep.", is set off by semicolons."""
+    names = list(names)
+    if not any("," in name for name in names[:most]):
+        return listing(names, most)
+    return "; ".join(names if len(names) <= most else [*names[: most - 1], f"and {len(names) - most + 1:,} more"])
+
+
+def spans(years: Iterable[int]) -> str:
+    """``2008, 2010-2012 and 2014``."""
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])]
+    return listing([f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs], len(runs))
+
+
+def sentence(text: str) -> str:
+    """The text with a capital first letter."""
+    return text[:1].upper() + text[1:]
+
+
+def labelled(lines: Iterable[Line]) -> str:
+    """Lines for a terminal, with their labels in a margin."""
+    return "\n".join(
+        textwrap.fill(
+            text, WIDTH, initial_indent=label.ljust(MARGIN), subsequent_indent=" " * MARGIN, break_on_hyphens=False
+        )
+        for label, text in lines
+    )
 
 
 def paragraph(text: str, indent: str = "") -> str:
