@@ -7,8 +7,32 @@ from hypothesis import strategies as st
 from wbc_dask.method import harp, hub
 from wbc_dask.method.market import Market
 
-UNIT_FREE = ("appraisal", "consistency", "hub", "cycles", "edges", "improvements", "base_sensitivity", "lorenz")
-EVERYTHING = (*UNIT_FREE, "countries", "prices", "quantities", "bounds", "indices", "parities", "outsiders", "world")
+UNIT_FREE = (
+    "appraisal",
+    "consistency",
+    "hub",
+    "cycles",
+    "edges",
+    "improvements",
+    "base_sensitivity",
+    "lorenz",
+    "revealed",
+    "reversals",
+    "appraisal_by_year",
+)
+EVERYTHING = (
+    *UNIT_FREE,
+    "countries",
+    "prices",
+    "quantities",
+    "bounds",
+    "indices",
+    "parities",
+    "outsiders",
+    "world",
+    "living_standards",
+    "world_living_standard",
+)
 
 
 @st.composite

@@ -76,7 +76,7 @@ class Results:
     def export(
         self, format: str = "csv", *, output: str | os.PathLike[str] | None = None, tables: Iterable[str] = ()
     ) -> list[Path]:
-        """Write the tables as ``csv`` or ``parquet`` files or an ``xlsx`` workbook, and give the files."""
+        """Write the tables as ``csv``, ``parquet`` or ``dta`` files or an ``xlsx`` workbook, and give the files."""
         from wbc_dask.store.export import export
 
         place = self._database.file.with_name("export") if output is None else Path(output)

@@ -3,10 +3,23 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from helpers import tidy
 
 import wbc_dask as wbc
+from wbc_dask.sources.simulated import simulate
 
 SLACK = 1e-9
+
+
+@pytest.fixture(scope="module")
+def world():
+    """Simulated, with several outsiders under both kinds of tastes."""
+    return wbc.run(simulate(60, 8, noise=0.9, seed=4).tidy())
+
+
+def places(results, tastes, member):
+    query = "select country from hub where tastes = ? and member = ? order by 1"
+    return results.sql(query, [tastes, member]).country.tolist()
 
 
 def recompute(tables, side, base, partner):
@@ -38,18 +51,12 @@ def recompute(tables, side, base, partner):
 
 
 @pytest.mark.parametrize("tastes", ["general", "homothetic"])
-def test_both_bounds_follow_from_the_explanation_alone(icp, tastes):
-    bounds = icp.sql("from bounds where tastes = ?", [tastes]).set_index(["base", "partner"])
+def test_both_bounds_follow_from_the_explanation_alone(world, tastes):
+    bounds = world.sql("from bounds where tastes = ?", [tastes]).set_index(["base", "partner"])
     kinds = set()
-    for base, partner in [
-        ("USA", "CHN"),
-        ("OMN", "IND"),
-        ("MNE", "DEU"),
-        ("GIN", "MLT"),
-        ("KEN", "USA"),
-        ("FRA", "HKG"),
-    ]:
-        explanation = icp.explain(base, partner, tastes=tastes)
+    inside, outside = (places(world, tastes, member) for member in (True, False))
+    for base, partner in [*pairwise(inside[:6]), (inside[0], outside[0]), (outside[0], inside[1]), outside[:2]]:
+        explanation = world.explain(base, partner, tastes=tastes)
         kinds |= explanation.tables.keys()
         for side in ("lower", "upper"):
             assert recompute(explanation.tables, side, base, partner) == pytest.approx(
@@ -60,17 +67,19 @@ def test_both_bounds_follow_from_the_explanation_alone(icp, tastes):
     )
 
 
-@pytest.mark.parametrize("base", ["usa", "Montenegro"])
-def test_a_reader_with_a_calculator_gets_both_bounds_from_the_printed_text(icp, command, base):
-    text = command("explain", icp._database.file.parent, base, "CHN").stdout
-    explanation = icp.explain(base, "CHN")
+@pytest.mark.parametrize("member", [True, False])
+def test_a_reader_with_a_calculator_gets_both_bounds_from_the_printed_text(world, command, member):
+    base = places(world, "general", member)[0]
+    name = world.sql("select name from countries where country = ?", [base]).squeeze()
+    text = command("explain", world._database.file.parent, base.lower() if member else name, "CHN").stdout
+    explanation = world.explain(base, "CHN")
     for side, part in zip(("lower", "upper"), re.split("The (?:lower|upper) bound\n-+", text)[1:], strict=True):
-        rows = re.findall(r"^  \d{7} .* (\S+) +(\S+) +\S+$", part, re.MULTILINE)
-        spending = re.search(r"/\s+([\d.]+)\s+=", part)[1]
+        rows = re.findall(r"^  g\d{3} +(\S+) +(\S+) +\S+$", part, re.MULTILINE)
+        spending = re.search(r"denominator +bound\n +\S+ +(\S+)", part)[1]
         cost = sum(float(quantity) * float(price) for quantity, price in rows)
         assert cost / float(spending) == pytest.approx(getattr(explanation, f"{side}_bound"), 1e-7)
-    assert ("Why MNE is outside the hub" in text) == (base == "Montenegro")
-    assert re.search(r"GEKS +(inside|above by)", text)
+    assert (f"Why {base} is outside the hub" in text) != member
+    assert re.search(r"GEKS +(inside|(above|below) by)", text)
 
 
 @pytest.mark.parametrize("tastes", ["general", "homothetic"])
@@ -87,11 +96,11 @@ def test_the_cost_of_living_at_a_countrys_prices_is_that_pairs_bounds(small, tas
             np.testing.assert_allclose(results.cost_of_living(base, 3 * prices).iloc[:2], 3 * expected.iloc[0], SLACK)
 
 
-def test_dearer_food_costs_no_more_than_its_budget_share_says(icp):
-    prices = icp.sql("from prices where country = 'USA'").set_index("good").price
-    quantities = icp.sql("from quantities where country = 'USA'").set_index("good").quantity
-    dearer = prices * np.where(prices.index.str.startswith("1101"), 1.2, 1)
-    bounds = icp.cost_of_living("USA", dearer.to_dict())
+def test_a_dearer_good_costs_no_more_than_its_budget_share_says(world):
+    prices = world.sql("from prices where country = 'USA'").set_index("good").price
+    quantities = world.sql("from quantities where country = 'USA'").set_index("good").quantity
+    dearer = prices * np.where(prices.index == "g001", 1.2, 1)
+    bounds = world.cost_of_living("USA", dearer.to_dict())
     assert 1 - SLACK <= bounds.lower_bound < bounds.upper_bound <= dearer @ quantities / (prices @ quantities) + SLACK
 
 
@@ -109,3 +118,33 @@ def test_unknown_countries_years_and_goods_and_bad_prices_are_refused(small):
     for message, mistake in mistakes.items():
         with pytest.raises(wbc.WbcError, match=message):
             mistake()
+
+
+@pytest.mark.parametrize("tastes", ["general", "homothetic"])
+def test_who_is_better_off_is_the_revealed_order_and_its_chain_proves_it(world, tastes):
+    revealed = set(map(tuple, world.sql("select better, worse from revealed where tastes = ?", [tastes]).to_numpy()))
+    query = "select country from living_standards where tastes = ? and best_rank is not null order by best_rank, 1"
+    ranked = world.sql(query, [tastes]).country.tolist()
+    neighbours = list(pairwise(ranked))
+    settled = [pair for pair in neighbours if pair in revealed][:3]
+    open_ = [pair for pair in neighbours if pair not in revealed and pair[::-1] not in revealed][:1]
+    assert settled
+    for better, worse in settled:
+        explanation = world.explain(worse, better, tastes=tastes)
+        chain = explanation.tables["better_off_chain"]
+        weights = chain.cost_of_next / chain.spending
+        assert [better, *chain.next] == [*chain.country, worse] and "is better off than" in " ".join(
+            str(explanation).split()
+        )
+        assert weights.prod() < 1 and (tastes == "homothetic" or (weights <= 1).all())
+    for pair in [*open_, (ranked[0], places(world, tastes, False)[0])]:
+        explanation = world.explain(*pair, tastes=tastes)
+        assert "better_off_chain" not in explanation.tables and "The data do not settle" in str(explanation)
+
+
+def test_a_chain_of_ties_is_passed_over_for_one_with_money_to_spare():
+    # A can just afford C's basket, and has money to spare for B's, which leads to C too.
+    results = wbc.run(tidy([(1, 1, 1), (1, 2, 5), (1, 9, 9)], [(2, 4, 4), (1, 7, 1), (8, 1, 1)]), tastes="general")
+    chain = results.explain("C", "A").tables["better_off_chain"]
+    assert results.sql("select weight from edges where base = 'A' and partner = 'C'").squeeze() == pytest.approx(1)
+    assert [*chain.country, chain.next.iloc[-1]] == ["A", "B", "C"]

@@ -9,6 +9,9 @@ import pytest
 from helpers import EVERYTHING, assert_same, matrix
 
 import wbc_dask as wbc
+from wbc_dask.method import power
+from wbc_dask.runs.jobs import restored_job
+from wbc_dask.store.restore import restore
 
 TASTES = ["general", "homothetic"]
 
@@ -24,8 +27,9 @@ def expected(shared):
 
 def test_the_main_command_finds_the_hub_and_says_so(command, icp_files, tmp_path):
     text = " ".join(command("run", *icp_files, "--tastes", "general", "--no-report", "-o", tmp_path).stdout.split())
-    assert "173 economies and 21 goods" in text and "Outside: BRB, GIN, GNB, MLT and MNE" in text
-    assert "from -22.6% (LBR) to +25.3% (USA), and is positive for 24 of 168" in text
+    assert "173 economies and 21 goods" in text and "Barbados, Guinea, Guinea-Bissau, Malta and Montenegro" in text
+    assert "from 22.6% less than by GEKS (Liberia) to 25.3% more (United States), and is the larger for 24" in text
+    assert "13,752 of the hub's 14,028 pairs" in text and "between 49.3 and 78.6 trillion US dollars" in text
     assert "geary_khamis" in command("sql", tmp_path, "select * from appraisal").stdout
 
 
@@ -53,6 +57,31 @@ def test_the_appraisal_and_the_world_match(icp, expected, tastes):
             assert table.set_index("method").loc[method, list(values)].to_dict() == near(values)
     assert icp.sql("select avg(total) from improvements where tastes = ?", [tastes]).squeeze() == near(
         expected["mean_improvement"]
+    )
+
+
+@pytest.mark.parametrize("tastes", TASTES)
+def test_living_standards_ranks_reversals_and_the_floor_match(icp, shared, tastes):
+    def ours(table):
+        return icp.sql(f"from {table} where tastes = ?", [tastes])
+
+    theirs = pd.read_csv(shared / "expected/icp2017_living_standards.csv", index_col=[0, 1]).loc[tastes]
+    found = ours("living_standards").set_index("country").loc[theirs.index, theirs.columns].astype(float)
+    np.testing.assert_allclose(found, theirs, 1e-7)
+    np.testing.assert_array_equal(found.filter(like="rank"), theirs.filter(like="rank"))
+    figures = json.loads((shared / "expected/icp2017_living_summary.json").read_text())[tastes]
+    assert len(ours("revealed")) == figures["ranked_pairs"] == ours("reversals").pairs.max()
+    assert ours("reversals").set_index("method").reversed[list(figures["reversed"])].to_dict() == figures["reversed"]
+    assert ours("world_living_standard").iloc[0][list(figures["world"])].to_dict() == near(figures["world"])
+    assert ours("consistency").error_floor.item() == near(figures["error_floor"])
+
+
+def test_random_shares_leave_about_20_outsiders_and_shuffled_ones_10(icp):
+    job = restored_job(restore(icp._database, "2017"), icp._database.options)
+    found = power.power_of(power.outsiders_of_data(job), *(power.outsiders_by_chance(job, (n,)) for n in range(40)))
+    assert found.outsiders == 5
+    assert {rival: drawn.mean() for rival, drawn in found.drawn.items()} == pytest.approx(
+        {"uniform": 20, "shuffled": 10}, abs=2
     )
 
 

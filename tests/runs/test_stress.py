@@ -3,6 +3,9 @@ import pytest
 from helpers import assert_same
 
 import wbc_dask as wbc
+from wbc_dask.method import power
+from wbc_dask.runs.jobs import restored_job
+from wbc_dask.store.restore import restore
 
 
 def findings(results):
@@ -73,3 +76,27 @@ def test_noise_that_breaks_a_named_hub_costs_it_members(small):
 def test_bad_options_are_refused(small, command, tmp_path, option):
     wbc.run(small, output=tmp_path, report=False)
     assert "it must be" in command("stress", tmp_path, option, status=2).stderr
+
+
+def test_the_power_is_seeded_and_counts_the_outsiders_of_the_largest_hub_whatever_is_named(
+    small, small_run, small_copy
+):
+    named, results = wbc.run(small, tastes="general", hub="USA,IND"), wbc.open_results(small_copy)
+    for each in (named, results):
+        each.stress(draws=12, seed=3)
+    found = results.table("stress_power").set_index("rival")
+    assert found.equals(named.table("stress_power").set_index("rival"))
+    assert set(found.outsiders) == {len(small_run.sql("from outsiders where tastes = 'general'"))}
+    assert (found.draws == 12).all() and (found.low < found.high).all() and found.as_good.between(0, 1).all()
+
+
+def test_random_shares_keep_each_countrys_prices_and_spending(small_run, monkeypatch):
+    job, seen = restored_job(restore(small_run._database, "2021"), {}), []
+    monkeypatch.setattr(power, "_outsiders", lambda market, _: seen.append(market))
+    power.outsiders_by_chance(job, (1,))
+    uniform, shuffled = seen
+    for market in seen:
+        assert market.prices is job.market.prices and not np.allclose(market.shares, job.market.shares)
+        np.testing.assert_allclose(market.spending, job.market.spending)
+    np.testing.assert_allclose(np.sort(shuffled.shares, axis=0), np.sort(job.market.shares, axis=0))
+    assert not np.allclose(np.sort(uniform.shares, axis=0), np.sort(job.market.shares, axis=0))

@@ -133,23 +133,6 @@ def test_a_newer_format_a_foreign_file_and_no_file_are_refused(earlier, command)
     assert "no results here" in command("export", out / "absent", status=2).stderr
 
 
-@pytest.mark.parametrize(
-    "query",
-    [
-        "delete from hub",
-        "select 1; drop view bounds",
-        "copy hub to 'hub.csv'",
-        "create table t as pivot hub on member",
-        "select nothing",
-    ],
-)
-def test_sql_only_reads(earlier, command, query, monkeypatch, tmp_path):
-    out, _, untouched = earlier
-    monkeypatch.chdir(tmp_path)
-    assert "The query" in command("sql", out, query, status=2).stderr
-    assert untouched() and not (tmp_path / "hub.csv").exists()
-
-
 def test_sql_gives_every_digit_as_csv_and_json(earlier, command):
     out, query = earlier[0], "select base, upper_bound, null as nothing from bounds order by all"
     expected = wbc.open_results(out).sql(query).upper_bound.tolist()

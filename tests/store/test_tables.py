@@ -4,9 +4,11 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import matrix, tidy
+from helpers import assert_same, matrix, tidy
 
 import wbc_dask as wbc
+from wbc_dask.sources.simulated import simulate
+from wbc_dask.store import writer
 
 PAIR = "sample tastes base partner"
 CONTRACT = {
@@ -35,8 +37,9 @@ CONTRACT = {
 }
 
 
-@pytest.fixture
-def results(small):
+@pytest.fixture(scope="module")
+def results():
+    small = simulate(24, 5, noise=0.9, seed=4).tidy()
     own = small[small.good == "g001"].iloc[:15].rename(columns={"price": "parity"})[["country", "parity"]]
     return wbc.run(small, index={"Big Mac": own})
 
@@ -73,6 +76,55 @@ def test_the_appraisal_is_what_the_pairs_add_up_to(results, style, table, standa
     stored = results.sql("from appraisal where style = ? and pairs > 0 order by tastes, method, bases", [style])
     assert {"hub", "outside"} <= set(stored.query("tastes == 'general'").bases)
     pd.testing.assert_frame_equal(stored[recounted.columns], recounted, rtol=1e-10)
+
+
+@pytest.mark.parametrize("pool", [False, True])
+def test_the_appraisal_by_year_is_what_the_pairs_within_each_year_add_up_to(panel, panel_run, pool):
+    results = wbc.run(panel, pool=True) if pool else panel_run
+    recounted = results.sql(
+        """with judged as (
+            select b.sample, tastes, method, i.year, value / upper_bound - 1 as over, lower_bound / value - 1 as under
+            from indices join bounds as b using (sample, base, partner)
+            join countries as i on i.sample = b.sample and i.country = base
+            join countries as j on j.sample = b.sample and j.country = partner and j.year = i.year
+        )
+        select sample, tastes, method, year, count(*) as pairs, count(*) filter (over > 1e-9) as above,
+            count(*) filter (under > 1e-9) as below, (above + below) / pairs as error_rate,
+            avg(greatest(over, under)) filter (greatest(over, under) > 1e-9) as error_magnitude
+        from judged group by sample, tastes, method, year order by sample, tastes, method, year"""
+    )
+    pd.testing.assert_frame_equal(results.table("appraisal_by_year"), recounted, rtol=1e-10)
+    assert recounted.query("method == 'geks' and tastes == 'general'").error_rate.nunique() > 1
+
+
+def test_ranks_and_reversals_are_what_the_revealed_pairs_add_up_to(results):
+    ranks = results.sql(
+        """select tastes, country, best_rank, worst_rank,
+            1 + (select count(*) from revealed as r where r.tastes = s.tastes and worse = country) as best,
+            hub_size - (select count(*) from revealed as r where r.tastes = s.tastes and better = country) as worst
+        from living_standards as s join consistency using (sample, tastes) join hub using (sample, tastes, country)
+        where member"""
+    )
+    assert ranks.best_rank.tolist() == ranks.best.tolist() and ranks.worst_rank.tolist() == ranks.worst.tolist()
+    assert results.table("living_standards").best_rank.count() == len(ranks) < 48
+    recounted = results.sql(
+        """select r.sample, r.tastes, i.method, count(*) as pairs,
+            count(*) filter (i.real_expenditure < j.real_expenditure) as reversed
+        from revealed as r
+        join parities as i on i.tastes = r.tastes and i.country = better
+        join parities as j on j.tastes = r.tastes and j.country = worse and j.method = i.method
+        group by all order by all"""
+    )
+    pd.testing.assert_frame_equal(results.sql("from reversals order by all"), recounted)
+    assert recounted.query("method == 'Big Mac'").reversed.any()
+
+
+def test_large_matrices_are_stored_with_no_trace_of_the_rows_that_fill_their_group(small, small_run, monkeypatch):
+    monkeypatch.setattr(writer, "WORTH_FILLING", 0)
+    results = wbc.run(small)
+    assert_same(results, small_run, rtol=0)
+    for table in writer.MATRICES:
+        assert results.sql(f"select count(*) = count(sample) from {table}").squeeze()
 
 
 def test_violations_are_the_appraisals_and_are_corrected_to_the_midpoint(results):
@@ -119,7 +171,7 @@ def test_an_own_index_of_some_countries_is_appraised_on_those_and_says_so(result
         == 15**2
     )
     assert "Big Mac" not in set(results.table("world").method)
-    assert "Big Mac (15 countries)" in str(results)
+    assert "Big Mac (15 economies)" in str(results)
     assert any("covers 15 of 24" in notice for notice in results.table("notices").notice)
 
 
@@ -171,7 +223,8 @@ def test_one_country_or_one_good_goes_through_every_step(prices, baskets, tmp_pa
     results.stress(draws=2)
     assert results.table("appraisal").above.sum() == 0
     assert results.explain("A", "A").upper_bound == 1
-    assert "One reference consumer" in str(results) and "Stress test" in (tmp_path / "report.html").read_text()
+    assert ("could have chosen" if len(prices) > 1 else "no pair to compare") in str(results)
+    assert "Stress test" in (tmp_path / "report.html").read_text()
 
 
 def test_without_populations_world_statistics_are_left_out_with_a_notice(small):

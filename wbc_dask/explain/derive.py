@@ -11,7 +11,7 @@ from wbc_dask.solvers.arrays import TOLERANCE, Vector
 from wbc_dask.store.database import SIMULATED, Database
 from wbc_dask.store.restore import Restored, restore
 from wbc_dask.words.facts import Facts
-from wbc_dask.words.wording import apart, between, method_name, number, part, percent
+from wbc_dask.words.wording import apart, between, method_name, number, part, percent, sentence
 
 
 def explain(database: Database, base: str, partner: str, year: object, tastes: str | None) -> Explanation:
@@ -32,7 +32,7 @@ def explain(database: Database, base: str, partner: str, year: object, tastes: s
 
     lower, upper = bounds["lower_bound"], bounds["upper_bound"]
     i, j = writer.codes.index(base), writer.codes.index(partner)
-    writer.say(f"{SIMULATED} " * database.simulated + _opening(facts, bounds))
+    writer.say(f"{SIMULATED} " * database.simulated + _opening(facts, bounds, bool(writer.consumer.hub[i])))
     if base != partner:
         steps = better_off.chain(writer.consumer, *map(writer.codes.index, order)) if order else []
         proof = {"better_off_chain": writer.steps(steps)} if order else {}
@@ -53,17 +53,20 @@ def explain(database: Database, base: str, partner: str, year: object, tastes: s
     return Explanation(lower, upper, writer.tables, writer.sections)
 
 
-def _opening(facts: Facts, bounds: pd.Series) -> str:
+def _opening(facts: Facts, bounds: pd.Series, in_hub: bool) -> str:
     sample, base, partner = bounds["sample"], bounds["base"], bounds["partner"]
-    home, abroad = facts.called(sample, base), facts.called(sample, partner)
-    here = "1 US dollar" if facts.currency(sample, base) == "US dollars" else facts.money(sample, "1", base)
-    there = facts.money(sample, between(bounds["lower_bound"], bounds["upper_bound"], 4), partner)
+    here, there = facts.currency(sample, base), facts.currency(sample, partner)
     when = "" if sample in ("all", "pooled") else f", in {sample}"
-    alone = between(bounds["classical_lower"], bounds["classical_upper"], 4)
+    times, alone = (
+        between(bounds[low], bounds[high], 4)
+        for low, high in (("lower_bound", "upper_bound"), ("classical_lower", "classical_upper"))
+    )
     return (
-        f"Take the living standard of {home}{when}. For every {here} that it costs there, it costs {there} at the "
-        f"prices of {abroad}. The two countries' data alone would put it {'at ' * ('between' not in alone)}{alone}. "
-        f"This is under {bounds['tastes']} tastes, for the one consumer whose choices fit the countries of the hub."
+        f"What does the living standard of {facts.called(sample, base)} cost at the prices of "
+        f"{facts.called(sample, partner)}{when}? {sentence(times)} times what it costs at home, "
+        + (f"both in {here}." if here == there else f"counting the first in {there} and the second in {here}.")
+        + f" That holds for one consumer, with {bounds['tastes']} tastes, who could have chosen the baskets of a group "
+        "of countries called the hub." + f" The pair's own data, without the others', give {alone}." * in_hub
     )
 
 

@@ -56,12 +56,12 @@ def _power(power: pd.DataFrame | None, plural: str) -> str:
     shuffled, uniform = (power[power["rival"] == rival].iloc[0] for rival in ("shuffled", "uniform"))
     as_good = round(shuffled["as_good"] * shuffled["draws"])
     verdict = (
-        "The data fit better than chance."
+        "The fit is better than chance."
         if shuffled["as_good"] <= 0.05 and shuffled["draws"] >= 20
         else "The fit is not shown to be better than chance."
     )
     return (
-        f"{verdict} They leave {shuffled['outsiders']:,} outside the hub. Dealing the budget shares out to the "
+        f"{verdict} The data leave {shuffled['outsiders']:,} outside the hub. Dealing the budget shares out to the "
         f"{plural} at random typically leaves {shuffled['median']:,g}, and does as well as the data in {as_good:,} of "
         f"{counted(shuffled['draws'], 'draw')}. Wholly random shares leave {uniform['median']:,g}."
     )

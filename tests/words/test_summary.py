@@ -1,0 +1,99 @@
+"""What the summary says, and what it leaves out."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import tidy
+from hypothesis import given
+from hypothesis import strategies as st
+
+import wbc_dask as wbc
+from wbc_dask.sources.simulated import simulate
+from wbc_dask.words import wording
+
+FITS, CLASHES = tidy([(1, 2), (2, 1)], [(2, 1), (1, 2)]), tidy([(1, 2), (2, 1)], [(1, 2), (2, 1)])
+
+
+def said(results):
+    return " ".join(str(results).split())
+
+
+def test_the_summary_fits_a_screen_and_uses_names_and_units(panel_run):
+    lines, text = str(panel_run).splitlines(), said(panel_run)
+    assert len(lines) <= 50 and max(map(len, lines)) <= 100
+    assert "with the United States of America as the base" in text and re.search(
+        r"Total spending [\d.]+ trillion US dollars", text
+    )
+    assert "World output" not in text and not re.search(r"\b(CHN|IND|USA)\b", text)
+    assert text.index("Price indices") < text.index("Total spending") < text.index("Living standard")
+
+
+def test_only_the_world_has_a_world_output():
+    world = simulate(110, 3).tidy()
+    assert "World output" in said(wbc.run(world, tastes="general"))
+    assert "World output" not in said(wbc.run(world.assign(population=1e6), tastes="general"))
+
+
+@pytest.mark.parametrize(
+    ("odd", "expected"),
+    [
+        ([], "No economy is outside the hub in any of the 12 years"),
+        ([2002, 2007], r"in 10 of the 12 years\. Some are outside in 2002 \(B\) and 2007 \(B\)"),
+        (
+            [2001, 2002, 2003, 2006, 2009],
+            "none in 2000, 2004-2005, 2007-2008 and 2010-2011; 1 in 2001-2003, 2006 and 2009",
+        ),
+    ],
+)
+def test_no_year_that_differs_is_hidden(odd, expected):
+    years = [(CLASHES if year in odd else FITS).assign(year=year) for year in range(2000, 2012)]
+    text = said(wbc.run(pd.concat(years), tastes="general"))
+    assert re.search(expected, text) and all(f"{year} 1 of 2" in text for year in odd[:1])
+
+
+def test_a_pool_shows_each_years_own_error_rate(panel):
+    results = wbc.run(panel, pool=True, tastes="general")
+    rates = results.sql("select year, error_rate from appraisal_by_year where method = 'geks'")
+    assert rates.error_rate.nunique() > 1
+    for year, rate in rates.itertuples(index=False):
+        assert re.search(rf"{year} \d+ of 20 {wording.percent(rate)}", said(results))
+
+
+def test_one_countrys_years_are_a_cost_of_living_study():
+    years = simulate(1, 4, 8).tidy()
+    results = wbc.run(years, pool=True, tastes="general")
+    low, high = results.sql(
+        "select 1 / upper_bound, 1 / lower_bound from bounds where base = 'USA:2021' and partner = 'USA:2014'"
+    ).iloc[0]
+    text = said(results)
+    assert f"cost {wording.between(low, high)} times as much in 2021 as in 2014" in text
+    assert not re.search("Gini|output|Total spending|econom", text)
+    assert "--pool compares its years" in said(wbc.run(years.query("year > 2019"), tastes="general"))
+
+
+def test_a_tie_is_not_said_to_fit_and_a_search_cut_short_says_how_far_off_it_can_be(small):
+    assert "Not for all" in said(wbc.run(tidy([(1, 1), (2, 1)], [(1, 3), (2, 2)]), tastes="general"))
+    results = wbc.run(simulate(60, 8, noise=1.5, seed=4).tidy(), tastes="general", time_limit=0)
+    found = results.table("consistency").iloc[0]
+    assert found.hub_size < found.hub_size_limit
+    assert f"the largest such group has {found.hub_size_limit} at most" in said(results)
+
+
+@given(st.floats(1e-6, 1e16), st.floats(1e-8, 10))
+def test_figures_that_differ_never_read_the_same(value, gap):
+    first, second = wording.apart(value, value * (1 + gap))
+    assert first != second and wording.between(value, value * (1 + gap)).startswith("between")
+
+
+@given(st.floats(1e-8, 1 - 1e-8))
+def test_some_is_never_rounded_to_none_or_all(share):
+    assert wording.part(share) not in ("0.0%", "100.0%") and not wording.more_or_less(-share).startswith("0.0%")
+
+
+def test_figures_that_are_the_same_read_the_same():
+    assert wording.between(5.0, np.nextafter(5, 6)) == "5.00" and wording.more_or_less(1e-15) == "the same"
+    assert wording.between(4.93e13, 7.858e13) == "between 49.3 and 78.6 trillion"
+    assert wording.between(9.1e11, 1.2e12) == "between 910 billion and 1.20 trillion"
+    assert wording.named(["Korea, Rep.", "Chad"]) == "Korea, Rep.; Chad"
