@@ -13,6 +13,7 @@ PARTS = {
     "report": runs.report_sizes,
     "panel": runs.panel,
     "pooled": runs.pooled,
+    "client": cluster.light_client,
     "workers": cluster.two_workers,
     "projection": cluster.projection,
 }

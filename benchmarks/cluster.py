@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import resource
 import signal
 import socket
 import subprocess
@@ -17,15 +18,16 @@ from dask.task_spec import Task
 from distributed import Client
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import show, simulated_file
+from benchmarks.measure import Cost, show, simulated_file, wbc
 from wbc_dask.cluster import remote
 from wbc_dask.cluster.plan import Plan
+from wbc_dask.cluster.staff import Staff
 from wbc_dask.cluster.tasks import plan_sample
 from wbc_dask.options import Options
 from wbc_dask.runs.jobs import make_jobs, tastes_of
+from wbc_dask.runs.study import plan_with_rows
 from wbc_dask.sources.reading import read
 from wbc_dask.store import writer
-from wbc_dask.store.rows import sample_rows
 
 HOSTS = Path(__file__).parents[1] / "deploy/hosts.sh"
 ROUNDS = 15
@@ -37,8 +39,8 @@ Timer = Callable[[Plan], tuple[float, float]]
 
 
 @contextmanager
-def cluster_of(workers: int) -> Iterator[Timer]:
-    """A cluster from deploy/hosts.sh. It is paused between plans, since even an idle one takes CPU time."""
+def started(workers: int) -> Iterator[tuple[Client, Callable[[int], None]]]:
+    """A cluster from deploy/hosts.sh, and a function that sends its processes a signal."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = str(probe.getsockname()[1])
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -51,21 +53,58 @@ def cluster_of(workers: int) -> Iterator[Timer]:
         for process in processes:
             os.killpg(process.pid, number)
 
-    def timed(plan: Plan) -> tuple[float, float]:
-        send(signal.SIGCONT)
-        try:
-            used, start = sum(client.run(time.process_time).values()), time.perf_counter()
-            remote.run(client, [plan], lambda *_: None, lambda: None)
-            return time.perf_counter() - start, sum(client.run(time.process_time).values()) - used
-        finally:
-            send(signal.SIGSTOP)
-
     with ExitStack() as stack:
         stack.callback(send, signal.SIGKILL)
         client = stack.enter_context(Client(f"tcp://127.0.0.1:{port}", timeout=60))
         stack.callback(send, signal.SIGCONT)
         client.wait_for_workers(workers, timeout=60)
+        yield client, send
+
+
+def workers_seconds(client: Client) -> float:
+    """The processor time that the workers have used so far."""
+    return sum(client.run(time.process_time).values())
+
+
+@contextmanager
+def cluster_of(workers: int) -> Iterator[Timer]:
+    """A cluster that is paused between plans, since even an idle one takes CPU time."""
+
+    def timed(plan: Plan) -> tuple[float, float]:
+        send(signal.SIGCONT)
+        try:
+            (staff := Staff(client)).check()
+            used, start = workers_seconds(client), time.perf_counter()
+            remote.run(staff, [plan], lambda *_: None, str)
+            return time.perf_counter() - start, workers_seconds(client) - used
+        finally:
+            send(signal.SIGSTOP)
+
+    with started(workers) as (client, send):
         yield timed
+
+
+def light_client(folder: Path) -> None:
+    """wbc run --no-report on a cluster of two workers, for years of 700 x 114"""
+    with started(2) as (client, _):
+
+        def run(years: int) -> tuple[Cost, float]:
+            file, used = simulated_file(folder, 700, years), workers_seconds(client)
+            cost = wbc("run", file, "--scheduler", client.scheduler.address, "--no-report", "-o", folder)
+            return cost, workers_seconds(client) - used
+
+        def peak(cost: Cost) -> float:
+            kilobytes = client.run(lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss).values()
+            return cost.gigabytes + sum(kilobytes) * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+        few = run(3)[0]
+        few_in_all, (ten, by_workers), many = peak(few), run(10), run(30)[0]
+        show("10 years: seconds", ten.seconds)
+        show("10 years: processor seconds of the client, from its start", ten.processor_seconds)
+        show("10 years: the client's processor time over the workers'", ten.processor_seconds / by_workers, most=1 / 8)
+        show("30 years: GB of the client's memory", many.gigabytes)
+        show("the client's memory, 30 years over 3", many.gigabytes / few.gigabytes, most=1.5)
+        show("the client's and the workers' memory, 30 years over 3", peak(many) / few_in_all, most=1.5)
 
 
 def two_workers(folder: Path) -> None:
@@ -104,7 +143,7 @@ def _project(name: str, folder: Path, file: Path, options: Options, per_task: fl
     reading, work, path, tasks, to_client, shared, storing = time.perf_counter() - start, 0.0, 0.0, 0, 0, 0, 0.0
     with threadpool_limits(1), writer.new_results(folder, name) as draft:
         for sample, job in zip(samples, make_jobs(samples, options, []).values(), strict=True):
-            plan, values, ready = plan_sample(sample.label, job, tastes_of(options)), dict[Any, Any](), {}
+            plan, values, ready = plan_with_rows(sample, job, options), dict[Any, Any](), {}
             for key, task in plan.graph.items():
                 start = time.perf_counter()
                 values[key] = task(values) if isinstance(task, Task) else task()
@@ -115,7 +154,7 @@ def _project(name: str, folder: Path, file: Path, options: Options, per_task: fl
                 shared += size * (key[0] in ("input", "indices_of", "consumer_of"))
             tasks, to_client, path = tasks + len(plan.graph), to_client + size, max(path, ready[plan.result])
             start = time.perf_counter()
-            draft.add(sample_rows(sample, job, values[plan.result]), sample.label)
+            draft.add(values[plan.result])
             storing += time.perf_counter() - start
         draft.discard()
 

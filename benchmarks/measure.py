@@ -16,7 +16,7 @@ missed: list[str] = []
 # A process inherits the peak memory of the one that starts it, so a small one stands between.
 LAUNCH = """import os, sys
 _, status, usage = os.wait4(os.posix_spawn(sys.executable, [sys.executable, *sys.argv[1:]], os.environ), 0)
-print(usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+print(usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), usage.ru_utime + usage.ru_stime)
 sys.exit(os.waitstatus_to_exitcode(status))"""
 
 
@@ -26,6 +26,7 @@ class Cost:
 
     seconds: float
     gigabytes: float  # peak resident memory
+    processor_seconds: float
 
 
 def show(what: str, value: float, *, least: float | None = None, most: float | None = None) -> None:
@@ -46,7 +47,8 @@ def wbc(*arguments: object, repeat: int = 1) -> Cost:
         done = subprocess.run(command, capture_output=True, text=True)
         if done.returncode:
             raise RuntimeError(done.stderr)
-        costs.append(Cost(time.perf_counter() - start, int(done.stdout.split()[-1]) / 1e9))
+        peak, used = map(float, done.stdout.split()[-2:])
+        costs.append(Cost(time.perf_counter() - start, peak / 1e9, used))
     return min(costs, key=lambda cost: cost.seconds)
 
 

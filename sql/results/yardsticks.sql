@@ -10,6 +10,7 @@ create table reversals (sample varchar, tastes varchar, method varchar, pairs bi
 create table world_living_standard (
     sample varchar, tastes varchar, year integer, output_low double, output double, output_high double, gini double
 );
+create table internal.greedy_limits (sample varchar, tastes varchar, most integer);
 create table internal.revealed (sample varchar, tastes varchar, better varchar, above boolean[]);
 create table internal.year_tallies (
     sample varchar, tastes varchar, method varchar, year integer, pairs bigint, above bigint, below bigint,

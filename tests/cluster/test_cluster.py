@@ -21,6 +21,7 @@ from wbc_dask.cluster import remote, staff, tasks
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.runner import runner_for
 from wbc_dask.method import searches
+from wbc_dask.runs import memory
 from wbc_dask.store.schema import STRESS_TABLES
 from wbc_dask.store.writer import Draft
 
@@ -133,6 +134,15 @@ def test_progress_names_the_step_that_is_at_work(small, monkeypatch, capsys):
     monkeypatch.setattr(searches, "general_hub", lambda *a: time.sleep(0.5) or search(*a))
     wbc.run(small, tastes="general", workers=2)
     assert re.search(r"Analysing: \d+ of \d+ \(searching for the hub, general tastes\)", capsys.readouterr().err)
+
+
+def test_a_sample_that_cannot_fit_is_refused_at_the_start_with_its_figure(small, client, monkeypatch, tmp_path):
+    monkeypatch.setattr(memory, "BYTES_PER_TASTES", 10**12)  # so that 24 countries are too many
+    need = f"{memory.needed(24, 2) / 1e9:.1f}"
+    for where, place in (({"workers": 1}, "this machine"), ({"client": client}, "the largest worker")):
+        with pytest.raises(wbc.WbcError, match=rf"24 countries need about {need} GB of memory, and {place} has \d"):
+            wbc.run(small, output=tmp_path, **where)
+    assert not list(tmp_path.glob("*duckdb*"))
 
 
 def test_an_adaptive_cluster_runs_from_no_workers(small, caplog):

@@ -4,7 +4,6 @@ from helpers import assert_same
 
 import wbc_dask as wbc
 from wbc_dask.method import power
-from wbc_dask.runs.jobs import restored_job
 from wbc_dask.store.restore import restore
 
 
@@ -90,13 +89,10 @@ def test_the_power_is_seeded_and_counts_the_outsiders_of_the_largest_hub_whateve
     assert (found.draws == 12).all() and (found.low < found.high).all() and found.as_good.between(0, 1).all()
 
 
-def test_random_shares_keep_each_countrys_prices_and_spending(small_run, monkeypatch):
-    job, seen = restored_job(restore(small_run._database, "2021"), {}), []
-    monkeypatch.setattr(power, "_outsiders", lambda market, _: seen.append(market))
-    power.outsiders_by_chance(job, (1,))
-    uniform, shuffled = seen
-    for market in seen:
-        assert market.prices is job.market.prices and not np.allclose(market.shares, job.market.shares)
-        np.testing.assert_allclose(market.spending, job.market.spending)
-    np.testing.assert_allclose(np.sort(shuffled.shares, axis=0), np.sort(job.market.shares, axis=0))
-    assert not np.allclose(np.sort(uniform.shares, axis=0), np.sort(job.market.shares, axis=0))
+@pytest.mark.parametrize("rival", power.RIVALS)
+def test_random_shares_keep_each_countrys_prices_and_spending(small_run, rival):
+    market = restore(small_run._database, "2021").market
+    drawn = power.with_shares(market, power.RIVALS[rival](market.shares, np.random.default_rng(1)))
+    assert drawn.prices is market.prices and not np.allclose(drawn.shares, market.shares)
+    np.testing.assert_allclose(drawn.spending, market.spending)
+    assert np.allclose(np.sort(drawn.shares, axis=0), np.sort(market.shares, axis=0)) == (rival == "shuffled")

@@ -6,6 +6,7 @@ made again.
 """
 
 import gzip
+import re
 from pathlib import Path
 
 import pytest
@@ -23,6 +24,11 @@ def unpacked(name, folder):
     return wbc.open_results(folder), lambda: (folder / "results.duckdb").read_bytes() == stored
 
 
+def said(results):
+    """The summary, less the limit on a greedy hub's size, which format 1 lacks."""
+    return re.sub(r"quick search;.*?\)", "", " ".join(str(results).split()))
+
+
 def tables(results, *but):
     return [name for name in results.sql("show tables")["name"] if name not in ("run", "notices", *but)]
 
@@ -33,7 +39,7 @@ def test_stored_results_open_whole_and_answer_questions(version, panel, tmp_path
     new.stress(draws=3)
     assert_same(old, new, tables(new, *["stress_power"] * (version == 1)), rtol=1e-9)
     assert old.table("run").format_version.item() == version and len(old.table("notices"))
-    assert str(old) == str(new) and str(old.explain("USA", "CHN")) == str(new.explain("USA", "CHN"))
+    assert said(old) == said(new) and str(old.explain("USA", "CHN")) == str(new.explain("USA", "CHN"))
     assert len(old.plot("lorenz")) == len(new.plot("lorenz"))
     assert len(old.table("revealed", lazy=True)) == len(new.table("revealed"))
     assert untouched()

@@ -2,11 +2,12 @@
 
 import queue
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol
+from typing import Any
 
 from dask import threaded
 from dask.system import CPU_COUNT
@@ -17,10 +18,16 @@ from wbc_dask.cluster.window import Window
 from wbc_dask.errors import WbcError
 
 
-class Runner(Protocol):
-    """Runs the plans, several at once, and hands over each result as it comes."""
+@dataclass(frozen=True)
+class Runner:
+    """Where the work runs."""
 
-    def __call__(self, plans: Sequence[Plan], consume: Consume, advance: Advance) -> None: ...
+    run: Callable[[Sequence[Plan], Consume, Advance], None]
+    worker_memory: Callable[[], float] | None = None  # the bytes of the largest worker; None on this machine's threads
+
+    def __call__(self, plans: Sequence[Plan], consume: Consume, advance: Advance) -> None:
+        """Run the plans, several at once, and hand over each result as it comes."""
+        self.run(plans, consume, advance)
 
 
 @contextmanager
@@ -33,13 +40,13 @@ def runner_for(scheduler: str | None, workers: int | None, client: Any) -> Itera
     if (scheduler, workers, client) == (None, None, None):
         client = _current_client()
     if scheduler is None and client is None:
-        yield partial(_run_on_threads, workers or CPU_COUNT)
+        yield Runner(partial(_run_on_threads, workers or CPU_COUNT))
         return
 
     from wbc_dask.cluster import remote
 
     with remote.connected(scheduler, client) as staff:
-        yield partial(remote.run, staff)
+        yield Runner(partial(remote.run, staff), staff.most_memory)
 
 
 def _current_client() -> Any:

@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from distributed import Client
+from distributed import Client, Worker
 from threadpoolctl import threadpool_limits
 
 from wbc_dask.errors import WbcError, listing
@@ -55,6 +55,11 @@ class Staff:
                 "Then give the same command again."
             )
 
+    def most_memory(self) -> float:
+        """The largest memory limit among the workers; infinite if one has none, or none has come yet."""
+        limits = self.client.run(_memory_limit, on_error="ignore").values()
+        return max((limit or math.inf for limit in limits), default=math.inf)
+
     def release(self) -> None:
         """Give the workers' BLAS its own number of threads again."""
         if self.client.status == "running" and self._checked:
@@ -98,6 +103,10 @@ class Staff:
             raise WbcError(
                 f"The cluster at {self.address}: {listing(wrong, 4)}. Install wbc-dask {VERSION} there and restart."
             )
+
+
+def _memory_limit(dask_worker: Worker) -> int | None:
+    return dask_worker.memory_manager.memory_limit
 
 
 _blas_limit = ExitStack()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wbc_dask.method.hub import largest_hub
+from wbc_dask.method.hub import fewest_outsiders
 from wbc_dask.method.job import Job
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import Ids, Matrix
@@ -37,24 +37,24 @@ class Power:
 
 def outsiders_of_data(job: Job) -> Count:
     """The outsiders of the largest hub, with no country held in it."""
-    return _outsiders(job.market, job.seconds)
+    return fewest_outsiders(job.market.weights, job.seconds)
 
 
 def outsiders_by_chance(job: Job, seed: tuple[int, ...]) -> dict[str, Count]:
-    """One draw of each rival. Every country keeps its prices and its spending, and gets new budget shares."""
+    """One draw of each rival."""
     market, streams = job.market, np.random.default_rng(list(seed)).spawn(len(RIVALS))
     return {
-        rival: _outsiders(Market(market.prices, draw(market.shares, random) / market.budgets), job.seconds)
+        rival: fewest_outsiders(with_shares(market, draw(market.shares, random)).weights, job.seconds)
         for (rival, draw), random in zip(RIVALS.items(), streams, strict=True)
     }
+
+
+def with_shares(market: Market, shares: Matrix) -> Market:
+    """The same prices and spending, with other budget shares."""
+    return Market(market.prices, shares / market.budgets)
 
 
 def power_of(data: Count, *draws: dict[str, Count]) -> Power:
     """The draws put together."""
     timed_out = data[1] + sum(stopped for draw in draws for _, stopped in draw.values())
     return Power(data[0], {rival: np.array([draw[rival][0] for draw in draws]) for rival in RIVALS}, timed_out)
-
-
-def _outsiders(market: Market, seconds: float) -> Count:
-    hub = largest_hub(market.weights, np.ones(len(market)), np.zeros(len(market), bool), seconds)
-    return int((~hub.members).sum()), hub.timed_out

@@ -15,6 +15,7 @@ from wbc_dask.cluster.runner import Runner
 from wbc_dask.cluster.tasks import plan_sample
 from wbc_dask.method.job import Job
 from wbc_dask.options import Options
+from wbc_dask.runs import memory
 from wbc_dask.runs.jobs import make_jobs, tastes_of
 from wbc_dask.sources.dataset import Dataset, Sample
 from wbc_dask.sources.files.opening import Input
@@ -41,6 +42,8 @@ def study(
     with progress("Reading"):
         dataset = read(inputs, options, indices, deflators)
     samples = {sample.label: sample for sample in dataset.samples}
+    largest = max(dataset.samples, key=lambda sample: len(sample.countries))
+    memory.check(largest.label, len(largest.countries), len(tastes_of(options)), runner)
     jobs = make_jobs(dataset.samples, options, dataset.notices)
     notify(dataset.notices)
     run_id, read_end = _run_id(dataset, options, simulated), time.perf_counter()
@@ -54,11 +57,11 @@ def study(
             jobs[label].market.forget()
             draft.add(tables)
 
-        plans = [_plan(samples[label], job, options) for label, job in jobs.items() if label not in finished]
+        plans = [plan_with_rows(samples[label], job, options) for label, job in jobs.items() if label not in finished]
         with progress("Analysing", sum(len(plan.graph) for plan in plans)) as advance:
             runner(plans, store, advance)
 
-        found = caveats.of_results(draft.db, getattr(options, "residents", False))
+        found = caveats.of_results(draft.db, options.residents)
         notify(found)
         draft.close_run(
             dataset.notices + found,
@@ -75,7 +78,7 @@ def study(
         draft.publish()
 
 
-def _plan(sample: Sample, job: Job, options: Options) -> Plan:
+def plan_with_rows(sample: Sample, job: Job, options: Options) -> Plan:
     """A sample's analysis, and then its rows."""
     plan = plan_sample(sample.label, job, tastes_of(options))
     outcome = TaskRef(plan.result)

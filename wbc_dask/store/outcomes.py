@@ -70,7 +70,7 @@ def _hub_rows(codes: pa.Array, base: int, found: Findings) -> Iterator[Rows]:
         consistent=diagnosis.consistent,
         efficiency=diagnosis.efficiency,
         hub_size=hub.members.sum(),
-        hub_size_limit=hub.limit,
+        hub_size_limit=hub.limit if hub.seed is None else None,
         output_share=found.output_share,
         population_share=found.population_share,
         seed=None if hub.seed is None else names[hub.seed],
@@ -78,6 +78,8 @@ def _hub_rows(codes: pa.Array, base: int, found: Findings) -> Iterator[Rows]:
         joint_timed_out=outsiders.timed_out,
         error_floor=found.yardsticks.error_floor,
     )
+    if hub.seed is not None:
+        yield rows("internal.greedy_limits", most=hub.limit)
     yield rows("hub", country=codes, member=hub.members)
     yield rows(
         "cycles",

@@ -19,7 +19,7 @@ QUERIES = {
     "samples": "from samples",
     "countries": "select sample, country, name, year, population, expenditure from countries order by year, country",
     "exclusions": "from exclusions where reason not like 'an aggregate%' order by code",
-    "consistency": "from consistency",
+    "consistency": "from consistency left join internal.greedy_limits using (sample, tastes)",
     "outsiders": "select sample, tastes, country from hub where not member order by country",
     "appraisal": "from appraisal where style = 'laspeyres' and bases = 'all' order by error_rate, method",
     "reversals": "from reversals",

@@ -183,12 +183,12 @@ class Findings(Facts):
 
 def _how_found(found: Row) -> str:
     """How far a hub can be from the largest."""
-    size, limit = found["hub_size"], found["hub_size_limit"]
-    if found["consistent"] or limit == size:
+    limit, greedy = found["hub_size_limit"] or found["most"], found["seed"] is not None
+    if found["consistent"] or limit == found["hub_size"]:
         return ""
-    if limit is not None:
-        return f" (the search was cut short; the largest such group has {limit:,} at most)"
-    return " (the group that you named)" if found["seed"] is None else " (a quick search; a larger group may exist)"
+    if limit is None:
+        return " (by a quick search; a larger group may exist)" if greedy else " (the group that you named)"
+    return f" ({'by a quick search' if greedy else 'the best found'}; the largest such group has {limit:,} at most)"
 
 
 def _against_geks(gap: float) -> str:
