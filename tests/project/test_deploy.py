@@ -3,15 +3,12 @@
 import json
 import os
 import shutil
-import signal
-import socket
 import ssl
 import subprocess
 import sys
 import sysconfig
 import tempfile
-import time
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, suppress
 from http.client import HTTPConnection
 from pathlib import Path
 
@@ -19,6 +16,7 @@ import psutil
 import pytest
 import yaml
 from helpers import assert_same
+from processes import free_ports, started, wait_for
 
 import wbc_dask as wbc
 
@@ -52,31 +50,6 @@ def commands(folder, **scripts):
         (folder / name).write_text(text)
         (folder / name).chmod(0o755)
     return os.pathsep.join([str(folder), PATH])
-
-
-def free_ports(count):
-    with ExitStack() as stack:
-        return [stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1] for _ in range(count)]
-
-
-@contextmanager
-def started(arguments, log, **options):
-    """A process group that ends with the block."""
-    with log.open("a") as file:
-        process = subprocess.Popen(arguments, stdout=file, stderr=file, start_new_session=True, **options)
-    try:
-        yield process
-    finally:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
-
-
-def wait_for(text, log):
-    deadline = time.monotonic() + 120
-    while text not in (logged := log.read_text()):
-        assert time.monotonic() < deadline and "Traceback" not in logged, logged
-        time.sleep(0.1)
 
 
 @pytest.fixture(scope="module")

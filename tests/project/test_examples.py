@@ -1,35 +1,51 @@
 import json
+import runpy
 import subprocess
 import sys
 from pathlib import Path
 
 import holoviews as hv
+import layouts
+import pandas as pd
+import pytest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
-def printed(script, *arguments):
-    return subprocess.check_output([sys.executable, EXAMPLES / script, *arguments], text=True, timeout=300)
+@pytest.fixture
+def printed(monkeypatch, capsys):
+    """What a script prints, run in this process so that nothing is imported again."""
+
+    def run(script, *arguments):
+        monkeypatch.setattr(sys, "argv", [script, *map(str, arguments)])
+        runpy.run_path(str(EXAMPLES / script), run_name="__main__")
+        return capsys.readouterr().out
+
+    return run
 
 
-def test_the_papers_figures():
+def test_the_papers_figures(printed):
     text = printed("paper_figures.py")
     assert all(figure in text for figure in ("1.004", "0.719", "0.87037037", "2.25", "1.39940464"))
     assert "2a: CEWEC holds" in text and "2b: CEWEC fails" in text and "2c: CEWEC fails" in text
 
 
-def test_icp_2017_and_2021(icp_files, shared):
-    text = printed("icp.py", *icp_files, shared / "data/icp2021/api")
+def test_icp_2017_and_2021(printed, tmp_path):
+    years = (layouts.simulated_icp(goods=[1101000, *layouts.DIVISIONS], year=year) for year in (2017, 2021))
+    pd.concat(years).to_csv(tmp_path / "icp.csv", index=False)
+    text = printed("icp.py", tmp_path / "icp.csv")
     assert text.split()[:3] == ["sample", "2017", "2021"] and "upper_bound" in text
 
 
-def test_an_own_index(shared):
-    assert "jevons" in printed("own_index.py", shared / "data/neary1980/tidy.csv")
+def test_an_own_index(printed, small, tmp_path):
+    small.to_csv(tmp_path / "data.csv", index=False)
+    assert "jevons" in printed("own_index.py", tmp_path / "data.csv")
 
 
 def test_a_panel_on_a_cluster(panel, tmp_path):
     panel.to_csv(tmp_path / "panel.csv", index=False)
-    assert printed("panel_on_cluster.py", tmp_path / "panel.csv").count("2020") >= 2
+    script = [sys.executable, EXAMPLES / "panel_on_cluster.py", tmp_path / "panel.csv"]
+    assert subprocess.check_output(script, text=True, timeout=300).count("2020") >= 2
 
 
 def test_the_queries(icp):

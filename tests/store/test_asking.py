@@ -53,6 +53,9 @@ WRITES = [
     "with c as (delete from notices returning *) from c",
     "with c as (select 'x') insert into notices from c",
     "with c as (pivot hub on member) insert into notices select country from c",
+    f"select $\u00a0$'$\u00a0$; from enable_logging{LOG}; select $\u00a0$'$\u00a0$",
+    "with € as (select 1), c as (copy € to 'mine.csv') from c",
+    "select '\udce9'",
     "",
     "-- nothing",
 ]
@@ -73,7 +76,7 @@ def here(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.parametrize("query", WRITES)
+@pytest.mark.parametrize("query", WRITES, ids=ascii)
 def test_a_query_cannot_write(small_folder, small_run, here, query):
     before = (small_folder / "results.duckdb").read_bytes()
     with pytest.raises(wbc.WbcError, match="The query"):

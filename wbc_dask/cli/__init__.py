@@ -15,12 +15,19 @@ USER_MISTAKE = 2
 INTERRUPTED = 130
 
 
+class _Notices(logging.Handler):
+    """Writes to standard error as it is at that moment, so that a notice appears above a progress bar, not in it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(self.format(record), file=sys.stderr, flush=True)
+
+
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")
-        handler = logging.StreamHandler(sys.stderr)
+        handler = _Notices()
         logging.getLogger("wbc_dask").addHandler(handler)
         try:
             return super().invoke(ctx)

@@ -27,6 +27,8 @@ READING_FUNCTIONS = re.compile(
 
 READING_EXTENSIONS = ("excel", "httpfs")
 ODD_SPACES = re.compile("[\u00a0\u2000-\u200f\u202f\u205f\u2060\u3000\ufeff]")  # spaces to the parser alone
+DOLLAR_QUOTE = re.compile(r"\$[\w\x80-\U0010ffff]*(?=\$)")
+STARTS_OF_SOURCES = re.compile(r"""[("'$\w\x80-\U0010ffff]""")  # of a COPY: a query, a file or a table
 TOKEN = re.compile(r"""(?:u&|[ebxn])?(?:"(?:[^"]|"")*"|')|\$\w*\$|\w+|.""", re.DOTALL)
 
 
@@ -52,7 +54,7 @@ def _check_only_reads(db: duckdb.DuckDBPyConnection, query: str) -> None:
         if not QUERY_STARTS.fullmatch(word):
             raise _refusal(f"it starts with {word.upper()}")
     for before, word, after in zip(["", *tokens], tokens, tokens[1:], strict=False):
-        if (before, word) == ("(", "copy") and (after == "(" or re.match(r"""\w|["'$]""", after)):
+        if (before, word) == ("(", "copy") and STARTS_OF_SOURCES.match(after):
             raise _refusal('it holds a COPY (a column of that name is written "copy")')
         if after == "(" and not _is_harmless_call(word):
             raise _refusal(f"it calls {word}(), which could change something")
@@ -68,8 +70,10 @@ def _refusal(cause: str) -> WbcError:
 
 def _tokens(query: str) -> list[str]:
     """The query's words, quoted names and signs in lower case, without comments. A string is its opening quote."""
+    if re.search("[\ud800-\udfff]", query) or any(map(ODD_SPACES.search, DOLLAR_QUOTE.findall(query))):
+        raise WbcError("The query: it holds a character that cannot be read. Type it again, rather than pasting it.")
     text = ODD_SPACES.sub(" ", query)
-    encoded, kinds = text.encode(errors="replace"), dict(duckdb.tokenize(text))  # by position in bytes
+    encoded, kinds = text.encode(), dict(duckdb.tokenize(text))  # by position in bytes
     pieces = (
         encoded[start:end].decode(errors="replace").lower()
         for start, end in pairwise([*kinds, len(encoded)])
