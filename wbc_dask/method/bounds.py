@@ -18,8 +18,8 @@ import numpy as np
 from wbc_dask.method import graph, harp
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import TOLERANCE, Derived, Ids, Mask, Matrix, Vector
-from wbc_dask.solvers.covering import Effort, Family
-from wbc_dask.solvers.min_product import min_product
+from wbc_dask.solvers.covering import Effort, Family, like_together
+from wbc_dask.solvers.least_related import Packed, least_related, packed
 
 
 @dataclass(frozen=True)
@@ -91,12 +91,15 @@ class Consumer(Derived, ABC):
         dearest = relatives.max(axis=1)
         family = Family(
             np.vstack([margins, relatives / dearest[:, None]]),
-            np.zeros((len(partners), len(margins))),
+            np.zeros((1, len(margins))),
             len(margins) + np.arange(len(partners)),
-            signed=True,
         )
         least, effort = family.solve(np.ones((1, relatives.shape[1])))
         return Patch("upper", np.array([outsider]), partners, dearest / least, effort)
+
+    def _rows(self, budgets: Matrix) -> Ids:
+        """The countries as a family's rows: the hub's, like ones together, and then the outsiders."""
+        return np.r_[self.members[like_together(budgets[self.members])], np.flatnonzero(~self.hub)]
 
     def _in_currency(self, shares: Matrix, bases: Ids, partners: Ids) -> Matrix:
         """Turn costs as shares of the partner's spending into price indices."""
@@ -136,19 +139,19 @@ class GeneralConsumer(Consumer):
 
     def upper_bounds(self, partners: Ids) -> Patch:
         """What each partner would pay for the cheapest observed basket in each hub base's VRP."""
-        least = min_product(self._preferred, self.market.weights[np.ix_(partners, self.members)].T)
+        least = least_related(self.market.weights[np.ix_(partners, self.members)], self._below).T
         return Patch("upper", self.members, partners, self._in_currency(least, self.members, partners))
 
     @cached_property
-    def _preferred(self) -> Matrix:
-        return np.where(self.worse[np.ix_(self.members, self.members)].T, 1.0, np.inf)
+    def _below(self) -> Packed:
+        return packed(self.worse[self.members][:, self.members])
 
     @cached_property
     def _family(self) -> tuple[Ids, Family]:
-        """Bases and rows both in order of growing VRW, so that each LP is like the last and a prefix long."""
+        """Bases in order of growing VRW, so that each LP is like the last."""
         bases = np.argsort(self.worse.sum(axis=1), kind="stable")
-        rows = bases[np.argsort(~self.hub[bases], kind="stable")]
-        demands = self.worse[np.ix_(bases, rows[: len(self.members)])].astype(float)
+        rows = self._rows(self.market.budgets)
+        demands = self.worse[bases].take(rows[: len(self.members)], axis=1)
         return bases, Family(self.market.budgets[rows], demands, np.argsort(rows)[bases])
 
 
@@ -193,9 +196,10 @@ class HomotheticConsumer(Consumer):
         level = np.exp(-np.log(self.paths).mean(axis=1))
         demands = level[self.members] / (self.paths * level[:, None])
         bases = _tour(np.log(demands))
-        rows = np.argsort(~self.hub, kind="stable")
-        table = self.market.budgets[rows] * level[rows, None]
-        return bases, level, Family(table, demands[bases], np.argsort(rows)[bases])
+        table = self.market.budgets * level[:, None]
+        rows = self._rows(table)
+        demands = demands[np.ix_(bases, np.searchsorted(self.members, rows[: len(self.members)]))]
+        return bases, level, Family(table[rows], demands, np.argsort(rows)[bases])
 
 
 CONSUMERS: dict[str, type[Consumer]] = {"general": GeneralConsumer, "homothetic": HomotheticConsumer}
@@ -213,8 +217,8 @@ def _tour(points: Matrix) -> Ids:
     """An order in which each point is the nearest to the last, of those not yet visited."""
     centred = points - points.mean(axis=1, keepdims=True)
     norms = (centred**2).sum(axis=1)
-    order = [0]
+    order, products = [0], centred @ centred.T
     for _ in range(len(points) - 1):
         norms[order[-1]] = np.inf
-        order.append(int((norms - 2 * (centred @ centred[order[-1]])).argmin()))
+        order.append(int((norms - 2 * products[order[-1]]).argmin()))
     return np.array(order)

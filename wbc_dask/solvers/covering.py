@@ -6,9 +6,10 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from wbc_dask.solvers import kernel
-from wbc_dask.solvers.arrays import Ids, Matrix
+from wbc_dask.solvers.arrays import Ids, Matrix, Relation
 from wbc_dask.solvers.fallback import cheapest
 from wbc_dask.solvers.simd import LANES, padded
+from wbc_dask.solvers.tags import check_positions
 
 CACHE_LINE = 64
 
@@ -29,30 +30,33 @@ class Family:
     """The LPs ``min cost.q`` over ``q >= 0``, one for each ``t``, to be solved for any number of costs.
 
     LP ``t`` requires ``table[own[t]].q >= 1``, and ``table[k].q >= demands[t, k]`` of the table's first
-    rows, which all the LPs share. Only a shared row that every LP holds to 0 may have negative entries, and
-    ``signed`` says that there are such rows. Demands are of the order of 1, and neighbouring LPs are alike.
+    rows, which all the LPs share. One row of ``demands`` stands for every LP's. Only a shared row that every LP
+    holds to 0 may have negative entries. Demands are of the order of 1. It is quickest if neighbouring LPs are
+    alike, and neighbouring rows too: see ``like_together``.
     """
 
-    def __init__(self, table: Matrix, demands: Matrix, own: Ids, *, signed: bool = False) -> None:
+    def __init__(self, table: Matrix, demands: Matrix | Relation, own: Ids) -> None:
         self.shared, self.goods = demands.shape[1], table.shape[1]
+        check_positions(max(self.shared, self.goods))
         self.table = _padded(table)
         self.transposed = _padded(table[: self.shared].T)
-        self.demands = _padded(demands)
+        self.demands = _by_group(demands)
         self.own = np.ascontiguousarray(own, np.intp)
-        self.least_demand = demands.min(axis=1, where=demands > 0, initial=1.0)
-        applies = (self.demands > 0) | signed
-        first, end = applies.argmax(axis=1), applies.shape[1] - applies[:, ::-1].argmax(axis=1)
-        self.spans = np.column_stack([first - first % LANES, end])
+        self.least_demand = demands.min(axis=1, where=demands > 0, initial=1).astype(float)
+        groups = np.arange(0, self.shared, LANES)
+        self.least = _padded(np.minimum.reduceat(table[: self.shared], groups).T)
+        self.greatest = _padded(np.maximum.reduceat(demands, groups, axis=1))
 
     def solve(self, costs: Matrix) -> tuple[Matrix, Effort]:
         """The least values, indexed ``[cost, t]``."""
         values = np.empty((len(costs), len(self.own)))
-        arrays = self.table, self.transposed, np.ascontiguousarray(costs), self.demands, self.own
-        pivots = kernel.solve_family(*arrays, self.spans, self.least_demand, *self._workspace(), values)
+        arrays = self.table, self.transposed, self.least, np.ascontiguousarray(costs), self.demands, self.greatest
+        pivots = kernel.solve_family(*arrays, self.own, self.least_demand, *self._workspace(), values)
         unanswered = np.argwhere(np.isnan(values))
         for j, t in unanswered:
             rows = np.r_[: self.shared, self.own[t]]
-            demand = np.r_[self.demands[t, : self.shared], 1.0]
+            start = LANES * min(t, len(self.greatest) - 1)
+            demand = np.r_[self.demands[:, start : start + LANES].ravel()[: self.shared], 1.0]
             values[j, t] = cheapest(self.table[rows, : self.goods], demand, costs[j])[0] @ costs[j]
         return values, Effort(values.size, len(unanswered), pivots)
 
@@ -63,6 +67,8 @@ class Family:
         problem = kernel.Problem(
             _zeros(rows, width),
             _zeros(*self.transposed.shape),
+            _zeros(*self.least.shape),
+            _zeros(LANES),
             _zeros(padded(rows)),
             np.zeros(rows + 1, np.intp),
         )
@@ -87,6 +93,24 @@ class Family:
         return problem, basis, history
 
 
+def like_together(rows: Matrix) -> Ids:
+    """An order of positive rows in which each group that the kernel prices together holds similar ones.
+
+    The rows are halved again and again, across the direction in which their logarithms vary most.
+    """
+    logs = np.log(rows)
+
+    def halved(chosen: Ids) -> list[Ids]:
+        if len(chosen) <= LANES:
+            return [chosen]
+        centred = logs[chosen] - logs[chosen].mean(axis=0)
+        along = centred @ centred[(centred**2).sum(axis=1).argmax()]
+        order, half = chosen[np.argsort(centred @ (along @ centred), kind="stable")], padded(len(chosen) // 2)
+        return halved(order[:half]) + halved(order[half:])
+
+    return np.concatenate(halved(np.arange(len(rows))))
+
+
 def _zeros(*shape: int) -> Matrix:
     """Zeros that start on a cache line, so that no vector straddles two."""
     count = math.prod(shape)
@@ -95,7 +119,16 @@ def _zeros(*shape: int) -> Matrix:
     return memory[start : start + count].reshape(shape)
 
 
-def _padded(matrix: Matrix) -> Matrix:
+def _by_group(demands: Matrix | Relation) -> Matrix:
+    """A row for each group of shared rows, which holds one vector for each LP."""
+    result = _zeros(padded(demands.shape[1]) // LANES, len(demands), LANES)
+    for number, group in enumerate(result):
+        part = demands[:, number * LANES : (number + 1) * LANES]
+        group[:, : part.shape[1]] = part
+    return result.reshape(len(result), -1)
+
+
+def _padded(matrix: Matrix | Relation) -> Matrix:
     result = _zeros(len(matrix), padded(matrix.shape[1]))
     result[:, : matrix.shape[1]] = matrix
     return result

@@ -6,10 +6,13 @@ A row that does not apply to LP ``t`` has demand 0. So every basis is dual feasi
 family, and each LP starts from the best of the last few optima. Few rows bind, so a basis is the inverse
 of the small square of ``B`` where its binding rows meet its positive columns.
 
+The shared rows are priced in groups of one vector each. A group's least entries and greatest demand show at once
+that ``x`` meets all its rows, as it does for most groups if neighbouring rows are alike.
+
 No answer rests on that inverse: ``price`` and ``certify`` test ``x`` and the dual ``y`` against the data.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,8 +35,19 @@ class Problem(NamedTuple):
 
     by_row: Matrix
     by_column: Matrix
+    by_group: Matrix  # each column's least entry in each group
+    group_short: Vector  # scratch: the most that a row can fall short, in each of some groups
     live: Vector  # 0 for a flat row, which is left out, else 1
     flat: Ids  # the flat rows, ended by NONE
+
+
+class Demand(NamedTuple):
+    """One LP's right-hand side."""
+
+    shared: Matrix  # every LP's, a row for each group, so that what the next LP needs of a group lies next in memory
+    start: int  # where this LP's are in each row
+    by_group: Vector  # the greatest in each group
+    own: int  # the row that must reach 1
 
 
 class Basis(NamedTuple):
@@ -61,7 +75,7 @@ class History(NamedTuple):
 
 
 @inlined
-def scale(table: Matrix, transposed: Matrix, cost: Vector, lp: Problem, unit: Vector) -> None:
+def scale(table: Matrix, transposed: Matrix, least: Matrix, cost: Vector, lp: Problem, unit: Vector) -> None:
     """Measure each good in units that cost 1, and set aside the rows that are then flat.
 
     A flat row makes every basis degenerate. It says only that the objective is at least its demand.
@@ -71,6 +85,8 @@ def scale(table: Matrix, transposed: Matrix, cost: Vector, lp: Problem, unit: Ve
         unit[g] = 1.0 / cost[g]
         for k in range(0, transposed.shape[1], LANES):
             store(lp.by_column[g], k, load(transposed[g], k) * splat(unit[g]))
+        for k in range(0, least.shape[1], LANES):
+            store(lp.by_group[g], k, load(least[g], k) * splat(unit[g]))
     for k in range(len(table)):
         row = lp.by_row[k]
         for g in range(0, len(row), LANES):
@@ -86,9 +102,11 @@ def scale(table: Matrix, transposed: Matrix, cost: Vector, lp: Problem, unit: Ve
 
 
 @inlined
-def demanded(demand: Vector, own: int, row: int) -> float:
+def demanded(demand: Demand, row: int) -> float:
     """The right-hand side of a row."""
-    return 1.0 if row == own else demand[row] if row < len(demand) else 0.0
+    if row == demand.own:
+        return 1.0
+    return demand.shared[row // LANES, demand.start + row % LANES] if row // LANES < len(demand.shared) else 0.0
 
 
 @inlined
@@ -115,14 +133,27 @@ def copy(source: Vector, target: Vector, size: int) -> None:
 
 
 @inlined
-def price(lp: Problem, b: Basis, size: int, demand: Vector, own: int, span: Ids) -> tuple[int, float]:
+def less_x(lanes: Any, by_column: Matrix, start: int, b: Basis, size: int) -> Any:
+    """A vector of demands, less what ``x`` gives those rows."""
+    for c in range(size):
+        lanes = add_multiple(lanes, -b.x[c], load(by_column[b.columns[c]], start))
+    return lanes
+
+
+@inlined
+def price(lp: Problem, b: Basis, size: int, demand: Demand) -> tuple[int, float]:
     """The row that ``x`` falls furthest short of, and by how much."""
-    worst = splat(0.0)
-    for start in range(span[0], span[1], LANES):
-        short = load(demand, start) * load(lp.live, start)
-        for c in range(size):
-            short = add_multiple(short, -b.x[c], load(lp.by_column[b.columns[c]], start))
-        worst = larger(tagged(short, start), worst)
+    worst, own = splat(0.0), demand.own
+    for first in range(0, len(demand.by_group), LANES):
+        at_most = less_x(load(demand.by_group, first), lp.by_group, first, b, size)
+        if largest(at_most) <= 0:
+            continue
+        store(lp.group_short, 0, at_most)
+        for group in range(LANES):
+            if lp.group_short[group] > 0:
+                start = (first + group) * LANES
+                wanted = load(demand.shared[first + group], demand.start) * load(lp.live, start)
+                worst = larger(tagged(less_x(wanted, lp.by_column, start, b, size), start), worst)
     shared, own_short = largest(worst), lp.live[own]
     for c in range(size):
         own_short -= b.x[c] * lp.by_row[own, b.columns[c]]
@@ -225,17 +256,17 @@ def drop_row(b: Basis, size: int, leaving: int, slack: int) -> None:
 
 
 @inlined
-def optimise(lp: Problem, b: Basis, size: int, demand: Vector, own: int, span: Ids) -> tuple[int, float, int]:
+def optimise(lp: Problem, b: Basis, size: int, demand: Demand) -> tuple[int, float, int]:
     """Pivot until ``x`` is feasible. Gives the basis's size, the worst shortfall left and the pivots."""
     for r in range(size):
-        b.entering[r] = demanded(demand, own, b.rows[r])
+        b.entering[r] = demanded(demand, b.rows[r])
     for c in range(size):
         b.x[c] = dot(b.inverse[c], b.entering, size)
     most_pivots = 50 + 20 * len(b.rows)
     for pivots in range(most_pivots):
         leaving = most_negative(b, size)
         if leaving == NONE:
-            row, shortfall = price(lp, b, size, demand, own, span)
+            row, shortfall = price(lp, b, size, demand)
             if shortfall <= FEASIBLE or size == len(b.rows) or binds(b, size, row):
                 return size, shortfall, pivots
             grow(lp, b, size, row, shortfall)
@@ -261,12 +292,12 @@ def binds(b: Basis, size: int, row: int) -> bool:
 
 
 @inlined
-def certify(lp: Problem, b: Basis, size: int, demand: Vector, own: int) -> tuple[float, float]:
+def certify(lp: Problem, b: Basis, size: int, demand: Demand) -> tuple[float, float]:
     """The objective, and the worst of the duality gap and of the signs and dual constraints broken."""
     primal = dual = negative = 0.0
     for r in range(size):
         primal += b.x[r]
-        dual += b.y[r] * demanded(demand, own, b.rows[r])
+        dual += b.y[r] * demanded(demand, b.rows[r])
         negative = max(negative, -b.x[r], -b.y[r])
     excess = splat(0.0)
     for start in range(0, len(b.reduced), LANES):
@@ -320,13 +351,13 @@ def recall(past: History, slot: int, b: Basis, size: int) -> int:
 
 
 @inlined
-def best_start(past: History, saved: int, demand: Vector, own: int) -> int:
+def best_start(past: History, saved: int, demand: Demand) -> int:
     """The slot whose ``y`` proves the highest bound for these demands; the latest among equals."""
     best, highest = NONE, -1.0
     for age in range(min(saved, RECENT)):
         slot, bound = (saved - 1 - age) % RECENT, 0.0
         for r in range(past.size[slot]):
-            bound += past.y[slot, r] * demanded(demand, own, past.rows[slot, r])
+            bound += past.y[slot, r] * demanded(demand, past.rows[slot, r])
         if bound > highest:
             best, highest = slot, bound
     return best
@@ -336,10 +367,11 @@ def best_start(past: History, saved: int, demand: Vector, own: int) -> int:
 def solve_family(
     table: Matrix,
     transposed: Matrix,
+    least: Matrix,
     costs: Matrix,
     demands: Matrix,
+    greatest: Matrix,
     own: Ids,
-    spans: Ids,
     least_demand: Vector,
     lp: Problem,
     b: Basis,
@@ -350,23 +382,24 @@ def solve_family(
     pivots = size = 0
     unit = np.zeros(table.shape[1])
     for j in range(len(costs)):
-        scale(table, transposed, costs[j], lp, unit)
+        scale(table, transposed, least, costs[j], lp, unit)
         clear(b, size)
         size = saved = 0
         held = NONE
-        for t in range(len(demands)):
-            demand = demands[t]
-            slot = best_start(past, saved, demand, own[t])
+        for t in range(len(own)):
+            row = min(t, len(greatest) - 1)
+            demand = Demand(demands, row * LANES, greatest[row], own[t])
+            slot = best_start(past, saved, demand)
             if slot != held:
                 size, held = recall(past, slot, b, size), slot
             values[j, t] = np.nan
             for allowed in (WARM_ERROR, CERTIFIED_ERROR):
-                size, shortfall, steps = optimise(lp, b, size, demand, own[t], spans[t])
+                size, shortfall, steps = optimise(lp, b, size, demand)
                 pivots += steps
-                if shortfall <= allowed * least_demand[t]:
-                    value, error = certify(lp, b, size, demand, own[t])
+                if shortfall <= allowed * least_demand[row]:
+                    value, error = certify(lp, b, size, demand)
                     if error <= allowed:
-                        values[j, t] = max(value, floor(lp, demand, own[t]))
+                        values[j, t] = max(value, floor(lp, demand))
                         if steps:
                             held, saved = saved % RECENT, saved + 1
                             remember(past, held, b, size)
@@ -377,11 +410,11 @@ def solve_family(
 
 
 @inlined
-def floor(lp: Problem, demand: Vector, own: int) -> float:
+def floor(lp: Problem, demand: Demand) -> float:
     """The least objective that the flat rows allow."""
     least = 0.0
     for row in lp.flat:
         if row == NONE:
             break
-        least = max(least, demanded(demand, own, row) / lp.by_row[row, 0])
+        least = max(least, demanded(demand, row) / lp.by_row[row, 0])
     return least
