@@ -166,3 +166,78 @@ def json_stat(long, updated="2025-07-10T11:00:00+0200"):
             "dimension": {name: {"category": category} for name, category in zip(names, categories, strict=True)},
         }
     )
+
+
+def workbook(long, across="time", codes=False):
+    """The Data Browser's sheets: countries down, one dimension across, and the others on a sheet each."""
+    title = "Purchasing power parities (PPPs), price level indices and real expenditures [prc_ppp_ind__custom_1]"
+    titles, paged = TITLES | {"time": "Time"}, [name for name in ("na_item", "ppp_cat", "time") if name != across]
+
+    def label(name, code):
+        return LABELS.get(name, {}).get(code, code)
+
+    sheets = {"Summary": [[title], [None, "Contents", *TITLES.values()]], "Structure": [[None, TITLES["ppp_cat"]]]}
+    for number, (page, rows) in enumerate(long.groupby(paged), 1):
+        values, flags = (rows.pivot(index="geo", columns=across, values=column) for column in ("value", "flag"))
+        stubs = ["GEO (Codes)", "GEO (Labels)"][not codes :]
+        kinds = {"TIME": str} if across == "time" else {f"{across.upper()} (Labels)": lambda c: label(across, c)}
+        kinds = {f"{across.upper()} (Codes)": str} | kinds if codes and across != "time" else kinds
+        cells = np.dstack([values.astype(object).where(values.notna(), ":"), flags.fillna("")]).reshape(len(values), -1)
+        sheets[f"Sheet {number}"] = [
+            ["Data extracted on 04/12/2025 14:42:27 from [ESTAT]"],
+            ["Dataset: ", title],
+            [None],
+            *(
+                [titles[name] + f" [{name.upper()}]" * codes, None, label(name, code) + f" [{code}]" * codes]
+                for name, code in [("freq", "A"), *zip(paged, page, strict=True)]
+            ),
+            [None],
+            *(
+                [*[kind] * len(stubs), *(c for code in values for c in (show(code), None))]
+                for kind, show in kinds.items()
+            ),
+            stubs,
+            *([*[geo, label("geo", geo)][not codes :], *row] for geo, row in zip(values.index, cells, strict=True)),
+            [None],
+            ["Special value"],
+            [":", "not available"],
+        ]
+    return sheets
+
+
+OECD_MEASURES = {
+    "PPP_EU27_2020": ("PPP", "XDC_USD", "USA", 0),
+    "PPP_EU15": ("PPP", "XDC_USD", "OECD", 0),
+    "PLI_EU27_2020": ("PL", "IX", "USA", 0),
+    "PLI_EU15": ("PL", "IX", "OECD", 0),
+    "EXP_NAC": ("NE", "XDC", "_Z", 6),
+    "EXP_EUR": ("NE", "USD", "_Z", 3),
+    "EXP_EUR_HAB": ("NE_HB", "USD_PS", "_Z", 0),
+    "EXP_NAC_PC_GDP": ("NE", "PT_B1GQ", "_Z", 0),
+}
+
+
+def oecd(long, labels="codes"):
+    """The OECD's SDMX-CSV. The dollar takes the euro's place, and spending in euros is at another rate."""
+    long = long[long.na_item.isin(list(OECD_MEASURES))].reset_index(drop=True)
+    series = pd.DataFrame(
+        long.na_item.map(OECD_MEASURES).tolist(), columns=["MEASURE", "UNIT_MEASURE", "BASE_REF_AREA", "UNIT_MULT"]
+    )
+    areas = {code: iso3 for code, (iso3, _) in PLACES.items()} | {"US": "USA", "CPC1": "OECD"}
+    rows = series.assign(
+        DATAFLOW="OECD.SDD.TPS:DSD_PPP@DF_PPP(1.1)",
+        REF_AREA=long.geo.replace(areas),
+        ANALYTICAL_CATEGORIES=long.ppp_cat.replace({"GDP": "A0"}),
+        TIME_PERIOD=long.time,
+        OBS_VALUE=long.value.where(long.na_item != "EXP_EUR", long.value * 1e3),
+        OBS_STATUS=long.flag.replace({"p": "P", "": "A"}),
+    )
+    dollars = rows[rows.UNIT_MEASURE == "USD"]
+    rows = pd.concat([rows, dollars.assign(UNIT_MEASURE="EUR", OBS_VALUE=dollars.OBS_VALUE * 0.9)], ignore_index=True)
+    titles = {"MEASURE": "Measure", "REF_AREA": "Reference area", "ANALYTICAL_CATEGORIES": "Analytical categories"}
+    if labels == "columns":
+        return rows.assign(**dict.fromkeys([*titles.values(), "Observation value", "Time period"], "A label"))
+    if labels == "joined":
+        rows = rows.assign(**{code: rows[code] + ": A label" for code in titles})
+        return rows.rename(columns={code: f"{code}: {title}" for code, title in titles.items()})
+    return rows

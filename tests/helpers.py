@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from wbc_dask.method import harp, hub
 from wbc_dask.method.market import Market
+from wbc_dask.sources.reading import read
 
 UNIT_FREE = (
     "appraisal",
@@ -78,6 +79,20 @@ def tidy(prices, quantities, countries="ABCDEFGH"):
 def matrix(results, table, column, where="true"):
     rows = results.sql(f"select base, partner, {column} as cell from {table} where {where}")
     return rows.pivot(index="base", columns="partner", values="cell")
+
+
+def assert_reads_as(tidy, *inputs, rates=True):
+    (sample,) = read(inputs).samples
+    table = tidy.assign(quantity=tidy.expenditure / tidy.ppp / tidy.population).pivot(index="country", columns="good")
+    assert (sample.label, sample.codes) == (str(tidy.year.iloc[0]), table.index.tolist())
+    assert sample.goods.good.tolist() == table.ppp.columns.astype(str).tolist()
+    np.testing.assert_allclose(sample.prices, table.ppp, 1e-13)
+    np.testing.assert_allclose(sample.quantities, table.quantity, 1e-13)
+    np.testing.assert_allclose(sample.population, table.population.iloc[:, 0], 1e-13)
+    np.testing.assert_allclose(
+        sample.countries.exchange_rate, table.exchange_rate.iloc[:, 0] if rates else np.nan, 1e-13
+    )
+    return sample
 
 
 def assert_same(results, expected, tables=EVERYTHING, rtol=1e-10):

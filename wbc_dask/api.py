@@ -7,14 +7,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from wbc_dask import options as given
 from wbc_dask.cluster.runner import runner_for
 from wbc_dask.errors import WbcError
 from wbc_dask.results import REPORT_NAME, Results
 from wbc_dask.runs.jobs import RESERVED_NAMES
 from wbc_dask.runs.study import study
+from wbc_dask.sources.files.frames import is_frame
 from wbc_dask.sources.files.opening import Input
 from wbc_dask.sources.simulated import simulate
 from wbc_dask.store import folder, schema
@@ -56,7 +55,7 @@ def run(
     With no ``output`` folder there is no report, and the results last as long as the returned object.
     A mistake in the input or the options raises ``WbcError``.
     """
-    sources = [inputs] if isinstance(inputs, str | os.PathLike | pd.DataFrame) else list(inputs)
+    sources = [inputs] if isinstance(inputs, str | os.PathLike) or is_frame(inputs) else list(inputs)
     if not sources:
         raise WbcError("There is no input. Give a file, a folder or a DataFrame.")
     if not isinstance(index, Mapping | None):

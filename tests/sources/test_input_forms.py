@@ -6,7 +6,7 @@ import layouts
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import assert_same
+from helpers import assert_reads_as, assert_same
 
 import wbc_dask as wbc
 from wbc_dask.sources.reading import read
@@ -15,20 +15,6 @@ from wbc_dask.sources.reading import read
 @pytest.fixture(scope="module")
 def tidy():
     return layouts.simulated_icp()
-
-
-def assert_reads_as(tidy, *inputs, rates=True):
-    (sample,) = read(inputs).samples
-    table = tidy.assign(quantity=tidy.expenditure / tidy.ppp / tidy.population).pivot(index="country", columns="good")
-    assert (sample.label, sample.codes) == (str(tidy.year.iloc[0]), table.index.tolist())
-    assert sample.goods.good.tolist() == table.ppp.columns.astype(str).tolist()
-    np.testing.assert_allclose(sample.prices, table.ppp, 1e-13)
-    np.testing.assert_allclose(sample.quantities, table.quantity, 1e-13)
-    np.testing.assert_allclose(sample.population, table.population.iloc[:, 0], 1e-13)
-    np.testing.assert_allclose(
-        sample.countries.exchange_rate, table.exchange_rate.iloc[:, 0] if rates else np.nan, 1e-13
-    )
-    return sample
 
 
 def export(file, rows, across=("Time",)):

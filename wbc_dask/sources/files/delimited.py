@@ -13,6 +13,7 @@ from pyarrow import csv as arrow_csv
 
 from wbc_dask.errors import WbcError
 from wbc_dask.sources.files.sheet import HEAD_ROWS, Row, Sheet
+from wbc_dask.sources.layouts.headers import KEYS, heading
 
 BLOCK = 1 << 20  # characters
 
@@ -25,6 +26,8 @@ class TextSheet(Sheet):
         self._text, self._line = text, 0
         self.head = list(self._rows(text, HEAD_ROWS))
         self._rest = self._rows(text)
+        if _has_row_names(self.head, delimiter):
+            self.head[0].insert(0, "")
 
     def batches(self, header: int, columns: Mapping[str, int], values: Collection[int] = ()) -> Iterator[pa.Table]:
         """See ``Sheet.batches``."""
@@ -58,6 +61,22 @@ class TextSheet(Sheet):
             raise WbcError(
                 f"{self.place}, near row {max(self._line, 1)}: {error}. Close or remove the stray quote."
             ) from None
+
+
+def _has_row_names(rows: list[Row], delimiter: str) -> bool:
+    """Whether each row starts with a name or a number for which the header has no cell, as R's write.table has it."""
+    body = [row for row in rows[1:] if row]
+    if not body or any(len(row) != len(rows[0]) + 1 for row in body) or not any(row[-1].strip() for row in body):
+        return False
+    names, roles = [row[0] for row in body], [heading(cell).role for cell in rows[0]]
+    if len(set(names)) < len(names) or not any(rows[0][:1]):
+        return False
+    if any(roles):
+        # A decimal comma in every row also makes a cell too many.
+        no_comma = delimiter != "," or (roles[0] in KEYS and not any(row[1].isdecimal() for row in body))
+        serial = names == [str(number + 1) for number in range(len(names))]
+        return serial or (no_comma and all(map(str.isdecimal, names)))
+    return True
 
 
 def _regular(block: str, delimiter: str, width: int, columns: Mapping[str, int]) -> pa.Table | None:

@@ -1,27 +1,32 @@
-"""Tables with typed columns: DataFrames, Parquet and Stata files. Their numbers never pass through text."""
+"""Tables with typed columns: DataFrames and Parquet files. Their numbers never pass through text."""
 
 import hashlib
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from typing import IO
+import sys
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from itertools import zip_longest
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from wbc_dask.errors import WbcError
 from wbc_dask.sources import limits
-from wbc_dask.sources.files.sheet import HEAD_ROWS, Row, Sheet, cell_text, texts
+from wbc_dask.sources.files import typed
+from wbc_dask.sources.files.sheet import HEAD_ROWS, Row, Sheet, cell_text, plain, texts
 
-BATCH = 25_000
-Columns = Callable[[Sequence[int], int], Iterable[Sequence[pa.Array]]]
+BATCH = 100_000
+Columns = Callable[[Sequence[int], int], Iterator[list[pa.Array]]]
 """Gives the columns at some positions, so many rows at a time."""
 
 
 class TypedSheet(Sheet):
-    """A table whose first row is its columns' names."""
+    """A table whose header counts as row 1. Of a column that is not used, only the first cells are looked at."""
 
     def __init__(self, place: str, names: Sequence[object], columns: Columns) -> None:
         self._columns = columns
-        super().__init__(place, self._rows(names))
+        first_cells = zip_longest(*map(self._first_cells, range(len(names))), fillvalue="")
+        super().__init__(place, [[_header(name) for name in names], *map(list, first_cells)])
 
     def batches(self, header: int, columns: Mapping[str, int], values: Collection[int] = ()) -> Iterator[pa.Table]:
         """See ``Sheet.batches``. The columns keep their types."""
@@ -31,38 +36,52 @@ class TypedSheet(Sheet):
             yield pa.table([rows, *arrays], names=["row", *columns]).slice(min(max(0, header + 2 - first), len(rows)))
             first += len(rows)
 
-    def _rows(self, names: Sequence[object]) -> Iterator[Row]:
-        yield [cell_text(name) for name in names]
-        for arrays in self._columns(range(len(names)), 10 * HEAD_ROWS):
-            yield from map(list, zip(*(texts(array).to_pylist() for array in arrays), strict=True))
+    def _first_cells(self, position: int) -> Row:
+        try:
+            return next((texts(array).to_pylist() for (array,) in self._columns([position], HEAD_ROWS)), [])
+        except (pa.ArrowException, OSError, ValueError, WbcError):  # which comes again if the column is used
+            return []
+
+
+def is_frame(source: object) -> bool:
+    """Whether this is a pandas or a Dask DataFrame."""
+    lazy = sys.modules.get("dask.dataframe")  # whoever has one has imported it
+    return isinstance(source, pd.DataFrame) or (lazy is not None and isinstance(source, lazy.DataFrame))
+
+
+def in_memory(place: str, frame: Any) -> pd.DataFrame:
+    """A DataFrame as pandas has it."""
+    if isinstance(frame, pd.DataFrame):
+        return frame
+    try:
+        return frame.compute()
+    except Exception as error:  # of the user's own computation
+        cause = " ".join(str(error).split())[:300]
+        raise WbcError(f"{place}: Dask could not compute it ({cause}). Mend that, or give its files.") from error
 
 
 def from_frame(place: str, frame: pd.DataFrame) -> Sheet:
     """A DataFrame's cells. Named levels of its index count as columns."""
-    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    frame = frame.reset_index(levels) if levels else frame
+    levels = [(level, name) for level, name in enumerate(frame.index.names) if name is not None and name not in frame]
+    series = [pd.Series(frame.index.get_level_values(level)) for level, _ in levels]
+    series += [column for _, column in frame.items()]
 
     def columns(positions: Sequence[int], rows: int) -> Iterator[list[pa.Array]]:
-        series = [frame.iloc[:, position] for position in positions]
         for start in range(0, len(frame), rows):
-            yield [_array(column.iloc[start : start + rows]) for column in series]
+            yield [typed.of_series(series[position].iloc[start : start + rows]) for position in positions]
 
-    return TypedSheet(place, list(frame.columns), columns)
-
-
-def from_arrow(place: str, table: pa.Table) -> Sheet:
-    """An Arrow table's cells."""
-
-    def columns(positions: Sequence[int], rows: int) -> Iterator[list[pa.Array]]:
-        return (batch.columns for batch in table.select(list(positions)).to_batches(rows))
-
-    return TypedSheet(place, table.column_names, columns)
+    return TypedSheet(place, [*(name for _, name in levels), *frame.columns], columns)
 
 
 def checksum(frame: pd.DataFrame) -> str:
     """A digest of a DataFrame's headers and values."""
     digest = hashlib.sha256(repr(list(frame.columns)).encode())
-    digest.update(pd.util.hash_pandas_object(frame).to_numpy().tobytes())
+    try:
+        digest.update(pd.util.hash_pandas_object(frame).to_numpy().tobytes())
+    except Exception:  # pandas cannot hash lists and the like, and an object may fail in any way
+        levels = (pd.Series(frame.index.get_level_values(level)) for level in range(frame.index.nlevels))
+        for column in (*levels, *(column for _, column in frame.items())):
+            digest.update("\0".join(texts(typed.of_series(column)).to_pylist()).encode())
     return digest.hexdigest()
 
 
@@ -71,25 +90,21 @@ def from_parquet(place: str, file: IO[bytes]) -> Sheet:
     from pyarrow.parquet import ParquetFile
 
     table = ParquetFile(file)
-    groups = [table.metadata.row_group(i) for i in range(table.num_row_groups)]
-    plain_size = 8 * table.metadata.num_rows * table.metadata.num_columns
-    limits.check_size(place, max(plain_size, sum(group.total_byte_size for group in groups)))
+    fields, about = list(table.schema_arrow), table.metadata
+    sizes: dict[str, int] = {}
+    for group in map(about.row_group, range(about.num_row_groups)):
+        for chunk in map(group.column, range(group.num_columns)):
+            sizes[chunk.path_in_schema] = sizes.get(chunk.path_in_schema, 0) + chunk.total_uncompressed_size
 
     def columns(positions: Sequence[int], rows: int) -> Iterator[list[pa.Array]]:
-        for batch in table.iter_batches(rows, use_threads=False):
-            yield [batch.column(position) for position in positions]
+        wanted = [fields[position] for position in positions]
+        limits.check_size(place, sum(max(8 * about.num_rows, sizes.get(field.name, 0)) for field in wanted))
+        for batch in table.iter_batches(rows, columns=list({field.name for field in wanted}), use_threads=False):
+            yield [typed.of_arrow(batch.column(batch.schema.names.index(field.name)), field) for field in wanted]
 
-    return TypedSheet(place, table.schema_arrow.names, columns)
-
-
-def from_stata(place: str, file: IO[bytes]) -> Sheet:
-    """A Stata file's cells, with value labels in place of their numbers."""
-    return from_frame(place, pd.read_stata(file))
+    return TypedSheet(place, [field.name for field in fields], columns)
 
 
-def _array(column: pd.Series) -> pa.Array:
-    try:
-        array = pa.array(column)
-    except pa.ArrowException:  # mixed types
-        return pa.array([cell_text(value) for value in column.astype(object).where(column.notna(), None)], pa.string())
-    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+def _header(name: object) -> str:
+    """A column's name. That of several levels, as a pivot gives, reads ``ppp 2017``."""
+    return " ".join(plain(cell_text(part)) for part in name).strip() if isinstance(name, tuple) else cell_text(name)

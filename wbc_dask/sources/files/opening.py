@@ -1,15 +1,17 @@
 """From paths and DataFrames to sheets of cells. A file's kind is told by its content."""
 
+import gzip
 import hashlib
 import io
 import os
+import re
 import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import IO, TypeAlias
 
 import pandas as pd
@@ -19,15 +21,33 @@ from python_calamine import CalamineError
 from wbc_dask.errors import WbcError
 from wbc_dask.sources import limits
 from wbc_dask.sources.dataset import Dataset
-from wbc_dask.sources.files import frames, text, workbook
+from wbc_dask.sources.files import frames, packing, stata, text, workbook
 from wbc_dask.sources.files.sheet import Sheet
-from wbc_dask.sources.layouts import api
+from wbc_dask.sources.layouts import api, jsonstat
 
 Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-SUFFIXES = {".csv", ".tsv", ".txt", ".json", ".parquet", ".pq", ".dta", ".zip"}
-SUFFIXES |= {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
 UNFINISHED = ".unfinished"  # in a folder that holds a part of a download
-DAMAGED = (zipfile.BadZipFile, zlib.error, struct.error, CalamineError, pa.ArrowException, EOFError, ValueError)
+DAMAGED = (
+    zipfile.BadZipFile,
+    gzip.BadGzipFile,
+    zlib.error,
+    struct.error,
+    CalamineError,
+    pa.ArrowException,
+    EOFError,
+    ValueError,
+)
+UNPACK, EXPORT = "Unpack it and give the files, or pack them with zip or gzip", "Save the table as CSV or Parquet"
+OTHER_KINDS = {
+    rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|.{257}ustar": ("an archive of another kind", UNPACK),
+    rb"RD[AXB][23]\n|X\n\0\0\0": ("one of R's own files", EXPORT),
+    rb"ARROW1|FEA1": ("a Feather file", EXPORT),
+    rb"\$FL[23]@": ("an SPSS file", EXPORT),
+    rb"\x80[\x04\x05]\x95": ("a Python pickle", EXPORT),
+    rb"%PDF-": ("a PDF document", EXPORT),
+    rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html)": ("a web page, not the data", "Download the file itself"),
+    rb"version https://git-lfs": ("Git LFS's pointer to a file", "Run `git lfs pull`"),
+}
 
 
 @dataclass(frozen=True)
@@ -46,12 +66,13 @@ class Opener:
 
     def open(self, source: Input, label: str = "the DataFrame") -> Iterator[File]:
         """The file itself, or those in a folder or a zip archive."""
-        if isinstance(source, pd.DataFrame):
-            self.dataset.checksums[label] = frames.checksum(source)
-            yield File(label, iter([frames.from_frame(label, source)]))
+        if frames.is_frame(source):
+            frame = frames.in_memory(label, source)
+            self.dataset.checksums[label] = frames.checksum(frame)
+            yield File(label, iter([frames.from_frame(label, frame)]))
             return
         if not isinstance(source, str | os.PathLike):
-            raise WbcError(f"A {type(source).__name__} is no input. Give a path or a pandas DataFrame.")
+            raise WbcError(f"A {type(source).__name__} is no input. Give a path, or a pandas or Dask DataFrame.")
         root = Path(source)
         paths = [root]
         if root.is_dir():
@@ -60,7 +81,7 @@ class Opener:
                     f"{mark.parent}: its download did not finish, so it lacks some series. Give the same `wbc fetch` "
                     f"again, or delete {mark} to use what is there."
                 )
-            paths = sorted(p for p in root.rglob("*") if p.is_file() and _wanted(p.relative_to(root)))
+            paths = sorted(p for p in root.rglob("*") if p.is_file() and packing.wanted(p.relative_to(root)))
         for path in paths:
             with explained(str(path)), path.open("rb") as file:
                 limits.check_size(str(path), os.fstat(file.fileno()).st_size)
@@ -69,42 +90,34 @@ class Opener:
                 while block := content.read(text.BLOCK):
                     digest.update(block)
                 self.dataset.checksums[str(path)] = digest.hexdigest()
-                yield from self._unpack(str(path), content)
-
-    def _unpack(self, place: str, file: IO[bytes]) -> Iterator[File]:
-        if not _is_archive(file):
-            yield File(place, self._sheets(place, file))
-            return
-        with zipfile.ZipFile(file) as archive:
-            members = [m for m in archive.infolist() if _wanted(PurePath(m.filename))]
-            limits.check_size(place, sum(member.file_size for member in members))
-            for member in members:
-                inner = f"{place}/{member.filename}"
-                if member.flag_bits & 1:
-                    raise WbcError(f"{inner}: it has a password. Unpack the archive and give the files.")
-                with archive.open(member) as content:
-                    yield File(inner, self._sheets(inner, content))
+                for place, inner in packing.unpacked(str(path), content):
+                    yield File(place, self._sheets(place, inner))
 
     def _sheets(self, place: str, file: IO[bytes]) -> Iterator[Sheet]:
         file.seek(0)
-        start = file.read(16)
+        start, name = file.read(300), place.lower().removesuffix(".gz")
         file.seek(0)
         if not start:
             return
+        for signature, (kind, remedy) in OTHER_KINDS.items():
+            if re.match(signature, start, re.DOTALL):
+                raise WbcError(f"{place}: this is {kind}. {remedy}.")
         if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             yield from workbook.sheets(place, file)
         elif start.startswith(b"PAR1"):
             yield frames.from_parquet(place, file)
-        elif start.startswith(b"<stata_dta>") or place.lower().endswith(".dta"):
-            yield frames.from_stata(place, file)
+        elif start.startswith(b"<stata_dta>") or name.endswith(".dta"):
+            yield stata.sheet(place, file)
         else:
             content = text.decoded(place, file, self.dataset.notices)
             is_reply = content.read(200).lstrip().startswith(("{", "[{", "[\n", "[\r", "<?xml", "<wb:"))
             content.seek(0)
-            if is_reply or place.lower().endswith(".json"):
-                yield from api.sheets(place, content.read(), self.pages)
-            else:
+            if not (is_reply or name.endswith(".json")):
                 yield text.sheet(place, content)
+            elif jsonstat.is_cube(reply := content.read()):
+                yield jsonstat.CubeSheet(place, reply)
+            else:
+                yield from api.sheets(place, reply, self.pages)
 
 
 @contextmanager
@@ -121,18 +134,3 @@ def explained(place: str) -> Iterator[None]:
     except OSError as error:
         cause = error.strerror or error
         raise WbcError(f"{place}: it cannot be read ({cause}). Check the file and its permissions.") from None
-
-
-def _wanted(path: PurePath) -> bool:
-    """Whether a file in a folder or an archive may hold data. DataBank's metadata files hold none."""
-    hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
-    return path.suffix.lower() in SUFFIXES and not hidden and not path.stem.lower().endswith("metadata")
-
-
-def _is_archive(file: IO[bytes]) -> bool:
-    """Whether this is a zip of files, and not a workbook, which is a zip too."""
-    file.seek(0)
-    if file.read(2) != b"PK" or not zipfile.is_zipfile(file):
-        return False
-    with zipfile.ZipFile(file) as archive:
-        return not {"[Content_Types].xml", "mimetype"} & set(archive.namelist())

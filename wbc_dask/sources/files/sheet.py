@@ -4,8 +4,10 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from itertools import chain, islice
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -124,27 +126,42 @@ def is_numeric(kind: pa.DataType) -> bool:
     return pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
 
 
-def texts(column: pa.Array) -> pa.Array:
+def texts(column: pa.Array | pa.ChunkedArray) -> pa.Array:
     """A typed column as text, in which a missing cell is empty."""
+    if isinstance(column, pa.ChunkedArray):
+        column = column.combine_chunks()
     if pa.types.is_dictionary(column.type):
-        column = column.cast(column.type.value_type)
-    if pa.types.is_nested(column.type):
-        return pa.array([cell_text(value) for value in column.to_pylist()], pa.string())
-    written = column.cast(pa.string())
+        return texts(column.dictionary).take(column.indices).fill_null("")
+    try:
+        written = column.cast(pa.string())
+    except pa.ArrowException:  # lists, records, and bytes that are no text
+        return pa.array([cell_text(_shown(cell)) for cell in column], pa.string())
     if is_numeric(column.type):
         written = pc.binary_join_element_wise(NUMBER_MARK, written, "")
     return written.fill_null("")
 
 
+def _shown(cell: pa.Scalar) -> object:
+    try:
+        return cell.as_py()
+    except (ValueError, OverflowError, KeyError):  # such as a time in no known zone
+        return f"a {cell.type}"
+
+
 def cell_text(value: object) -> str:
     """A typed cell as text."""
     if isinstance(value, str):
-        return value
-    if isinstance(value, float | int) and not isinstance(value, bool):
-        return NUMBER_MARK + repr(value)
+        return value if value.isascii() else value.encode(errors="replace").decode()
+    if isinstance(value, float | int | Decimal | np.floating | np.integer) and not isinstance(value, bool):
+        return NUMBER_MARK + str(value)
     if isinstance(value, date):
         return value.isoformat()[:10]
-    return "" if value is None else str(value)
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    try:
+        return "" if value is None else cell_text(str(value))
+    except Exception:  # an object's own code
+        return f"a {type(value).__name__}"
 
 
 def plain(cell: str) -> str:

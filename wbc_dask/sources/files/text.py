@@ -3,13 +3,15 @@
 import codecs
 import io
 import re
+from collections import Counter
 from itertools import islice
 from typing import IO
 
 from wbc_dask.errors import WbcError
 from wbc_dask.sources.files.delimited import TextSheet
 from wbc_dask.sources.files.sheet import HEAD_ROWS, Sheet, word
-from wbc_dask.sources.layouts import databank, tidy
+from wbc_dask.sources.layouts import databank
+from wbc_dask.sources.layouts.headers import heading
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -69,13 +71,33 @@ def _code_page(place: str, file: IO[bytes]) -> str | None:
 
 
 def sheet(place: str, text: io.TextIOWrapper) -> Sheet:
-    """The file's rows, split by the separator that gives the most known column names."""
+    """The file's rows, split by the separator that its first lines suggest."""
     lines = [line[:100_000] for line in islice(text, HEAD_ROWS)]
     text.seek(0)
+    return TextSheet(place, text, _delimiter(lines or [""]))
 
-    def known_names(delimiter: str) -> int:
-        rows = (map(word, line.split(delimiter)) for line in lines)
-        return max((sum(w in tidy.ROLES or w in databank.ROLES for w in row) for row in rows), default=0)
 
-    keys_in_one_cell = re.match(r"[^\t]*\\[^\t]*\t", lines[0] if lines else "")  # as in Eurostat's bulk files
-    return TextSheet(place, text, "\t" if keys_in_one_cell else max(",;\t|", key=known_names))
+def _delimiter(lines: list[str]) -> str:
+    """The separator that gives the most known column names, and then the most rows of one width."""
+    if re.match(r"[^\t]*\\[^\t]*\t", lines[0]):  # Eurostat's bulk files have commas between the keys in one cell
+        return "\t"
+    if re.fullmatch(r'"[^"]*"( "[^"]*")+\s*', lines[0]):  # as R's write.table has it
+        return " "
+
+    def merit(delimiter: str) -> tuple[int, int, bool]:
+        rows = [
+            re.sub(r'"[^"]*"', lambda cell: cell[0].replace(delimiter, ""), line).split(delimiter) for line in lines
+        ]
+        named = max(sum(map(_is_name, row)) for row in rows if len(row) > 1 or row is rows[0])
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        return named if widths and named > 1 else 0, max(widths.values(), default=0), delimiter != ","
+
+    best = max(",;\t|", key=merit)
+    names = lines[0].split()
+    if not merit(best)[1] and len(names) > 1 and 2 * sum(map(_is_name, names)) > len(names):
+        return " "
+    return best if merit(best)[1] else ","
+
+
+def _is_name(cell: str) -> bool:
+    return cell.lstrip('" ')[:1].isalpha() and (word(cell) in databank.ROLES or bool(heading(cell).role))

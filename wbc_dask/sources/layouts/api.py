@@ -4,11 +4,13 @@ import json
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources.files.sheet import Column, Layout, Row, Sheet, cell_text
+from wbc_dask.sources.layouts.databank import OF_INDICATORS
 
 KEYS = {"year": 0, "country": 1, "name": 2, "good": 3, "good_name": 4, "measure": 5}
 
@@ -68,18 +70,21 @@ def parse(text: str) -> Reply | None:
         raise ErrorReply(" ".join([*re.findall(r'key="([^"]*)"', message[1]), message[2].strip()]))
     try:
         reply = json.loads(text)
-        reply = reply[0] if isinstance(reply, list) else reply
+        reply, *records = reply if isinstance(reply, list) else [reply]
         if "message" in reply:
             raise ErrorReply("; ".join(f"{m.get('key', '')}: {m.get('value', '')}" for m in reply["message"]))
-        source = reply["source"][0] if isinstance(reply["source"], list) else reply["source"]
-        if "concept" in source:
-            return None
+        if records:
+            rows = [_indicator_row(record) for record in records[0] or []]
+        else:
+            source = reply["source"][0] if isinstance(reply["source"], list) else reply["source"]
+            if "concept" in source:
+                return None
+            rows = [_row(record) for record in source["data"] or []]
         page, pages, total, per_page = (int(reply[key]) for key in ("page", "pages", "total", "per_page"))
-        rows = [_row(record) for record in source["data"] or []]
     except json.JSONDecodeError as error:
         raise BrokenReply(f"it is not whole JSON: {error}") from None
     except (LookupError, TypeError, AttributeError, ValueError, RecursionError):
-        raise BrokenReply("it is not a reply from the API's sources endpoint") from None
+        raise BrokenReply("it is not a reply with data from the World Bank's API") from None
     expected = max(0, min(per_page, total - (page - 1) * per_page))
     if len(rows) != expected:
         raise BrokenReply(f"it holds {len(rows):,} records, and its header promises {expected:,}")
@@ -88,19 +93,35 @@ def parse(text: str) -> Reply | None:
 
 def _row(record: dict[str, Any]) -> Row:
     about = {variable["concept"].strip().lower(): variable for variable in record["variable"]}
-    year, country, series, measure = (about[key] for key in ("time", "country", "series", "classification"))
+    year, country, series = (about[key] for key in ("time", "country", "series"))
+    measure = {"id": ""} if series["id"] in OF_INDICATORS else about["classification"]
     cells = year["id"], country["id"], country["value"], series["id"], series["value"], measure["id"]
     return [cell_text(cell) for cell in (*cells, record["value"])]
 
 
-def sheets(place: str, text: str, pages: Pages) -> Iterator[Sheet]:
-    """The data in a saved reply."""
+def _indicator_row(record: dict[str, Any]) -> Row:
+    """A record of the World Development Indicators, which have no measures."""
+    country, series = record["country"], record["indicator"]
+    code = record.get("countryiso3code") or country["id"]
+    cells = record["date"], code, country["value"], series["id"], series["value"], "", record["value"]
+    return [cell_text(cell) for cell in cells]
+
+
+@contextmanager
+def explained(place: str) -> Iterator[None]:
+    """Turn a saved reply's fault into a message."""
     try:
-        reply = parse(text)
+        yield
     except ErrorReply as error:
         raise WbcError(f"{place}: this is an error reply ({error}). Delete it and run `wbc fetch`.") from None
     except BrokenReply as error:
         raise WbcError(f"{place}: {error}. Move it away, or download it again with `wbc fetch`.") from None
+
+
+def sheets(place: str, text: str, pages: Pages) -> Iterator[Sheet]:
+    """The data in a saved reply."""
+    with explained(place):
+        reply = parse(text)
     if reply is not None:
         pages.add(place, reply)
         yield ReplySheet(place, reply.rows)

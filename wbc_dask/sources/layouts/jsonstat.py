@@ -2,13 +2,15 @@
 
 import json
 import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wbc_dask.sources.layouts.api import BrokenReply, ErrorReply
+from wbc_dask.sources.files.sheet import Sheet
+from wbc_dask.sources.layouts.api import BrokenReply, ErrorReply, explained
 
 
 @dataclass(frozen=True)
@@ -16,7 +18,6 @@ class Cube:
     """The cells that have a value."""
 
     codes: dict[str, list[str]]  # of each dimension, in the cube's order
-    labels: dict[str, dict[str, str]]  # of each dimension's codes, where the reply gives them
     positions: NDArray[np.int64]
     values: NDArray[np.float64]
     flags: dict[int, str]  # by position
@@ -33,27 +34,34 @@ class Cube:
         return {self.codes[dimension][number] for number in np.unique(self.along(dimension))}
 
 
-def is_cube(reply: object) -> bool:
-    """Whether decoded JSON is a JSON-stat data set, or one of Eurostat's refusals to give one."""
-    return isinstance(reply, dict) and bool(reply.keys() & {"dimension", "error", "warning"})
+class CubeSheet(Sheet):
+    """A saved reply, which has a cube and no rows."""
+
+    def __init__(self, place: str, text: str) -> None:
+        super().__init__(place, [])
+        with explained(place):
+            self.cube = parse(text)
+
+
+def is_cube(text: str) -> bool:
+    """Whether text is JSON-stat, or one of Eurostat's refusals to give it."""
+    return bool(re.match(r'\s*{\s*"(error|warning)"', text) or re.search(r'"(dimension|class)"\s*:', text))
 
 
 def parse(text: str) -> Cube:
     """The cube in a reply's text."""
     try:
-        return cube(json.loads(text.lstrip("\ufeff")))
+        return _cube(json.loads(text.lstrip("\ufeff")))
     except (json.JSONDecodeError, RecursionError) as error:
         raise BrokenReply(f"it is not whole JSON: {error}") from None
 
 
-def cube(reply: Any) -> Cube:
-    """The cube in decoded JSON."""
+def _cube(reply: Any) -> Cube:
     try:
         if "dimension" not in reply and (faults := reply.get("error") or reply.get("warning")):
             raise ErrorReply("; ".join(str(f["label"]) for f in (faults if isinstance(faults, list) else [faults])))
         categories = {name: reply["dimension"][name]["category"] for name in reply["id"]}
         codes = {name.lower(): _codes(category) for name, category in categories.items()}
-        labels = {name.lower(): dict(category.get("label", {})) for name, category in categories.items()}
         cells, given = math.prod(reply["size"]), reply["value"]
         sparse = isinstance(given, dict)
         positions = np.fromiter(map(int, given), np.int64, len(given)) if sparse else np.arange(len(given))
@@ -65,7 +73,7 @@ def cube(reply: Any) -> Cube:
     if not fits or values.shape != positions.shape or ((positions < 0) | (positions >= cells)).any():
         raise BrokenReply("its values do not fit its dimensions")
     known = ~np.isnan(values)
-    return Cube(codes, labels, positions[known], values[known], flags, str(reply.get("updated")))
+    return Cube(codes, positions[known], values[known], flags, str(reply.get("updated")))
 
 
 def _codes(category: dict[str, Any]) -> list[str]:

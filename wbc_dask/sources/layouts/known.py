@@ -4,12 +4,20 @@ from collections.abc import Callable
 
 from wbc_dask.sources.files.sheet import Layout, Sheet
 from wbc_dask.sources.intake import Intake, Publisher
-from wbc_dask.sources.layouts import api, databank, researcher, tidy
+from wbc_dask.sources.layouts import api, databank, matrix, researcher, tidy
+from wbc_dask.sources.layouts.programme import Programme
 
 Recogniser = Callable[[Sheet], Layout | None]
-PUBLISHERS: tuple[Callable[[Intake], Publisher], ...] = ()
-DATA_LAYOUTS: tuple[Recogniser, ...] = (api.recognise, researcher.recognise, databank.recognise, tidy.recognise)
+PUBLISHERS: tuple[Callable[[Intake], Publisher], ...] = (Programme,)
+DATA_LAYOUTS: tuple[Recogniser, ...] = (
+    api.recognise,
+    researcher.recognise,
+    databank.recognise,
+    matrix.recognise,
+    tidy.recognise,
+)
 DATA_EXPECTED = (
-    "a DataBank export, an API reply, a researcher workbook, or a tidy table with the columns country, good, "
-    "ppp or price, and expenditure or quantity"
+    "a DataBank export, an API reply, a researcher workbook, a download from Eurostat or the OECD, a tidy table with "
+    "the columns country, good, ppp or price, and expenditure or quantity, or a matrix of goods by countries in a "
+    "file or sheet named ppp or expenditure, with its first column headed good or country"
 )

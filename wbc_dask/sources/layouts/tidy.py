@@ -2,57 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from dataclasses import replace
 
 from wbc_dask.errors import WbcError, listing
-from wbc_dask.sources.files.sheet import Column, Layout, Sheet, plain, word
-
-# Each role's names. A name on a role's first line is a code, and wins over one on its second.
-NAMES = {
-    "country": (
-        "iso3 iso3c iso iso_code iso3_code iso_a3 iso2 iso2c country_code economy_code ccode cty geo ref_area",
-        "country economy nation location",
-    ),
-    "good": (
-        "good_code item_code basic_heading_code bh_code heading_code product_code series_code category_code coicop",
-        "good goods item basic_heading bh heading product commodity category series",
-    ),
-    "name": ("name country_name economy_name",),
-    "good_name": ("good_name item_name basic_heading_name bh_name heading_name product_name series_name",),
-    "year": ("year time yr period time_period",),
-    "ppp": ("ppp ppps purchasing_power_parity",),
-    "price": ("price prices",),
-    "expenditure": ("expenditure expenditures exp spending nominal_expenditure expenditure_lcu",),
-    "quantity": ("quantity quantities qty volume",),
-    "expenditure_per_capita": (
-        "expenditure_per_capita expenditure_per_head expenditure_pc exp_pc per_capita_expenditure",
-    ),
-    "quantity_per_capita": ("quantity_per_capita quantity_per_head quantity_pc qty_pc per_capita_quantity",),
-    "population": ("population pop",),
-    "exchange_rate": ("exchange_rate xr exr xrat xrate fx fx_rate exch_rate market_exchange_rate",),
-    "parity": ("parity",),
-    "deflator": ("deflator price_index index cpi",),
-}
-ROLES = {
-    word(name): (role, rank)
-    for role, lines in NAMES.items()
-    for rank, line in enumerate(lines)
-    for name in line.split()
-}
-KEYS = ("year", "country", "name", "good", "good_name")
-PRICES = ("ppp", "price")
-AMOUNTS = ("expenditure", "quantity", "expenditure_per_capita", "quantity_per_capita")
-OF_COUNTRY = ("population", "exchange_rate")
+from wbc_dask.sources.files.sheet import NUMBER_MARK, Column, Layout, Row, Sheet, plain, word
+from wbc_dask.sources.layouts.headers import AMOUNTS, KEYS, LOOSE, MEASURES, OF_COUNTRY, PRICES, Heading, heading
 
 
 def recognise(sheet: Sheet) -> Layout | None:
     """The layout of a table of prices and amounts, or of populations and rates alone."""
-    found = _header(sheet, (*PRICES, *AMOUNTS, *OF_COUNTRY))
+    found = _header(sheet, MEASURES)
     if found is None:
         return None
     header, columns = found
     _require(sheet, header, columns, "country", *(["good"] if columns.keys() & {*PRICES, *AMOUNTS} else []))
     if "ppp" in columns and "price" in columns:
         raise WbcError(f"{sheet.place}, row {header + 1}: it has both ppp and price. Keep one of the two.")
+    _check_currency(sheet, header, columns)
     return _layout("tidy table", sheet, header, columns)
 
 
@@ -82,14 +48,7 @@ def deflators(sheet: Sheet) -> Layout | None:
 
 def _header(sheet: Sheet, measures: Collection[str]) -> tuple[int, dict[str, int]] | None:
     """The row with the most known names, if one of them is a measure, and each role's column."""
-    rows = []
-    for row in sheet.head:
-        named = defaultdict(list)
-        for position, cell in enumerate(row):
-            role, rank = ROLES.get(word(cell), ("", 0))
-            if role in KEYS or role in measures:
-                named[role].append((rank, position))
-        rows.append(named)
+    rows = [_candidates(row, measures) for row in sheet.head]
     header = max(range(len(rows)), key=lambda number: len(rows[number]), default=0)
     if not rows or len(rows[header]) < 2 or not rows[header].keys() & set(measures):
         return None
@@ -110,6 +69,50 @@ def _header(sheet: Sheet, measures: Collection[str]) -> tuple[int, dict[str, int
     return header, columns
 
 
+def _candidates(row: Row, measures: Collection[str]) -> dict[str, list[tuple[int, int]]]:
+    """The rank and position of each column that could have each role."""
+    named, loose = defaultdict(list), defaultdict(list)
+    for position, cell in enumerate(row):
+        said = heading(cell) if cell[:1] != NUMBER_MARK else Heading()
+        if said.role in KEYS or said.role in measures:
+            (loose if said.rank == LOOSE else named)[said.role].append((said.rank, position))
+    # A header with a unit counts only where no plain name does its work, and no other header could. A measure may
+    # have a column for each year, as in ppp2017.
+    taken = {*named, *(PRICES if named.keys() & set(PRICES) else ()), *(AMOUNTS if named.keys() & set(AMOUNTS) else ())}
+    for role, found in loose.items():
+        own = [candidate for candidate in found if not heading(row[candidate[1]]).currency] or found
+        years = {heading(row[position]).year for _, position in own}
+        by_year = None not in years and len(years) == len(own) and "year" not in named
+        if role not in taken and (by_year or (len(own) == 1 and None in years)):
+            named[role] = own[:1]
+    # R's clients of the World Bank call the year a date.
+    words = [word(cell) for cell in row]
+    if "year" not in named and "date" in words and "sppoptotl" in words:
+        named["year"] = [(LOOSE, words.index("date"))]
+    return named
+
+
+def in_another_currency(place: str, what: str, currency: str) -> WbcError:
+    """The refusal of amounts that may not be in the currency of their prices."""
+    return WbcError(
+        f"{place}: {what} is in {currency}, and prices and expenditures must be in each country's own currency. "
+        "Convert it. Or, if that is the currency of all the prices and amounts, take it out of the name."
+    )
+
+
+def _check_currency(sheet: Sheet, header: int, columns: dict[str, int]) -> None:
+    """A named currency will do only if all the money is in it."""
+    money = {
+        plain(sheet.head[header][position]): heading(sheet.head[header][position]).currency
+        for role, position in columns.items()
+        if role in (*PRICES, "expenditure", "expenditure_per_capita", "exchange_rate")
+    }
+    whole = "price" in columns and columns.keys() & set(AMOUNTS) and len(set(money.values())) == 1
+    for name, currency in money.items():
+        if currency and not whole:
+            raise in_another_currency(f"{sheet.place}, row {header + 1}", f"the column {name!r}", currency)
+
+
 def _require(sheet: Sheet, header: int, columns: dict[str, int], *roles: str) -> None:
     for role in roles:
         if role not in columns:
@@ -121,10 +124,16 @@ def _require(sheet: Sheet, header: int, columns: dict[str, int], *roles: str) ->
 
 def _layout(name: str, sheet: Sheet, header: int, columns: dict[str, int]) -> Layout:
     headers = [plain(cell) for cell in sheet.head[header]]
-    return Layout(
-        name,
-        header,
-        keys={role: position for role, position in columns.items() if role in KEYS},
-        values=[Column(p, headers[p], role) for role, p in columns.items() if role not in KEYS],
-        ignored=[text for position, text in enumerate(headers) if text and position not in columns.values()],
-    )
+    values = []
+    for role, position in columns.items():
+        first = heading(headers[position])
+        for p, said in enumerate(map(heading, headers)) if role not in KEYS else ():
+            another_year = first.year and said.year and (said.role, said.currency) == (role, first.currency)
+            if p == position or another_year:
+                values.append(Column(p, headers[p], role, said.year, scale=said.scale))
+    if len(years := {column.year for column in values} - {None}) == 1:  # which then is the whole table's
+        of_people = all(column.measure in OF_COUNTRY for column in values if column.year) and "good" in columns
+        values = [replace(column, year=None if of_people else min(map(str, years))) for column in values]
+    keys = {role: position for role, position in columns.items() if role in KEYS}
+    used = {*keys.values(), *(column.position for column in values)}
+    return Layout(name, header, keys, values, [text for p, text in enumerate(headers) if text and p not in used])
