@@ -12,8 +12,8 @@ from wbc_dask.method.bounds import CONSUMERS
 from wbc_dask.method.indices import METHODS
 from wbc_dask.method.job import Job
 from wbc_dask.method.market import Market
-from wbc_dask.method.searches import worth
 from wbc_dask.options import Options
+from wbc_dask.runs.largest import largest_economy
 from wbc_dask.solvers.arrays import Ids, Mask, Vector
 from wbc_dask.sources.dataset import Sample
 from wbc_dask.store.restore import Restored
@@ -52,9 +52,10 @@ def _market(sample: Sample) -> Market:
 
 def _years(countries: pd.DataFrame) -> list[tuple[int | None, Ids]]:
     """Each year of a sample, with the positions of its countries."""
-    if countries["year"].isna().all():
+    years = countries["year"].to_numpy(float, na_value=np.nan)
+    if np.isnan(years).all():
         return [(None, np.arange(len(countries)))]
-    return [(int(year), np.flatnonzero(countries["year"] == year)) for year in np.unique(countries["year"])]
+    return [(int(year), np.flatnonzero(years == year)) for year in np.unique(years)]
 
 
 def _job(sample: Sample, options: Options, base: str) -> Job:
@@ -87,9 +88,9 @@ def _assemble(sample: Sample | Restored, market: Market, given: dict[str, Vector
 
 def _matches(sample: Sample | Restored, *given: str) -> Mask:
     """The countries with these codes, in any case. In a pooled sample a bare code means all its years."""
-    codes, wanted = sample.countries["country"].str.upper(), [code.strip().upper() for code in given]
-    bare = codes.str.replace(r":\d+$", "", regex=True) if sample.label == "pooled" else codes
-    return (codes.isin(wanted) | bare.isin(wanted)).to_numpy()
+    codes, wanted = map(str.upper, sample.countries["country"].tolist()), {code.strip().upper() for code in given}
+    pooled = sample.label == "pooled"
+    return np.array([code in wanted or (pooled and code.rpartition(":")[0] in wanted) for code in codes], bool)
 
 
 def _default_base(samples: Sequence[Sample]) -> str | None:
@@ -102,9 +103,9 @@ def _default_base(samples: Sequence[Sample]) -> str | None:
 
 
 def _largest(sample: Sample, among: list[str]) -> str:
-    market = _market(sample)
-    shares = dict(zip(sample.codes, worth(market).round(12), strict=True))
-    return max(among, key=shares.__getitem__)
+    codes = sample.codes
+    positions = {code: position for position, code in enumerate(codes)}
+    return codes[largest_economy(_market(sample), np.array([positions[code] for code in among]))]
 
 
 def _unknown(option: str, code: str, sample: Sample) -> WbcError:

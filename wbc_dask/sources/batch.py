@@ -7,7 +7,7 @@ import pandas as pd
 
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.solvers.arrays import Vector
-from wbc_dask.sources import doubts, faults, shortfalls
+from wbc_dask.sources import doubts, faults, nested, shortfalls
 from wbc_dask.sources.asking import UNDATED, Record, by_year, records, values
 from wbc_dask.sources.dataset import Sample
 from wbc_dask.sources.grids import grids
@@ -31,6 +31,7 @@ class Batch:
         self._run("economies", "observations", "goods")
         faults.check_prices(db)
         self.grids = grids(db)
+        nested.drop_sums(db, self.grids, notices)
         self._run("basket", "samples")
 
         self.years = {year["year"]: year for year in records(db, "from years")}

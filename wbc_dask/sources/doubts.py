@@ -24,12 +24,13 @@ def note_year(intake: Intake, year: Record, routes: list[Record], notices: Notic
         )
     if not year["has_populations"]:
         lack = shortfalls.no_populations(intake, year["year"])
-        remedy = "add a table with country and population" if lack.startswith("there") else "add this year's"
+        remedy = "add that year's" if lack.endswith(")") else "add a table with country and population"
         warning = f" If they are national totals, every result is wrong: {remedy}."
         notices.add(
             f"{lack[0].upper()}{lack[1:]}, so amounts count as per head and world statistics are left out."
             + warning * any(route["from_total"] for route in routes),
             when,
+            topic="no populations",
         )
     if disagreeing := [route for route in routes if route["disagrees_with"]]:
         first = min(disagreeing, key=lambda route: route["first_cell"])

@@ -10,7 +10,7 @@ from duckdb import IOException
 
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.options import Options
-from wbc_dask.sources import choosing, faults, pooling, residents, shortfalls
+from wbc_dask.sources import choosing, faults, matching, pooling, residents, shortfalls, twins
 from wbc_dask.sources.asking import UNDATED, values
 from wbc_dask.sources.batch import Batch
 from wbc_dask.sources.dataset import Dataset, Sample
@@ -84,6 +84,7 @@ def _identify(intake: Intake, options: Options) -> None:
     """Number the countries and goods, and set aside the countries that are no part of the study."""
     listed = [] if isinstance(options.goods, str) else list(options.goods)
     intake.db.execute("set variable listed = ?::varchar[]", [listed])
+    matching.match(intake, options.pool)
     intake.db.execute(script("ingest/keys"))
     choosing.set_aside(intake, options)
 
@@ -185,6 +186,7 @@ class _Reader:
         query = "select distinct code from mentions where kind = 'good' and role = 'parity' and year is null order by 1"
         if len(samples) > 1 and self.indices and (undated := values(self.db, query)):
             self.notices.add(f"With no year column, the same parities stand for every year: {listing(undated)}.")
+        twins.note_twins(samples, self.notices)
         if self.options.residents:
             samples = {year: residents.corrected(sample, year, self.notices) for year, sample in samples.items()}
         if self.options.countries:

@@ -73,7 +73,11 @@ def lacks_populations(intake: Intake, year: int) -> str:
 def no_populations(intake: Intake, year: int) -> str:
     """That a year has none, and which years have, if any."""
     places, years = _other_years(intake, year, "population")
-    return f"the populations in {places} are for {years}, not for this year" if years else "there are no populations"
+    return (
+        f"there are no populations for {year} (those in {places} are for {years})"
+        if years
+        else "there are no populations"
+    )
 
 
 def _other_years(intake: Intake, year: int, role: str) -> tuple[str, str]:
@@ -87,6 +91,8 @@ def _lacks_measure(intake: Intake, year: int, goods: list[Record]) -> str:
     db, codes = intake.db, [good["key"] for good in goods]
     query = "select distinct label from numbers where year = ? and value is not null and good in (select unnest(?))"
     has = set(values(db, query, year, [good["good"] for good in goods] or [-1]))
+    if apart := unmatched.apart(db, year, "country", "amount", "population"):
+        return apart
     if has & ICP_MEASURES:
         if "PPPGlob" in has:
             wanted = "CN or PP.CD"

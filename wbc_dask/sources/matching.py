@@ -1,0 +1,115 @@
+"""Codes that files write differently for one country or good: 01 and 1, or a name and its code."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import combinations
+
+from wbc_dask.errors import listing
+from wbc_dask.sources import countries
+from wbc_dask.sources.asking import records
+from wbc_dask.sources.intake import Intake
+
+DATA = {"price", "amount"}
+WRITTEN = """select key, min(code) as code, list(distinct name) as names, list(distinct source) as sources,
+        list(distinct role) filter (filled > 0) as roles, list(distinct year) as years, bool_or(is_icp(key)) as icp
+    from mentions where kind = ? and key <> '*' group by key order by key"""
+
+
+@dataclass
+class Code:
+    """One way to write a country or a good, and what the files that write it so have for it."""
+
+    key: str
+    code: str
+    names: list[str]
+    sources: set[int]
+    roles: set[str]
+    years: set[int | None]
+    identity: str | None  # the ISO code or the ICP series that it is known to be
+
+
+def match(intake: Intake, pooled: bool) -> None:
+    """Fill the table ``aliases``, and say which names were matched. One file's codes are never merged."""
+    for kind in ("country", "good") if intake.dataset.sources[1:] else ():
+        codes = [
+            Code(
+                row["key"],
+                row["code"],
+                list(filter(None, row["names"])),
+                set(row["sources"]),
+                set(row["roles"]),
+                set(row["years"]),
+                row["key"] if kind == "good" and row["icp"] else None,
+            )
+            for row in records(intake.db, WRITTEN, kind)
+            if row["roles"]
+        ]
+        if all(code.sources == codes[0].sources for code in codes):
+            continue
+        if kind == "country":
+            _identify_countries(codes)
+        pairs = _pairs(codes, across_years=pooled and kind == "good")
+        if pairs:
+            query = "insert into aliases select ?, unnest(?), unnest(?)"
+            intake.db.execute(query, [kind, [alias.key for alias, _ in pairs], [target.key for _, target in pairs]])
+        if named := [f"{a.code} = {b.code}" for a, b in pairs if _plain(a.code) != _plain(b.code) and DATA & b.roles]:
+            what = "countries" if kind == "country" else "goods"
+            intake.notice(f"The files write {what} differently, and these were matched: {listing(named, 6)}.")
+
+
+def _plain(code: str) -> str:
+    """A code without case, punctuation and leading zeros."""
+    return re.sub(r"^0+(?=\d[\d ]*$)", "", " ".join(re.findall(r"[^\W_]+", code.casefold()))) or code
+
+
+def _identify_countries(codes: list[Code]) -> None:
+    """Look up the codes of the files that hold countries. In a file of states, DE is not Germany."""
+    by_source = defaultdict(list)
+    for code in codes:
+        for source in code.sources if not countries.is_group(code.code) else ():
+            by_source[source].append(code)
+    for written in by_source.values():
+        if countries.are_countries([code.code for code in written]):
+            for code in written:
+                code.identity = countries.iso3(code.code)
+    for code in codes:
+        code.identity = code.identity or next(filter(None, map(countries.iso3, code.names)), None)
+
+
+def _pairs(codes: list[Code], across_years: bool) -> list[tuple[Code, Code]]:
+    """Each code that stands for another, with that other. The surer ways to match go first."""
+    ways: list[Callable[[Code], Iterable[str]]] = [
+        lambda code: [_plain(code.code)],
+        lambda code: filter(None, [code.identity]),
+        lambda code: map(_plain, [code.code, *code.names]),
+    ]
+    families = {code.key: [code] for code in codes}
+    for labels in ways:
+        sharing = defaultdict(list)
+        for code in codes:
+            for label in labels(code):
+                sharing[label].append(code)
+        for alike in sharing.values():
+            family = list({member.key: member for code in alike for member in families[code.key]}.values())
+            if len(family) > 1 and _are_one(family, across_years):
+                families |= dict.fromkeys((member.key for member in family), family)
+    targets = {key: max(family, key=_precedence) for key, family in families.items()}
+    return [(code, targets[code.key]) for code in codes if targets[code.key] is not code]
+
+
+def _are_one(family: list[Code], across_years: bool) -> bool:
+    """Not if a file tells them apart. Nor if each is whole in years of its own, where it keeps its code."""
+    if len({code.identity for code in family} - {None}) > 1:
+        return False
+    return not any(
+        a.sources & b.sources or (a.roles & b.roles >= DATA and not a.years & b.years and not across_years)
+        for a, b in combinations(family, 2)
+    )
+
+
+def _precedence(code: Code) -> tuple[int, ...]:
+    """The data's own spelling wins, then a code over a name, then the one that kept its zeros."""
+    is_code = code.identity == code.key, bool(code.names)
+    return code.roles >= DATA, bool(code.roles & DATA), *is_code, code.key.startswith("0"), "price" in code.roles

@@ -1,0 +1,147 @@
+"""Columns of a table that are the sums of other columns, and how likely each is to be so by chance.
+
+Most tables cost one QR factorisation, which shows that no column depends on the smaller ones.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import log
+
+import numpy as np
+
+from wbc_dask.solvers.arrays import Ids, Mask, Matrix, Vector
+
+TOLERANCE = 0.01  # of a sum, beyond the rounding of its parts
+DEPENDENT = 0.03  # of a column, left unexplained by the smaller ones
+PROBES = 8  # rows on which subsets are tried
+SUBSETS = 4_000  # held at once
+CERTAIN, LIKELY = log(1e-6), log(0.05)
+
+
+@dataclass(frozen=True)
+class Sum:
+    """A column that equals the sum of others in every row. ``certain`` rules out a coincidence."""
+
+    whole: int
+    parts: Ids
+    certain: bool
+
+
+def find_sums(table: Matrix, units: Vector, independent: int, suspects: Mask | None = None) -> list[Sum]:
+    """The sums, each in terms of columns that are no sums themselves.
+
+    ``units`` is what each row was rounded to, and ``independent`` the number of rows that owe nothing to each other.
+    """
+    scale = np.abs(table).sum(axis=1)
+    table, units = table[scale > 0] / scale[scale > 0, None], units[scale > 0] / scale[scale > 0]
+    if len(table) < 2 or table.shape[1] < 3:
+        return []
+    sizes = np.linalg.norm(table, axis=0)
+    signed = (table < 0).any(axis=0)
+    # Where a part can be negative, another may be larger than the whole, so the order by size shows less.
+    order = np.lexsort((sizes, ~signed))
+    unexplained = np.zeros(len(order))
+    unexplained[order[: len(table)]] = np.abs(np.diag(np.linalg.qr(table[:, order], "r")))
+    dependent = (unexplained <= DEPENDENT * sizes) & (sizes > 0)
+    found, free = [], sizes > 0
+    for whole in order[dependent[order]]:
+        if suspects is None or suspects[whole]:
+            free[whole] = False
+            if (total := _sum_for(table, units, independent, int(whole), free)) is not None:
+                found.append(total)
+            free[whole] = total is None
+    return found
+
+
+def rounding(values: Matrix) -> float:
+    """The largest power of ten of which all the values are multiples, or 0."""
+    values = np.abs(values[values != 0])[:5000]
+    for power in range(int(np.log10(values.min())), int(np.log10(values.min())) - 9, -1) if len(values) else ():
+        steps = values / 10.0**power
+        if (np.abs(steps - steps.round()) <= 1e-13 * steps).all():
+            return 10.0**power
+    return 0.0
+
+
+def adds_up(whole: Vector, parts: Matrix, units: Vector) -> bool:
+    """Whether some columns add up to another in every row, as far as rounding shows."""
+    slack = TOLERANCE * np.abs(whole) + units * (parts.shape[1] + 1) / 2
+    return bool((np.abs(parts.sum(axis=1) - whole) <= slack).all())
+
+
+def _sum_for(table: Matrix, units: Vector, independent: int, whole: int, free: Mask) -> Sum | None:
+    target = table[:, whole]
+    room = (1 + TOLERANCE) * target + units - table[:, free].clip(max=0).sum(axis=1)
+    pool = np.flatnonzero(free & (table <= room[:, None]).all(axis=0))
+    for chosen in _proposals(table[:, pool], target, units) if len(pool) > 1 else ():
+        parts = pool[chosen]
+        if len(parts) > 1 and adds_up(target, table[:, parts], units):
+            chance = _log_chance(table, units, independent, whole, parts, len(pool))
+            exact = np.allclose(table[:, parts].sum(axis=1), target, rtol=1e-12, atol=0)
+            varied = np.linalg.matrix_rank(table) > 1
+            if chance < LIKELY or (exact and ((varied and len(pool) <= PROBES) or len(parts) == free.sum())):
+                return Sum(whole, parts, chance < CERTAIN)
+    return None
+
+
+def _proposals(pool: Matrix, target: Vector, units: Vector) -> Iterator[Mask]:
+    """Sets of columns that may add up to the target, the cheapest to find first."""
+    rows, count = pool.shape
+    yield np.ones(count, bool)
+    if rows > count:
+        yield np.linalg.lstsq(pool, target, rcond=None)[0] > 0.5
+    if (subsets := _subsets(pool, target, units)) is not None:
+        yield from subsets[np.argsort(np.linalg.norm(subsets @ pool.T - target, axis=1))[:1]]
+        return
+    running = np.c_[np.zeros(rows), pool.cumsum(axis=1)][_probes(rows)]
+    misses = sum(np.abs(row - row[:, None] - value) for row, value in zip(running, target[_probes(rows)], strict=True))
+    first, last = np.unravel_index(np.argmin(misses), (count + 1, count + 1))
+    yield (first <= np.arange(count)) & (np.arange(count) < last)  # parts often have codes in a run
+
+    from scipy.optimize import nnls
+
+    try:
+        yield nnls(pool, target, maxiter=30 * count)[0] > 0.5
+    except (RuntimeError, np.linalg.LinAlgError):
+        return
+
+
+def _probes(rows: int) -> Ids:
+    return np.unique(np.linspace(0, rows - 1, PROBES).astype(int))
+
+
+def _subsets(pool: Matrix, target: Vector, units: Vector) -> Mask | None:
+    """Every set of columns that adds up in a few rows, or None if too many have to be tried."""
+    rows, order = _probes(len(pool)), np.argsort(-np.abs(pool).sum(axis=0))
+    slack = (TOLERANCE * np.abs(target) + units * (pool.shape[1] + 1) / 2)[rows]
+    columns = pool[rows][:, order].T
+    lacking, subsets = target[None, rows], np.zeros((1, len(order)), bool)
+    for step, column in enumerate(columns):
+        rest = columns[step + 1 :]
+        lacking, subsets = np.r_[lacking, lacking - column], np.r_[subsets, subsets]
+        subsets[len(subsets) // 2 :, order[step]] = True
+        reachable = (lacking >= rest.clip(max=0).sum(axis=0) - slack) & (lacking <= rest.clip(0).sum(axis=0) + slack)
+        lacking, subsets = lacking[reachable.all(axis=1)], subsets[reachable.all(axis=1)]
+        if len(subsets) > SUBSETS:
+            return None
+    return subsets
+
+
+def _log_chance(table: Matrix, units: Vector, independent: int, whole: int, parts: Ids, pool: int) -> float:
+    """Roughly how often some set of honest columns would come this close to some other.
+
+    Each independent row, or else each direction in which the rows vary, is one more coincidence. The first is not
+    counted, since shares may be round numbers.
+    """
+    sizes = np.linalg.norm(table, axis=0)
+    residual = np.linalg.norm(table[:, parts].sum(axis=1) - table[:, whole])
+    miss = max(float(residual), float(np.linalg.norm(units)), 1e-12 * sizes[whole])
+    variation = np.median(np.linalg.norm(table - table.mean(axis=0), axis=0)[sizes > 0] / sizes[sizes > 0])
+    # Two goods of equal spending are not the sum of each other and a trifle.
+    spread = min(variation * sizes[whole], sizes[parts].sum() - sizes[parts].max())
+    if 4 * miss >= spread:
+        return 0.0
+    directions = np.linalg.svd(table[:, parts], compute_uv=False)[1:]
+    by_directions = float(np.log(2 * miss / directions[directions > 2 * miss]).sum())
+    tries = log(table.shape[1]) + min(pool * log(2), len(parts) * log(pool))
+    return tries + min((independent - 1) * log(2 * miss / spread), by_directions)

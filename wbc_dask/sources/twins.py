@@ -1,0 +1,89 @@
+"""Countries that may count twice: one under two codes, or a group that no list knows beside its members."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from wbc_dask.errors import listing
+from wbc_dask.sources import countries
+from wbc_dask.sources.dataset import Sample
+from wbc_dask.sources.notices import Notices
+from wbc_dask.sources.sums import find_sums
+
+CLOSE = 0.005  # as far as rounding moves a figure
+NEIGHBOURS = 4
+SUSPECTS = 5  # the most populous of those that are no known countries
+
+
+def note_twins(samples: dict[int, Sample], notices: Notices) -> None:
+    """Give a notice of each. The figures cannot say which of two codes is the right one, so both stay."""
+    searched: dict[tuple[str, ...], tuple[list[str], list[str]]] = {}
+    for year, sample in samples.items():
+        codes = tuple(sample.codes)
+        if len(codes) < 2:
+            continue
+        if codes not in searched:
+            searched[codes] = list(_two_codes(codes)), list(_groups(sample)) if len(searched) < 3 else []
+        repeats = [f"{codes[b]} repeats the figures of {codes[a]}" for a, b in sorted(_repeats(sample))]
+        if doubts := [*repeats, *searched[codes][0], *searched[codes][1]]:
+            notices.add(
+                f"A country may count twice: {_several(doubts)}. If so, leave the extra one out with --exclude.",
+                [year],
+            )
+
+
+def _several(doubts: list[str]) -> str:
+    return "; ".join(doubts[:6]) + f"; and {len(doubts) - 6} more" * (len(doubts) > 6)
+
+
+def _repeats(sample: Sample) -> set[tuple[int, int]]:
+    """Pairs with the same relative prices and budget shares, and the same people or the very same amounts."""
+    spending, quantities = sample.prices * sample.quantities, sample.quantities
+    shares, logs = spending / spending.sum(axis=1, keepdims=True), np.log(sample.prices)
+    logs -= logs.mean(axis=1, keepdims=True)
+    people = np.ones(len(shares)) if sample.population is None else sample.population
+    close = CLOSE if shares.shape[1] > 3 else 1e-9 if shares.shape[1] < 3 else CLOSE / 5
+    order, pairs = np.argsort((logs + shares) @ np.cos(np.arange(shares.shape[1]))), set()
+    for step in range(1, NEIGHBOURS + 1):
+        near = np.abs(logs[order[step:], 0] - logs[order[:-step], 0]) <= close
+        for a, b in zip(order[step:][near], order[:-step][near], strict=True):
+            if np.allclose(logs[a], logs[b], 0, close) and np.allclose(shares[a], shares[b], close, 0):
+                ratio = people[a] / people[b]
+                alike = abs(ratio - 1) < 0.02 and np.allclose(quantities[a], quantities[b], 0.03, 0)
+                if alike or any(np.allclose(quantities[a] * scale, quantities[b], 1e-9, 0) for scale in (1, ratio)):
+                    pairs.add((min(a, b), max(a, b)))
+    return pairs
+
+
+def _two_codes(codes: tuple[str, ...]) -> Iterator[str]:
+    by_country = defaultdict(list)
+    for code in codes if countries.are_countries(codes) else ():
+        by_country[countries.iso3(code)].append(code)
+    for country, written in by_country.items():
+        if country and written[1:]:
+            yield f"{listing(written)} are both {countries.name(country)}"
+
+
+def _groups(sample: Sample) -> Iterator[str]:
+    """Those whose people, and whose spending or quantities, are the sums of others'."""
+    people, codes = sample.population, sample.codes
+    if people is None or len(codes) < 3:
+        return
+    known = countries.are_countries(codes)
+    unknown = [i for i in np.argsort(-people) if not (known and countries.iso3(codes[i]))]
+    # A group is at least as large as a middling member.
+    suspects = np.isin(np.arange(len(codes)), unknown[:SUSPECTS]) & (people >= np.median(people))
+    if not suspects.any():
+        return
+    totals = sample.quantities * people[:, None]
+    rates = np.nan_to_num(sample.countries["exchange_rate"].to_numpy(float), nan=1.0)
+    found = {}
+    for amounts in (totals * sample.prices / rates[:, None], totals):
+        table = np.vstack([people, amounts.T])
+        found |= {total.whole: total.parts for total in find_sums(table, np.zeros(len(table)), len(table), suspects)}
+    largest = int(np.argmax(people))
+    if suspects[largest] and len(codes) > 4 and abs(2 * people[largest] / people.sum() - 1) < 1e-4:
+        found.setdefault(largest, np.delete(np.arange(len(codes)), largest))
+    for whole, parts in found.items():
+        yield f"{codes[whole]} is the sum of {listing((codes[part] for part in parts), 4)}"
