@@ -1,8 +1,12 @@
+import layouts
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import assert_same, matrix
 
 import wbc_dask as wbc
+from wbc_dask.options import Options
+from wbc_dask.sources.reading import read
 from wbc_dask.sources.simulated import simulate
 
 
@@ -56,3 +60,65 @@ def test_a_good_that_one_year_loses_leaves_every_pooled_year(panel):
     results = wbc.run(panel, pool=True, tastes="general")
     assert results.table("goods").good.tolist() == ["g002", "g003", "g004", "g005"]
     assert results.table("exclusions").code.tolist() == ["g001:2019", "g001:2020", "g001:2021"]
+
+
+def indices_of(panel, country, written=None):
+    """A country's price indices, which start at 100 and so hide its prices."""
+    own = panel[panel.country == country]
+    index = 100 * own.price / own.groupby("good").price.transform("first")
+    return own[["year", "good"]].assign(country=written or country, deflator=index)
+
+
+def in_an_outside_unit(panel):
+    """PPPs whose unit is no country of the sample, as Eurostat's are."""
+    ppps, _ = as_ppps(panel)
+    return ppps.assign(ppp=ppps.ppp / np.exp(np.log(ppps.ppp).groupby([ppps.year, ppps.good]).transform("mean")))
+
+
+def test_pooled_bounds_are_the_same_whichever_countrys_deflators_are_given(panel):
+    ppps, known = in_an_outside_unit(panel), wbc.run(panel, pool=True, tastes="general")
+    for deflators in (indices_of(panel, "DEU", "Germany"), indices_of(panel, "CHN")):
+        results = wbc.run(ppps, pool=True, tastes="general", deflators=deflators)
+        assert_same(results, known, ["hub", "bounds"], rtol=1e-8)
+
+
+def test_deflators_may_be_those_of_an_excluded_country(panel):
+    options = Options(pool=True, exclude=("DEU",))
+    (known,) = read([panel], options).samples
+    (sample,) = read([as_ppps(panel)[0]], options, deflators=indices_of(panel, "DEU")).samples
+    np.testing.assert_allclose(sample.prices @ sample.quantities.T, known.prices @ known.quantities.T)
+
+
+def test_deflators_that_name_no_country_are_said_to_be_the_units(panel):
+    ppps, deflators = as_ppps(panel)
+    for data, whose in ((ppps, "of USA, whose PPPs are all 1"), (in_an_outside_unit(panel), "none of those in the")):
+        (notice,) = read([data], Options(pool=True), deflators=deflators).notices
+        assert whose in notice
+
+
+def test_deflators_that_cannot_be_rebased_are_refused(panel):
+    ppps, german = in_an_outside_unit(panel), indices_of(panel, "DEU")
+    for data, deflators, cause in (
+        (ppps.query("country != 'DEU'"), german, "those of DEU, which has no PPPs in the input"),
+        (ppps.query("country != 'DEU' or year != 2020"), german, "DEU, which has no PPP for g001.* in 2020"),
+        (ppps, pd.concat([german, indices_of(panel, "FRA")]), "deflators of DEU and FRA, and one country's are needed"),
+    ):
+        with pytest.raises(wbc.WbcError, match=cause):
+            read([data], Options(pool=True), deflators=deflators)
+
+
+def test_only_the_icps_waves_get_its_warning(panel):
+    waves = [layouts.simulated_icp(year=year).rename(columns={"ppp": "price"}) for year in (2011, 2017)]
+    assert "warns against pooling ICP waves" in read(waves, Options(pool=True)).notices[0]
+    assert read([panel], Options(pool=True)).notices == []
+
+
+def test_a_good_that_every_year_drops_is_named_once(panel):
+    panel.loc[(panel.good == "g002") & (panel.country == "DEU"), "quantity_per_capita"] *= -1
+    for pool in (False, True):
+        (notice,) = read([panel], Options(pool=pool)).notices
+        assert notice.count("g002") == 1 and notice.endswith("Likewise in the other years.")
+
+
+def test_one_country_over_the_years_is_told_to_pool(panel):
+    assert "add --pool." in read([panel[panel.country == "USA"]]).notices[0]
