@@ -16,6 +16,9 @@ settings.register_profile(
 settings.register_profile("long", parent=settings.get_profile("seeded"), derandomize=False, max_examples=3000)
 settings.load_profile("seeded")
 
+if os.name == "nt":  # these need bash, or the signals and limits of Unix
+    collect_ignore = ["cluster/test_cluster.py", "project/test_deploy.py", "store/test_store.py"]
+
 
 @pytest.fixture(scope="session")
 def needs():

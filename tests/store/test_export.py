@@ -45,7 +45,10 @@ def test_a_formula_stays_text_in_csv(out, command):
 
 def test_a_workbook_keeps_text_as_text_and_names_a_table_that_is_too_long(out, command, monkeypatch):
     monkeypatch.setattr("wbc_dask.store.export.SHEET_ROWS", 1000)
-    assert "bounds has 1,152 rows, more than a sheet holds" in command("export", out, "--format", "xlsx").stderr
+    monkeypatch.setattr("wbc_dask.store.export.CELL_CHARACTERS", 100)
+    notices = command("export", out, "--format", "xlsx").stderr
+    assert "bounds has 1,152 rows, more than a sheet holds" in notices
+    assert "run: a cell holds 100 characters, so text in options" in notices
     book = openpyxl.load_workbook(out / "export/results.xlsx")
     cells = {row[1].value: row[2] for row in book["countries"].iter_rows(min_row=2)}
     assert {code: (cells[code].value, cells[code].data_type) for code in NAMES} == {

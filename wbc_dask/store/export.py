@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from wbc_dask.store.stata import write_stata
 
 FORMATS = ("csv", "parquet", "dta", "xlsx")
 SHEET_ROWS = 1_048_575  # below the header
+CELL_CHARACTERS = 32_767
 FORMULA_START = r"^\s*[=+\-@]|^[\t\r]"
 
 
@@ -91,15 +93,10 @@ def _write_workbook(tables: dict[str, duckdb.DuckDBPyRelation], file: Path) -> l
             )
             about = notices[-1]
         else:
-            sheet, number = book.add_worksheet(name), 0
-            sheet.set_column(0, len(rows.columns) - 1, 16)
-            sheet.freeze_panes(1, 0)
-            sheet.write_row(0, 0, rows.columns, bold)
-            for batch in pa.RecordBatchReader.from_stream(rows):
-                for row in zip(*batch.to_pydict().values(), strict=True):
-                    number += 1
-                    for column, value in enumerate(row):
-                        _write_cell(sheet, number, column, value)
+            if cut := _write_sheet(book.add_worksheet(name), rows, bold):
+                notices.append(
+                    f"{name}: a cell holds {CELL_CHARACTERS:,} characters, so text in {listing(cut)} is cut."
+                )
         contents.write_row(line, 0, [name, count, about])
     if any("simulated" in rows.columns for name, rows in tables.items() if name != "run"):
         contents.write(len(tables) + 2, 0, SIMULATED, bold)
@@ -110,10 +107,21 @@ def _write_workbook(tables: dict[str, duckdb.DuckDBPyRelation], file: Path) -> l
     return notices
 
 
-def _write_cell(sheet: Any, row: int, column: int, value: object) -> None:
-    if isinstance(value, bool):
-        sheet.write_boolean(row, column, value)
-    elif isinstance(value, int | float) and math.isfinite(value):
-        sheet.write_number(row, column, value)
-    elif value is not None:
-        sheet.write_string(row, column, str(value))
+def _write_sheet(sheet: Any, rows: duckdb.DuckDBPyRelation, header: Any) -> list[str]:
+    """Gives the columns with text that is too long for a cell."""
+    names, cut = rows.columns, {}
+    sheet.set_column(0, len(names) - 1, 16)
+    sheet.freeze_panes(1, 0)
+    sheet.write_row(0, 0, names, header)
+    batches = (zip(*batch.to_pydict().values(), strict=True) for batch in pa.RecordBatchReader.from_stream(rows))
+    for line, row in enumerate(chain.from_iterable(batches), 1):
+        for column, value in enumerate(row):
+            if isinstance(value, bool):
+                sheet.write_boolean(line, column, value)
+            elif isinstance(value, int | float) and math.isfinite(value):
+                sheet.write_number(line, column, value)
+            elif value is not None:
+                sheet.write_string(line, column, text := str(value))
+                if len(text) > CELL_CHARACTERS:
+                    cut[names[column]] = True
+    return list(cut)
