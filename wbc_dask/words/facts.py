@@ -120,20 +120,21 @@ class Facts:
 
     @cached_property
     def _names(self) -> dict[str, str]:
-        """The input's names. Where it has none and its codes are plainly ISO's, ISO's names."""
-        names = {
-            _bare(sample, row["country"]): row["name"]
-            for sample in self.database.samples
-            for row in self.rows("countries", sample)
+        """The input's names. Where it gives none, and its codes are plainly ISO's, ISO's names."""
+        samples = self.database.samples
+        names = {_bare(s, row["country"]): row["name"] for s in samples for row in self.rows("countries", s)}
+        left_out = {
+            _bare(s, row["code"]) for s in samples for row in self.rows("exclusions", s) if row["kind"] == "country"
         }
-        if any(code != name for code, name in names.items()) or any(len(code) != 3 for code in names):
+        unnamed = {code for code in left_out | names.keys() if names.get(code, code) == code}
+        if not unnamed or any(len(code) != 3 for code in names):
             return names
         import pycountry
 
-        found = {code: country for code in names if (country := pycountry.countries.get(alpha_3=code))}
-        if len(found) < 0.9 * len(names):
+        known = {code: country for code in unnamed | names.keys() if (country := pycountry.countries.get(alpha_3=code))}
+        if len(known.keys() & names.keys()) < 0.9 * len(names):
             return names
-        return names | {code: getattr(country, "common_name", "") or country.name for code, country in found.items()}
+        return names | {code: getattr(known[code], "common_name", known[code].name) for code in unnamed & known.keys()}
 
 
 def with_article(place: str) -> str:
