@@ -1,5 +1,6 @@
 """The manual's code runs, and its tables and links are true."""
 
+import inspect
 import re
 from pathlib import Path
 
@@ -37,9 +38,9 @@ def test_the_python_in_the_manual_runs(results, capsys):
     assert "24 economies" in printed and "upper_bound" in printed
 
 
-def test_each_of_the_papers_figures_has_a_query_or_a_plot_that_gives_something(icp):
+def test_each_of_the_papers_figures_has_a_query_or_a_plot_that_gives_something(small_run):
     queries = re.findall(r"`(select .*?)`", text("paper.md"))
-    assert len(queries) == 8 and all(len(icp.sql(query)) for query in queries)
+    assert len(queries) == 8 and all(len(small_run.sql(query)) for query in queries)
     names = {name for page in catalogue.PAGES.values() for name in page if not name.endswith("_table")}
     assert set(re.findall(r'plot\("(\w+)"', text("paper.md"))) <= names
     assert names <= set(re.findall(r"`(\w+)`", text("report.md")))
@@ -66,3 +67,23 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_walk_through_shows_what_the_commands_print(icp, command):
+    summary, explanation, _ = blocks(ROOT / "docs/walkthrough.md", "text")
+    assert str(icp) + "\n" == summary and str(icp.explain("USA", "China")).startswith(explanation)
+    query = re.search(r'wbc sql out "(.*?)"', text("walkthrough.md"), re.DOTALL)[1]
+    assert command("sql", icp._database.file, query, "--format", "markdown").stdout in text("walkthrough.md")
+
+
+def test_the_python_reference_has_every_name_option_and_default():
+    page = text("python.md")
+    assert set(wbc.__all__) <= set(re.findall(r"\w+", page))
+    options = re.findall(
+        r"`(\w+)`", " ".join(re.findall(r"^\| (.*?) \|", page.split("| option |")[1].split("\n\n")[0], re.MULTILINE))
+    )
+    assert sorted(options) == sorted(inspect.signature(wbc.run).parameters.keys() - {"inputs"})
+    for name, method in inspect.getmembers(wbc.Results, inspect.isfunction):
+        given = list(inspect.signature(method).parameters.values())[1:]
+        call = ", ".join(p.name if p.default is p.empty else f"{p.name}={p.default!r}" for p in given).replace("'", '"')
+        assert name.startswith("_") or f"`{name}({call})`" in page
