@@ -14,7 +14,7 @@ from wbc_dask.sources.dataset import Dataset, Source
 from wbc_dask.sources.files.opening import Input, Opener, explained
 from wbc_dask.sources.files.sheet import Layout, Sheet, gathered, plain, texts
 from wbc_dask.sources.intake import Intake
-from wbc_dask.sources.layouts import api
+from wbc_dask.sources.layouts import api, matrix
 from wbc_dask.sources.layouts.known import DATA_EXPECTED, DATA_LAYOUTS, PUBLISHERS, Recogniser
 from wbc_dask.store.queries import script
 
@@ -40,7 +40,7 @@ class Loader:
     ) -> None:
         """Load every table of a file, folder or DataFrame that has one of the layouts."""
         publishers = self.publishers if layouts is DATA_LAYOUTS else []
-        loaded, passed_over, first_row = False, [], ""
+        loaded, passed_over, first_row, remedy = False, [], "", ""
         for file in self.opener.open(source, label):
             with explained(file.place):
                 for sheet in file.sheets:
@@ -54,11 +54,12 @@ class Loader:
                         passed_over.append(sheet.place)
                         widest = max(filled, key=lambda row: sum(map(bool, row)))
                         first_row = first_row or listing(repr(plain(cell)[:30]) for cell in widest if cell)
+                        remedy = remedy or (publishers and matrix.advice(sheet)) or f"Give {expected}."
         place = label if not isinstance(source, str) and hasattr(source, "columns") else str(source)
         if loaded:
             self.dataset.unread += passed_over
         elif passed_over:
-            raise WbcError(f"{passed_over[0]}: no known header, only {first_row}. Give {expected}.")
+            raise WbcError(f"{passed_over[0]}: no known header, only {first_row}. {remedy}")
         elif not place.lower().endswith("metadata.csv"):
             raise WbcError(f"{place}: it is empty. Give {expected}.")
 

@@ -28,8 +28,8 @@ def sheet(place: str, file: IO[bytes]) -> Sheet:
         role, numbers = heading(name).role, frame[name]
         if not pd.api.types.is_numeric_dtype(numbers):
             continue
-        labels = {number: label_sets.get(label_set, {}).get(number) for number in numbers.dropna().unique()}
-        labels = {number: label for number, label in labels.items() if label}
+        labels = label_sets.get(label_set, {})
+        labels = {n: labels[n] for n in numbers[numbers.isin(list(labels))].unique() if labels[n]}
         if not labels:
             frame[name] = _dates(numbers, display) if role == "year" else numbers
         elif not _are_codes(role, labels):

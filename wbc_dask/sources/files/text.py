@@ -84,20 +84,20 @@ def _delimiter(lines: list[str]) -> str:
     if re.fullmatch(r'"[^"]*"( "[^"]*")+\s*', lines[0]):  # as R's write.table has it
         return " "
 
-    def merit(delimiter: str) -> tuple[int, int, bool]:
-        rows = [
-            re.sub(r'"[^"]*"', lambda cell: cell[0].replace(delimiter, ""), line).split(delimiter) for line in lines
-        ]
-        named = max(sum(map(_is_name, row)) for row in rows if len(row) > 1 or row is rows[0])
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        return named if widths and named > 1 else 0, max(widths.values(), default=0), delimiter != ","
-
-    best = max(",;\t|", key=merit)
+    merits = {delimiter: _merit(lines, delimiter) for delimiter in ";\t|,"}
+    if any(rows for _, rows in merits.values()):
+        return max(merits, key=merits.__getitem__)
     names = lines[0].split()
-    if not merit(best)[1] and len(names) > 1 and 2 * sum(map(_is_name, names)) > len(names):
-        return " "
-    return best if merit(best)[1] else ","
+    return " " if len(names) > 1 and 2 * sum(map(_is_name, names)) > len(names) else ","
+
+
+def _merit(lines: list[str], delimiter: str) -> tuple[int, int]:
+    """The most known names in one row, if there are several, and the most rows of one width."""
+    unquoted = (re.sub(r'"[^"]*"', lambda cell: cell[0].replace(delimiter, ""), line) for line in lines)
+    rows = [line.split(delimiter) for line in unquoted if delimiter in line]
+    names = max((sum(map(_is_name, row)) for row in rows), default=0)
+    return names if names > 1 else 0, max(Counter(map(len, rows)).values(), default=0)
 
 
 def _is_name(cell: str) -> bool:
-    return cell.lstrip('" ')[:1].isalpha() and (word(cell) in databank.ROLES or bool(heading(cell).role))
+    return not cell[:1].isdigit() and (word(cell) in databank.ROLES or bool(heading(cell).role))

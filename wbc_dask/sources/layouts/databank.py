@@ -8,6 +8,7 @@ import re
 from wbc_dask.errors import WbcError
 from wbc_dask.sources import countries
 from wbc_dask.sources.files.sheet import Column, Layout, Row, Sheet, plain, word
+from wbc_dask.sources.layouts.headers import has_measures
 
 CODES = {
     "countrycode": "country",
@@ -26,7 +27,7 @@ LABEL_OF = {"country": "name", "good": "good_name", "measure": "measure_name", "
 DIMENSIONS = {"country": "Country", "good": "Series", "measure": "Classification"}
 
 YEAR = re.compile(r"(?:YR|X|X?\d{4}_?YR)?((?:19|20)\d\d)", re.IGNORECASE)
-INDICATOR = re.compile(r"[A-Z]{2}(\.[A-Z\d]+){2,}", re.IGNORECASE)
+INDICATOR = re.compile(r"(?!PP\.CD)[A-Z]{2}(\.[A-Z\d]+){2,}", re.IGNORECASE)  # PP.CD.ZS is one of the ICP's measures
 SERIES = re.compile(rf"\d{{7}}|SP\..+|{INDICATOR.pattern}", re.IGNORECASE)
 MEASURE = re.compile(r"PPPGlob|CN|CD|PP\.CD|PCAP\.(CD|PP)|EXR|POP", re.IGNORECASE)
 CODE = {"country": re.compile(r"[A-Z\d]{3}", re.IGNORECASE), "good": SERIES, "measure": re.compile(r"[\w.]+")}
@@ -78,9 +79,11 @@ def _keys(header: Row, body: list[Row]) -> dict[str, int]:
 
 
 def _is_tidy(header: Row, keys: dict[str, int], values: list[Column]) -> bool:
-    """Whether the only codes in the header are populations or rates, as R's clients head them in a tidy table."""
-    bare = all(column.header.upper() in (*OF_INDICATORS, "POP", "EXR") for column in values)
-    return (bare and not keys.keys() & {"measure", "good"}) or (bare and "ppp" in map(word, header))
+    """Whether this is a tidy table after all, in which a unit in brackets or ``pop`` looked like a code."""
+    if "measure" in keys or any(column.year for column in values):
+        return False
+    of_countries = all(column.header.upper() in (*OF_INDICATORS, "POP", "EXR") for column in values)
+    return has_measures(header) or (of_countries and "good" not in keys)
 
 
 def _value_columns(row: Row, keys: dict[str, int]) -> list[Column]:

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from wbc_dask.sources.files.sheet import plain, word
+from wbc_dask.sources.files.sheet import Row, plain, word
 
 # Each role's names. A name on a role's first line is a code, and wins over one on its second.
 NAMES = {
@@ -57,7 +57,7 @@ LOOSE = 2  # the rank of such a name, and of one with a unit
 
 SCALES = {
     1e3: "thousands?|000s?|1 ?000s?|ths",
-    1e6: "millions?|mn|mln|mil|mill|mio|m",
+    1e6: "millions?|mn|mln|mil|mill|mio",
     1e9: "billions?|bn|bln|bil",
     1e12: "trillions?|tn",
 }
@@ -98,6 +98,8 @@ class Heading:
 @lru_cache(maxsize=1 << 14)
 def heading(header: str) -> Heading:
     """The meaning of ``ppp``, ``Expenditure (millions, LCU)``, R's ``PPP..US..1.``, or ``pop2017``."""
+    if not re.search("[a-df-z]", header, re.IGNORECASE):  # most cells are numbers
+        return Heading()
     words = _words(header)
     if "%" in words or len(words) > 16:
         return Heading()
@@ -113,6 +115,11 @@ def heading(header: str) -> Heading:
             inverted = role in ("ppp", "parity", "exchange_rate") and _says(rest, f"(?:{MONEY}) (?:per )?(?:{LOCAL})")
             return Heading() if inverted else described(role, rest)
     return Heading()
+
+
+def has_measures(row: Row) -> bool:
+    """Whether some of these headers name prices or amounts, as those of a tidy table do."""
+    return any(heading(cell).role in (*PRICES, *AMOUNTS) for cell in row)
 
 
 def named_measure(name: str) -> str | None:

@@ -17,7 +17,6 @@ DATA_LAYOUTS: tuple[Recogniser, ...] = (
     tidy.recognise,
 )
 DATA_EXPECTED = (
-    "a DataBank export, an API reply, a researcher workbook, a download from Eurostat or the OECD, a tidy table with "
-    "the columns country, good, ppp or price, and expenditure or quantity, or a matrix of goods by countries in a "
-    "file or sheet named ppp or expenditure, with its first column headed good or country"
+    "a DataBank export, an API reply, a researcher workbook, a download from Eurostat or the OECD, or a tidy table "
+    "with the columns country, good, ppp or price, and expenditure or quantity"
 )

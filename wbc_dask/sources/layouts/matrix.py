@@ -16,6 +16,7 @@ from wbc_dask.sources.layouts.headers import (
     PRICES,
     Heading,
     described,
+    has_measures,
     heading,
     named_measure,
 )
@@ -38,7 +39,7 @@ def recognise(sheet: Sheet) -> Layout | None:
     corner = next((p for p, column in enumerate(columns) if any(column) and not _is_index(names, p)), None)
     if corner is None or (measure := _measure(sheet, names[corner], header)) is None:
         return None
-    if set(roles[corner + 1 :]) & {*PRICES, *AMOUNTS, measure.role}:
+    if measure.role in roles[corner + 1 :] or _has_own_measures(sheet.head, header, corner):
         return None
 
     keys = _keys(names)
@@ -61,6 +62,31 @@ def recognise(sheet: Sheet) -> Layout | None:
     ignored = [name for position, name in enumerate(names) if name and position not in used]
     plural = "countries" if dimension == "country" else f"{dimension}s"
     return Layout(f"table of {measure.role}, {plural} in the columns", header, keys, values, ignored)
+
+
+def _has_own_measures(rows: list[Row], header: int, corner: int) -> bool:
+    """Whether the columns name their measures, as ``ppp`` or ``ppp_food`` do, so that the table's name says nothing."""
+    names = rows[header][corner + 1 :]
+    tidy = any(has_measures(row[corner + 1 :]) for row in rows[header : header + 3])
+    return tidy or 2 * sum(named_measure(name) in (*PRICES, *AMOUNTS) for name in names) > len(names)
+
+
+def advice(sheet: Sheet) -> str:
+    """What a table of no known layout lacks, if it looks like one of a single measure."""
+    header = _header(sheet.head)
+    names = [] if header is None else [plain(cell) for cell in sheet.head[header]]
+    keys, others = _keys(names), [name for name in names if name and not heading(name).role]
+    if "country" in keys and others and all(map(YEAR.fullmatch, others)):
+        return (
+            "Its columns are years, but nothing says what their values are. Name the file or sheet after the measure, "
+            "as in population.csv or ppp.csv. Or add the World Bank's codes in columns series and classification."
+        )
+    if len(others) > 1 and (countries.are_countries(others) or not names[0]):
+        return (
+            "If it is a matrix of goods by countries, head its first column good or country, and name the file or "
+            "sheet after the measure, as in ppp.csv and expenditure.csv."
+        )
+    return ""
 
 
 def _keys(names: Row) -> dict[str, int]:

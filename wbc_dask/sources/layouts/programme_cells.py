@@ -1,6 +1,7 @@
 """The programme's observations made ready for SQL. Their keys repeat, so each spelling is looked up once."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import astuple
 
 import pyarrow as pa
@@ -77,5 +78,5 @@ def _year(cell: str) -> int | None:
     return int(found[1]) if found else None
 
 
-def _table(rows: list[tuple[object, ...]], **types: pa.DataType) -> pa.Table:
+def _table(rows: Sequence[tuple[object, ...]], **types: pa.DataType) -> pa.Table:
     return pa.Table.from_pylist([dict(zip(types, row, strict=True)) for row in rows], pa.schema(types))

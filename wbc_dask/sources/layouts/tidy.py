@@ -5,8 +5,8 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from wbc_dask.errors import WbcError, listing
-from wbc_dask.sources.files.sheet import NUMBER_MARK, Column, Layout, Row, Sheet, plain, word
-from wbc_dask.sources.layouts.headers import AMOUNTS, KEYS, LOOSE, MEASURES, OF_COUNTRY, PRICES, Heading, heading
+from wbc_dask.sources.files.sheet import Column, Layout, Row, Sheet, plain, word
+from wbc_dask.sources.layouts.headers import AMOUNTS, KEYS, LOOSE, MEASURES, OF_COUNTRY, PRICES, heading
 
 
 def recognise(sheet: Sheet) -> Layout | None:
@@ -42,7 +42,7 @@ def deflators(sheet: Sheet) -> Layout | None:
     header, columns = found
     _require(sheet, header, columns, "good", "year")
     position = columns.get("deflator", columns.get("price", 0))
-    keys = {role: columns[role] for role in ("year", "good", "country") if role in columns}
+    keys: dict[str, int] = {role: columns[role] for role in ("year", "good", "country") if role in columns}
     return Layout("deflators", header, keys, [Column(position, "deflator", "deflator", country="*")])
 
 
@@ -71,9 +71,9 @@ def _header(sheet: Sheet, measures: Collection[str]) -> tuple[int, dict[str, int
 
 def _candidates(row: Row, measures: Collection[str]) -> dict[str, list[tuple[int, int]]]:
     """The rank and position of each column that could have each role."""
-    named, loose = defaultdict(list), defaultdict(list)
+    named, loose = (defaultdict[str, list[tuple[int, int]]](list) for _ in range(2))
     for position, cell in enumerate(row):
-        said = heading(cell) if cell[:1] != NUMBER_MARK else Heading()
+        said = heading(cell)
         if said.role in KEYS or said.role in measures:
             (loose if said.rank == LOOSE else named)[said.role].append((said.rank, position))
     # A header with a unit counts only where no plain name does its work, and no other header could. A measure may
