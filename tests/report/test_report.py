@@ -1,208 +1,257 @@
-"""The report and the dashboard in headless Chromium, and the figures without one."""
+"""report.html in headless Chromium, offline, held against the tables."""
 
-import re
-import shutil
-import subprocess
-import sys
+from urllib.parse import parse_qs, urlparse
+from xml.etree import ElementTree
 
-import holoviews as hv
-import pandas as pd
+import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from browsing import ODD_CODE, ODD_NAME, cells, csv, download, figures, hover
+from PIL import Image
+from playwright.sync_api import expect
+from pytest import approx
 
-import wbc_dask as wbc
-from wbc_dask.report import catalogue, violations_page
-from wbc_dask.report.view import View
-from wbc_dask.sources.simulated import simulate
+from wbc_dask.words.wording import method_name, number
 
 pytestmark = pytest.mark.xdist_group("browser")
-HOSTILE = "<img src=x onerror=alert(1)>"
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-PAGES = ["Reference consumer", "Bounds", "Violations", "GSS against GEKS", "Over time", "Stress test"]
-PLOTS = """() => [...Bokeh.index.all_views()].filter((view) => view.model.type == "Figure" && view.el.isConnected)"""
-# Where on the screen a point of the first plot that has the named source is, and the source's data.
-LOCATE = f"""([name, x, y]) => {{
-    const view = ({PLOTS})().find((view) => view.model.renderers.some((r) => r.data_source?.name == name));
-    view.el.scrollIntoView();
-    const box = view.el.getBoundingClientRect();
-    return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)];
-}}"""
-expect.set_options(timeout=60_000)
+PAGES = ["Findings", "Reference consumer", "Bounds", "Violations", "GSS against GEKS", "Living standards", "Country"]
+IN_TURN = [("2021", "general", ODD_CODE), ("2019", "general", "IND"), ("2020", "homothetic", "JPN")]
 
 
 @pytest.fixture(scope="module")
-def results(tmp_path_factory):
-    data = simulate(30, 5, 2, noise=0.9, seed=4).tidy().astype({"name": str})
-    data.loc[data.country == "CHN", "name"] = HOSTILE
-    done = wbc.run(data, output=tmp_path_factory.mktemp("report"), report=False, simulated=True)
-    done.stress(draws=5)
-    return done
+def report(uneven):
+    return uneven.report().as_uri()
 
 
-@pytest.fixture
-def page(needs):
-    """A page that may ask only for the address it was sent to, and may log no error."""
-    browser_path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    needs(browser_path, "Chromium is not installed")
-    problems = []
-    with (
-        sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=browser_path, args=QUIET) as browser,
-    ):
-        opened = browser.new_page(viewport={"width": 1280, "height": 900})
-        opened.set_default_timeout(60_000)
-        opened.route(
-            re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: problems.append(route.request.url) or route.abort()
-        )
-        opened.on("console", lambda message: message.type == "error" and problems.append(message.text))
-        opened.on("pageerror", lambda error: problems.append(str(error)))
-        opened.on("dialog", lambda dialog: problems.append("a script ran") or dialog.dismiss())
-        yield opened
-    assert problems == []
+def settled(page):
+    page.wait_for_selector("main[aria-busy=false]")
+    return figures(page)
 
 
-def rate(results, sample, tastes, method):
-    query = (
-        "select error_rate from appraisal where (sample, tastes, method, style, bases) = (?, ?, ?, 'laspeyres', 'all')"
-    )
-    return results.sql(query, [sample, tastes, method]).squeeze()
-
-
-def hover(page, source, x, y):
-    page.mouse.move(*page.evaluate(LOCATE, [source, x, y]))
-    return page.locator(".bk-Tooltip:visible")
-
-
-def test_the_report_works_offline_and_shows_the_tables_numbers(page, results):
-    def choose(action):
-        action()
-        page.wait_for_selector("main[aria-busy=false]")
-
+def visit(page, address):
     page.context.set_offline(True)
-    choose(lambda: page.goto(results.report().as_uri()))
+    page.goto(address)
+    return settled(page)
+
+
+def tab(page, name):
+    page.get_by_role("tab", name=name, exact=True).click()
+    return settled(page)
+
+
+def find(page, typed):
+    page.fill("#country", typed)
+    page.press("#country", "Enter")
+    return settled(page)
+
+
+def in_turn(page, results):
+    """Choose each year, tastes and country with the controls, and give the figures and a way to ask the tables."""
+    for year, tastes, country in IN_TURN:
+        page.select_option("#year", year)
+        page.select_option("#tastes", tastes)
+        name = results.sql("select name from countries where country = ?", [country]).name[0]
+
+        def rows(table, rest="", year=year, tastes=tastes):
+            return results.sql(f"from {table} where sample = ? and tastes = ? {rest}", [year, tastes])
+
+        yield find(page, name), rows, country, name
+
+
+def test_the_findings_and_the_hub_follow_the_choices(page, report, uneven):
+    visit(page, report)
+    assert page.get_by_role("tab").all_text_contents() == [*PAGES, "Over time", "Stress test"]
     expect(page.locator(".simulated")).to_be_visible()
-    expect(hover(page, "outlines", 1.35, 0.68)).to_contain_text(HOSTILE)
-    assert page.get_by_role("tab").all_text_contents() == PAGES
-
-    for sample, tastes in (("2020", "homothetic"), ("2021", "general")):
-        choose(lambda: page.select_option("#sample", sample))  # noqa: B023
-        choose(lambda: page.select_option("#tastes", tastes))  # noqa: B023
-        expect(page.locator("#opening")).to_contain_text(
-            f"bounds for {rate(results, sample, tastes, 'geks'):.1%} of pairs"
+    outsiders = []
+    for drawn, rows, _, name in in_turn(page, uneven):
+        hub, rates = (
+            rows("hub"),
+            rows("appraisal", "and style = 'laspeyres' and bases = 'all' order by error_rate, method"),
         )
-        for name in PAGES:
-            choose(page.get_by_role("tab", name=name).click)
-            sizes = page.evaluate(f"({PLOTS})().map((view) => Math.min(view.frame.bbox.width, view.frame.bbox.height))")
-            assert len(sizes) >= 2 and min(sizes) > 150
-            assert page.locator("img").count() == 0
-            assert page.evaluate("document.documentElement.scrollWidth") <= 1280
-
-    choose(page.get_by_role("tab", name="GSS against GEKS").click)
-    gini = results.sql("select gini from world where (sample, tastes, method) = ('2021', 'general', 'gss')").squeeze()
-    expect(page.locator("#world_table tbody tr").first).to_contain_text(f"{gini:.3f}")
-
-    choose(page.get_by_role("tab", name="Violations").click)
-    expect(page.locator("#appraisal_table tr", has_text="Fisher")).to_contain_text(
-        f"{rate(results, '2021', 'general', 'fisher'):.2%}"
-    )
-    choose(lambda: page.select_option("#method", "exchange_rate"))
-    here = "sample = '2021' and tastes = 'general'"
-    corrected = results.sql(f"from parities where {here} and method = 'exchange_rate' and corrected <> parity")
-    expect(page.locator("#corrected_table tbody tr")).to_have_count(len(corrected))
-    order = results.sql(f"from parities where {here} and method = 'geks' order by real_expenditure").country.tolist()
-    worst = results.sql(
-        f"from violations where {here} and method = 'exchange_rate' and base = 'CHN' order by excess desc"
-    ).iloc[0]
-    tooltip = hover(page, "heat", order.index(worst.partner), order.index("CHN"))
-    for part in (HOSTILE, f"({worst.partner})", f"{worst.excess:.2%} {worst.side}"):
-        expect(tooltip).to_contain_text(part)
+        outsiders.append(sum(~hub.member))
+        assert set(drawn["hub_map"].marks("outside the hub")["code"]) == set(hub.country[~hub.member]) - {ODD_CODE}
+        assert drawn["hub_map"].legend == ["in the hub", "outside the hub"][: 1 + any(~hub.member)]
+        assert drawn["hub_map"].tags == [name]
+        expect(page.locator("#hub_map h3")).to_contain_text(
+            f"{sum(hub.member)} of {len(hub)}" if outsiders[-1] else "All 11"
+        )
+        expect(page.locator("#opening")).to_contain_text(f"{rates.set_index('method').error_rate['geks']:.1%} of pairs")
+        bars, floor = drawn["error_rates"], rows("consistency").error_floor[0]
+        assert bars.y["names"] == [method_name(method) for method in rates.method]
+        assert bars.y["range"] == approx([len(rates) - 0.4, -0.6])
+        assert bars.marks("below the bounds")["x1"] == list(rates.error_rate)
+        assert bars.marks("error floor")["x"] == [floor] * int(floor > 0)
+        bars.assert_fits("x", [0, *rates.error_rate, *rates.error_magnitude.dropna().clip(upper=1)])
+    assert [count > 0 for count in outsiders] == [True, False, True]
 
 
-@pytest.fixture
-def served(results):
-    arguments = [sys.executable, "-m", "wbc_dask.cli", "serve", results._database.file.parent, "--port", "0"]
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
-        finally:
-            server.kill()
+def test_the_violations_follow_the_choices_and_the_index(page, report, uneven):
+    visit(page, report + "#page=violations&index=exchange_rate")
+    methods = ["exchange_rate", "geks", "geks"]  # 2019 has no exchange rates
+    for method, (drawn, rows, _, _) in zip(methods, in_turn(page, uneven), strict=True):
+        assert page.input_value("#method") == method
+        assert ("error_rates_outside" in drawn) == any(~rows("hub").member)
+        order = rows("parities", "and method = 'geks' order by real_expenditure").country.tolist()
+        found, square = rows("violations", f"and method = '{method}'"), np.full((len(order),) * 2, np.nan)
+        signed = np.where(found.side == "above", found.excess, -found.excess)
+        square[found.base.map(order.index).astype(int), found.partner.map(order.index).astype(int)] = signed
+        assert drawn["heatmap"].marks(0)["image"][0] == approx(list(square.ravel()), abs=1e-3, nan_ok=True)
+        assert drawn["heatmap"].x["range"] == [-1, len(order)]
+        expect(page.locator("#heatmap h3")).to_contain_text(method_name(method))
+        corrected = rows("parities", f"and method = '{method}' and corrected <> parity").corrected
+        assert sorted(cells(page, "#corrected_table", 5)) == sorted(number(value, 5) for value in corrected)
+
+    page.select_option("#method", "exchange_rate")
+    settled(page)
+    worst = rows("violations", f"and method = 'exchange_rate' and base = '{ODD_CODE}' order by excess desc").iloc[0]
+    tooltip = hover(page, "heatmap", order.index(worst.partner), order.index(ODD_CODE))
+    expect(tooltip).to_contain_text(ODD_NAME)
+    expect(tooltip).to_contain_text(f"{worst.excess:.1%} {worst.side}")
 
 
-def test_the_dashboard_follows_its_controls_and_downloads_tables(page, results, served):
-    def open_page(name, shows):
-        page.get_by_role("button", name=name, exact=True).click()
-        expect(page.locator(f".{shows} h3")).to_be_visible()
-
-    page.goto(served)
-    expect(page.locator(".hub_map canvas").first).to_be_visible()
-    page.get_by_label("Year").select_option("2020")
-    page.get_by_label("Tastes").select_option("homothetic")
-    expect(page.locator(".findings")).to_contain_text(
-        f"bounds for {rate(results, '2020', 'homothetic', 'geks'):.1%} of pairs"
-    )
-    for name, shows in (
-        ("Bounds", "improvements"),
-        ("Over time", "gini_over_time"),
-        ("Stress test", "stress_hub"),
-        ("GSS against GEKS", "lorenz"),
-        ("Violations", "heatmap"),
-    ):
-        open_page(name, shows)
-
-    page.get_by_label("Index").select_option(label="Rao")
-    page.get_by_label("Base").select_option(label=f"{HOSTILE} (CHN)")
-    expect(page.locator(".corrected_table h3")).to_have_text("Rao: taste-corrected parities against CHN")
-    violations = results.sql(
-        "from violations where (sample, tastes, method, base) = ('2020', 'homothetic', 'rao', 'CHN')"
-    )
-    expect(page.locator(".corrected_table tbody tr")).to_have_count(len(violations))
-
-    open_page("Pair", "pair")
-    page.get_by_label("Partner").select_option(label="India (IND)")
-    bounds = results.sql(
-        "from bounds where (sample, tastes, base, partner) = ('2020', 'homothetic', 'CHN', 'IND')"
-    ).iloc[0]
-    expect(page.locator(".pair h3")).to_contain_text(f"India (IND), of the living standard of {HOSTILE}")
-    expect(page.locator(".explanation p").first).to_contain_text(
-        f"between {bounds.lower_bound:.9g} and {bounds.upper_bound:.9g}"
-    )
-
-    open_page("Tables", "table")
-    expect(page.locator(".table tbody tr").first).to_contain_text("2020homothetic")
-    page.get_by_label("Table", exact=True).select_option("countries")
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download countries.csv").click()
-    rows = pd.read_csv(download.value.path())
-    assert rows.expenditure.tolist() == results.table("countries").expenditure.tolist() and rows.simulated.all()
-    assert page.locator("img[src=x]").count() == 0
+def test_parities_and_inequality_follow_the_choices(page, report, uneven):
+    visit(page, report + "#page=gss-against-geks")
+    for drawn, rows, country, name in in_turn(page, uneven):
+        geks = rows("parities join countries using (sample, country)", "and method = 'geks' order by real_expenditure")
+        unit, bounds = geks.exchange_rate.fillna(geks.parity), drawn["parity_bounds"]
+        assert bounds.marks("bounds")["y0"] == approx(list(geks.lower_bound / unit))
+        assert bounds.marks("GEKS")["y"] == approx(list(geks.parity / unit))
+        assert ("Price level" in bounds.y["label"]) == geks.exchange_rate.notna().all()
+        assert [label[:8] for label in bounds.x["names"]] == list(geks.name.str[:8])
+        assert bounds.marks(3)["x"] == [list(geks.country).index(country)]
+        bounds.assert_fits("y", [*geks.lower_bound / unit, *geks.upper_bound / unit, *geks.parity / unit], log=True)
+        world = rows("world", "and method in ('exchange_rate', 'geks', 'gss') order by method")
+        assert drawn["lorenz"].legend == [
+            f"{method_name(row.method)}: Gini {row.gini:.3f}" for row in world.itertuples()
+        ]
+        curve = rows("lorenz", "and method = 'gss' order by population_share")
+        assert drawn["lorenz"].marks(drawn["lorenz"].legend[-1])["y"] == [0, *curve.expenditure_share]
+        assert sorted(drawn["base_sensitivity"].marks(0)["y"]) == sorted(rows("base_sensitivity").output_gap)
+        assert [drawn[figure].tags for figure in ("parity_bounds", "parity_scatter", "lorenz")] == [[name]] * 3
+    assert find(page, "")["lorenz"].tags == []
 
 
-def test_every_figure_is_there_for_a_notebook(results):
-    names = [name for page in catalogue.PAGES.values() for name in page if not name.endswith("_table")]
-    assert all(isinstance(results.plot(name, year=2020), hv.Overlay) for name in names)
-    gini = results.sql("select gini from world where (sample, tastes, method) = ('2021', 'general', 'geks')").squeeze()
-    assert f"GEKS: Gini {gini:.3f}" in [curve.label for curve in results.plot("lorenz", base="IND")]
-    with pytest.raises(wbc.WbcError, match="Choose from hub_map, cycles"):
-        results.plot("pie")
+def test_living_standards_follow_the_choices(page, report, uneven):
+    visit(page, report + "#page=living-standards")
+    for drawn, rows, _, name in in_turn(page, uneven):
+        living, bars = rows("living_standards", "order by middle"), drawn["living_standards"].marks(0)
+        assert sorted(zip(bars["y0"], bars["y1"], strict=True)) == sorted(
+            zip(living.lower_bound, living.upper_bound, strict=True)
+        )
+        assert all(np.diff(np.multiply(bars["y0"], bars["y1"])) > -1e-6)
+        incomes = rows("parities", "and method = 'gss'").real_expenditure
+        assert sorted(drawn["living_standards"].marks("real income by the GSS")["y"]) == sorted(incomes)
+        total, span = rows("world_living_standard").iloc[0], drawn["world_living_standard"].marks(0)
+        assert (span["x0"], span["x1"]) == ([total.output_low], [total.output_high])
+        drawn["world_living_standard"].assert_fits("x", [total.output_low, total.output_high, *rows("world").output])
+        reversed_pairs = rows("reversals", "order by reversed, method").reversed
+        counts = [int(text) for text in drawn["reversals"].marks(2)["text"]] if "reversals" in drawn else []
+        assert counts == list(reversed_pairs) * int(reversed_pairs.any())
+        assert page.locator("#living_table tr.chosen td:first-child").all_text_contents() == [name]
 
 
-def test_a_chart_takes_the_place_of_the_map_where_codes_are_not_countries(small):
-    plot = wbc.run(small.assign(country="Region " + small.country), tastes="general").plot("hub_map")
-    assert sum(len(marks) for marks in plot) == 24 and hv.render(plot).select(name="outlines") == []
+def test_a_country_has_a_page_of_its_own(page, report, uneven):
+    visit(page, report + "#page=country")
+    expect(page.locator(".hint")).to_be_visible()
+    for drawn, rows, country, name in in_turn(page, uneven):
+        living = rows("living_standards join hub using (sample, tastes, country)", "order by middle desc")
+        own, place = living.set_index("country").loc[country], list(living.country).index(country)
+        expect(page.locator("#country_table h3")).to_have_text(f"{name} in {own['sample']}")
+        answers = page.locator("#country_table p").all_text_contents()
+        assert answers[0].startswith("Yes" if own.member else "No. Round the cycle")
+        assert f"between {number(own.lower_bound, 4)} and {number(own.upper_bound, 4)} US dollars" in answers[2]
+        assert answers[3].startswith(f"Rank {own.best_rank:.0f} " if own.member else "Outsiders have no rank")
+        assert drawn["country_neighbours"].marks("bounds")["x0"] == list(
+            living.lower_bound[max(0, place - 5) : place + 6]
+        )
+
+        parities, figure = rows("parities", f"and country = '{country}'"), drawn["country_parity"]
+        marks = [figure.marks(side) for side in ("within the bounds", "above", "below")]
+        shown = {figure.y["names"][y]: x for part in marks for x, y in zip(part["x"], part["y"], strict=True)}
+        assert shown == dict(zip(parities.method.map(method_name), parities.parity, strict=True))
+        assert len(marks[0]["x"]) == sum(parities.corrected == parities.parity)
+        figure.assert_fits("x", [*parities.parity, parities.lower_bound[0], parities.upper_bound[0]], log=True)
+
+        years = uneven.sql(
+            "from living_standards where (country, tastes) = (?, ?) order by sample", [country, own.tastes]
+        )
+        bars = drawn["country_living_over_time"].marks("bounds")
+        assert (bars["x0"], bars["y1"]) == (list(years["sample"].astype(int)), list(years.upper_bound))
+        assert drawn["country_rank_over_time"].marks(0)["tip1"] == list(years.best_rank.dropna())
+        assert drawn["country_parity_over_time"].marks("GEKS")["y"][int(own["sample"]) - 2022] == shown["GEKS"]
+
+    page.select_option("#year", "2019")
+    assert "country_parity" not in find(page, ODD_NAME)
+    expect(page.locator("#country_table")).to_contain_text("Not in the sample of 2019")
 
 
-def test_the_heat_map_groups_many_countries(results, monkeypatch):
-    view = View(results._database, "2021", "general", "exchange_rate")
-    full = violations_page.heat(view)
-    monkeypatch.setattr(violations_page, "HEAT_CELLS", 10)
-    grouped = violations_page.heat(view)
-    assert grouped.shape == (10, 10) and grouped[0, 9] == pytest.approx(
-        pd.Series(full[:3, 27:].ravel()).mean(), abs=1e-4
-    )
+def test_names_stay_text_in_the_search_box_the_address_and_the_downloads(page, report, uneven):
+    visit(page, report + "#page=living-standards&year=1066&country=NONE")
+    find(page, "<b>nobody")
+    expect(page.locator("#found")).to_have_text("Nothing here is called “<b>nobody”.")
+    find(page, "ONERROR")
+    assert parse_qs(urlparse(page.url).fragment) == {
+        "page": ["living-standards"],
+        "year": ["2021"],
+        "tastes": ["general"],
+        "country": [ODD_CODE],
+    }
+    page.reload()
+    assert settled(page)["living_standards"].tags == [ODD_NAME] == [page.input_value("#country")]
+
+    rows = csv(page, "#living_standards").set_index("country")
+    stored = uneven.sql("from living_standards where (sample, tastes) = ('2021', 'general')").set_index("country")
+    assert rows.upper_bound.to_dict() == stored.upper_bound.to_dict() and rows.simulated.all()
+    assert rows.name[ODD_CODE] == "'" + ODD_NAME and set(rows.year) == {2021}
+    picture = download(page, "#living_standards", "SVG")
+    parts = list(ElementTree.parse(picture.path()).iter())
+    assert {ODD_NAME, "real income by GEKS"} <= {part.text for part in parts} and "simulated" in parts[-1].text
+    assert not {"img", "image", "script"} & {part.tag.rpartition("}")[2] for part in parts}
+    assert picture.suggested_filename == "living_standards-2021-general.svg" and page.locator("img").count() == 0
+    with Image.open(download(page, "#living_standards", "PNG").path()) as printed:
+        assert printed.width > 2000 and (0, 153, 136) in {rgb for _, rgb in printed.convert("RGB").getcolors(1 << 24)}
 
 
-def test_a_pooled_sample_has_a_report_with_its_years(panel, tmp_path):
-    results = wbc.run(panel, pool=True, tastes="general", output=tmp_path)
-    assert "60 country-years" in (tmp_path / "report.html").read_text()
-    geks = next(curve for curve in results.plot("error_rates_over_time") if curve.label == "GEKS")
-    assert geks.dimension_values("y").mean() == pytest.approx(rate(results, "pooled", "general", "geks"))
+def test_tables_sort_and_the_back_button_goes_back(page, report):
+    visit(page, report + "#page=living-standards")
+    heading = page.locator("#living_table").get_by_role("button", name="At least")
+    for descending in (False, True):
+        heading.click()
+        values = [float(cell.replace(",", "")) for cell in cells(page, "#living_table", 3)]
+        assert values == sorted(values, reverse=descending) and len(values) == 24
+    tab(page, "Bounds")
+    page.go_back()
+    expect(page.locator("#living_table")).to_be_visible()
+
+
+def test_every_page_fits_a_phone(page, report, uneven):
+    page.set_viewport_size({"width": 390, "height": 800})
+    visit(page, report + "#country=IND")
+    for name in page.get_by_role("tab").all_text_contents():
+        drawn = tab(page, name)
+        assert drawn and min(min(figure.frame) for figure in drawn.values()) > 90
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    power = uneven.sql("from stress_power where sample = '2021' order by rival")
+    assert drawn["stress_power"].marks("median")["x"] == list(power["median"])
+
+
+def test_a_pool_is_drawn_along_time_and_then_by_year(page, pooled):
+    paths = visit(page, pooled.report().as_uri() + "#country=IND&year=2020")["living_over_time"]
+    living = pooled.sql("from living_standards join countries using (country) where name = 'India' order by year")
+    assert (paths.marks(3)["x1"], paths.marks(3)["y1"]) == ([2019, 2020, 2021], list(living.middle))
+    assert len(paths.marks("outside the hub")["x"]) == len(pooled.sql("from hub where not member")) > 0
+    bars = tab(page, "Living standards")["living_standards"]
+    assert len(bars.x["names"]) == 20 and bars.marks(3)["y"] == [living.middle[1]]
+    rates = pooled.sql("from appraisal_by_year where method = 'geks' order by year").error_rate
+    assert tab(page, "Over time")["error_rates_over_time"].marks("GEKS")["y"] == list(rates) and rates.nunique() > 1
+
+
+def test_one_country_is_a_study_of_the_cost_of_living(page, one_country):
+    cost = visit(page, one_country.report().as_uri())["cost_of_living"]
+    geks = one_country.sql("from parities where method = 'geks' order by country")
+    assert (cost.marks("GEKS")["x"], cost.marks("GEKS")["y"]) == (list(range(2010, 2022)), list(geks.parity))
+    assert cost.marks("bounds")["y"] == [*geks.lower_bound, *geks.upper_bound[::-1]]
+    for name in page.get_by_role("tab").all_text_contents():
+        tab(page, name)
+        words = page.locator("main").text_content().lower()
+        assert not [word for word in ("gini", "world", "poorest", "total spending", "countries") if word in words]
+    expect(page.locator("#country")).to_be_hidden()

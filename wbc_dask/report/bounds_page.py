@@ -1,87 +1,71 @@
 """The bounds: how much narrower they are than the classical ones, and for whom."""
 
 import numpy as np
-import pandas as pd
 
-from wbc_dask.report import drawing, maps
+from wbc_dask.report import chart, colours, maps, phrases
+from wbc_dask.report.chart import Axis, Chart, Scale, Tip
 from wbc_dask.report.view import Exhibit, View
 from wbc_dask.words.wording import percent
 
 BINS = 100
 SIDES = {
-    "from_lower": ("From the lower bound", drawing.BELOW),
-    "from_upper": ("From the upper bound", drawing.ABOVE),
-    "total": ("From both", drawing.RATES),
+    "from_lower": ("From the\nlower bound", colours.BELOW),
+    "from_upper": ("From the\nupper bound", colours.ABOVE),
+    "total": ("From both", colours.RATES),
 }
+_BINNED = ", ".join(f"round({side} * {BINS})::integer as {side}_bin, sum({side}) as {side}" for side in SIDES)
+HISTOGRAMS = f"select tastes, {_BINNED}, count(*) as pairs from improvements where sample = $sample group by all"
+RISES = """
+    select tastes, base as code, avg(lower_bound / classical_lower - 1) as rise
+    from bounds where sample = $sample group by all"""
+
+
+def _of_sample(view: View, query: str) -> chart.Columns:
+    """A summary of all pairs, which DuckDB makes once for both kinds of tastes."""
+    rows = view.study.once((query, view.sample), lambda: view.fetch(query))
+    return chart.take(rows, rows["tastes"] == view.tastes)
 
 
 def improvements(view: View) -> Exhibit:
     """The paper's violins, from histograms, so that their size does not depend on the number of pairs."""
-    bins = view.frame(
-        f"""with sides as (
-            unpivot (select from_lower, from_upper, total from improvements where $here) on * into name side value share
-        )
-        select side, least(greatest(round(share * {BINS}), 0), {BINS})::integer as bin,
-            count(*) as pairs, sum(share) as total
-        from sides group by all"""
-    )
-    if bins.empty:
-        return Exhibit("How much the bounds narrow", "No two hub countries have classical bounds that differ.", span=6)
-    layers, means, x = [], {}, np.arange(BINS + 1) / BINS
-    for row, (side, (_, color)) in enumerate(SIDES.items()):
-        own = bins[bins["side"] == side]
-        counts = np.bincount(own["bin"], own["pairs"], BINS + 1)
-        means[side] = own["total"].sum() / counts.sum()
+    bins, many = _of_sample(view, HISTOGRAMS), phrases.many(view, whole=True)
+    if not len(bins["pairs"]):
+        return Exhibit("How much the bounds narrow", f"No two {many} in the hub have bounds to narrow.", span=6)
+    layers, x, data = [], np.arange(BINS + 1) / BINS, {}
+    for row, (side, (_, colour)) in enumerate(SIDES.items()):
+        counts = np.bincount(bins[f"{side}_bin"].clip(0, BINS), bins["pairs"], BINS + 1)
         smooth = np.convolve(np.pad(counts, 2, "symmetric"), [1, 4, 6, 4, 1], "valid")
-        half = 0.42 * smooth / smooth.max()
-        shape = pd.DataFrame({"x": x, "y": row - half, "y2": row + half})
-        tips = {
-            "Improvement": drawing.shares(x, 0),
-            "Pairs with this or less": drawing.shares(counts.cumsum() / counts.sum()),
-        }
-        layers += [
-            shape.hvplot.area("x", "y", "y2", color=color, line_alpha=0, alpha=0.8, **drawing.PLAIN),
-            drawing.line(x, row, tips, color, width=1),
-        ]
-    rows, names = np.arange(len(SIDES)), [name for name, _ in SIDES.values()]
-    words, at = drawing.shares(list(means.values())), np.array(list(means.values()))
-    layers.append(drawing.dots(at, rows, {"Side": names, "Mean": words}, drawing.GEKS, size=13, marker="diamond"))
-    labels = [f"{name}\nmean {word}" for name, word in zip(names, words, strict=True)]
-    axes = drawing.named_rows(labels) | {"height": 380, "xlim": (-0.01, 1.01), "xformatter": drawing.percents()}
+        half, data[f"pairs_{side}"] = 0.42 * smooth / smooth.max(), counts
+        tips = {"Removed": Tip(x, "percent"), "Pairs with this or less": Tip(counts.cumsum() / counts.sum(), "percent")}
+        layers += [chart.band(x, row - half, row + half, colour), chart.line(x, row, colour, tips=tips, width=1)]
+    means = np.array([bins[side].sum() / bins["pairs"].sum() for side in SIDES])
+    layers.append(chart.dots(means, np.arange(3), colours.GEKS, "mean", {"Mean": Tip(means, "percent")}, 13, "diamond"))
+    names = [f"{name}\n{percent(mean)}" for (name, _), mean in zip(SIDES.values(), means, strict=True)]
+    across = Axis("Share of the classical bounds' width that is removed", "percent", limits=(-0.01, 1.04))
     return Exhibit(
-        f"The hub's data narrow the classical bounds by {percent(means['total'])} on average",
-        "Each shape is widest where most pairs of hub countries lie, and its diamond is the mean. At 0% the other "
-        "countries add nothing to what the pair's own data show, and at 100% they fix the cost of living exactly.",
-        drawing.figure(layers, "Share of the classical bounds' width that is removed", **axes),
+        f"Using the whole hub narrows the bounds on the cost of living by {percent(means[-1])} on average",
+        f"The classical bounds on a pair's relative cost of living use that pair's data alone. The other {many} in "
+        "the hub narrow them: at 0% they add nothing, and at 100% they fix the cost of living exactly. Each shape is "
+        "widest where most pairs lie.",
+        Chart(layers, across, Axis(kind="rows", names=names), {"share_removed": x, **data}, 400),
         span=6,
     )
 
 
 def improvement_map(view: View) -> Exhibit:
     """The paper's map of how far each base's lower bounds rise."""
-    gains = view.frame(
-        "select base, avg(lower_bound / classical_lower - 1) as gain from bounds where $here group by base"
+    rows, (rise,) = view.countries, view.aligned(_of_sample(view, RISES), "rise")
+    classical = "the smallest of the goods' price ratios" if view.tastes == "general" else "the Paasche index"
+    title, label = f"Whose lower bounds rise most{phrases.when(view)}", "Rise in the lower bound"
+    guide = (
+        f"Take one {phrases.one(view)}'s living standard, and price it in each of the others. The classical lower "
+        f"bound on that cost is {classical}. This is how far the hub's data raise it, on average."
     )
-    rows = view.countries.join(gains.set_index("base"))
-    classical = "the least price relative" if view.tastes == "general" else "the Paasche index"
-    title = "Where the lower bound rises most"
-    guide = f"For each base, how far the lower bound lies above {classical}, on average over all partners."
-    codes = maps.places(view)
-    if codes is None:
-        marks = drawing.dots_by_place(rows, "income", "gain", {"Rise": drawing.shares(rows["gain"])})
-        axes = drawing.log_axis("x", rows["income"]) | {"yformatter": drawing.percents()}
-        return Exhibit(
-            title, guide, drawing.figure(marks, view.income_label, "Rise in the lower bound", **axes), span=6
-        )
-
-    shown = rows.groupby(codes).agg(who=("name", "first"), value=("gain", "mean"))
-    shown["text"] = drawing.shares(shown["value"])
-    plot = maps.world_map(
-        shown,
-        "Rise",
-        [],
-        drawing.shades("#c9eefb", drawing.BELOW, "#06394d"),
-        (min(0.0, shown["value"].min()), max(0.01, shown["value"].max())),
-        **drawing.colour_bar("Rise in the lower bound"),
-    )
-    return Exhibit(title, f"{guide} {maps.caption(codes)}", plot, span=6)
+    tips, data = phrases.named(view, rows) | {"Rise": Tip(rise, "percent")}, phrases.keys(view, rows, rise=rise)
+    if view.study.on_map:
+        scale = Scale(label, colours.RISING, (min(0.0, rise.min()), max(0.01, rise.max())))
+        figure = maps.map_of(rows, maps.painted(rows, True, rise, "", tips), data, scale)
+        return Exhibit(title, f"{guide} {maps.caption(rows)}", figure, span=6)
+    x, axis = phrases.line_up(view, rows)
+    figure = Chart(phrases.by_place(rows, x, rise, tips), axis, Axis(label, "percent", holds=[0]), data, 460)
+    return Exhibit(title, guide, figure, span=6)

@@ -3,140 +3,141 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from bokeh.models import ColumnDataSource
-from bokeh.models.annotations.arrows import Arrow, VeeHead
 
-from wbc_dask.errors import listing
-from wbc_dask.report import drawing, maps
-from wbc_dask.report.view import Exhibit, View
+from wbc_dask.report import chart, colours, maps, phrases
+from wbc_dask.report.chart import Axis, Chart, Columns, Tip
+from wbc_dask.report.view import Exhibit, Table, View
 
-CYCLES_DRAWN, CYCLES_ACROSS = 12, 4
-LONGEST_DRAWN = 6
+CYCLES_DRAWN, CYCLES_ACROSS = 6, 2
+LONGEST_DRAWN = 5
+CYCLES = """
+    select sample, tastes, year, country as code, countries as members, weights, list_product(weights) as product,
+        money_pump
+    from cycles join countries using (sample, country)
+    join (from parities where method = 'geks') using (sample, tastes, country)
+    order by real_expenditure * coalesce(population, 1) desc, country"""
+EXCLUSIONS = """
+    select sample, reason, if(kind = 'good', 'Goods: ', '') || string_agg(code, ', ' order by code) as codes
+    from exclusions group by sample, kind, reason order by kind desc, count(*), reason"""
 
 
 def hub_map(view: View) -> Exhibit:
     """The paper's map of the reference consumer's countries."""
-    rows, codes = view.countries, maps.places(view)
-    title = f"{rows['member'].sum()} of {len(rows)} can be treated as one consumer"
-    guide = "The hub's choices all fit one set of tastes."
-    guide += "" if rows["member"].all() else " Adding any outsider would contradict them."
-    if view.database.options["hub"]:
-        guide = "The hub was named for this run, and its choices all fit one set of tastes."
-    if codes is None:
-        ranked = rows.assign(rank=np.arange(len(rows)))
-        tips = {"Place": rows["place"], "Spending per head": drawing.numbers(rows["income"])}
-        marks = drawing.dots_by_place(ranked, "rank", "income", tips)
-        axes = drawing.log_axis("y", rows["income"]) | drawing.country_axis(rows["country"])
-        plot = drawing.figure(marks, "Countries, from the poorest", view.income_label, height=460, **axes)
-        return Exhibit(title, guide, plot, span=6)
+    rows, many = view.countries, phrases.many(view)
+    inside, count = rows["in_hub"], len(rows["in_hub"])
+    share = f"All {count}" if inside.all() else f"{inside.sum()} of {count}"
+    title = f"{share} {many} can be treated as one consumer{phrases.when(view)}"
+    guide = f"The hub is a group of {many} whose purchases one consumer, with one set of tastes, could have made."
+    if view.study.database.options["hub"]:
+        guide += " Its members were named for this run."
+    elif not inside.all():
+        guide += " Each of the others, the outsiders, would contradict it."
+    data = phrases.keys(view, rows, in_hub=inside, real_income_geks=rows["income_geks"])
+    if not view.study.on_map:
+        x, axis = phrases.line_up(view, rows)
+        tips = phrases.named(view, rows) | {"Real income a head": Tip(rows["income_geks"])}
+        marks = phrases.by_place(rows, x, rows["income_geks"], tips)
+        return Exhibit(title, guide, Chart(marks, axis, phrases.income_axis(view), data, 460), span=6)
 
-    outside = rows[~rows["member"]].sort_values("year").groupby(codes)["year"].agg(listing)
-    shown = pd.DataFrame({"who": rows.groupby(codes)["name"].first()})
-    shown["value"] = shown.index.isin(outside.index).astype(float)
-    years = " in " + outside.reindex(shown.index).fillna("").astype(str) if view.sample == "pooled" else ""
-    shown["text"] = np.where(shown["value"], "outside the hub" + years, "in the hub")
-    key = [drawing.dots([np.nan], [np.nan], {}, color, place, 12, "square") for place, color in drawing.PLACES.items()]
-    plot = maps.world_map(shown, "Place", key, list(drawing.PLACES.values()), (0, 1))
-    return Exhibit(title, f"{guide} {maps.caption(codes)}", plot, span=6)
+    tips = phrases.named(view, rows) | {"In the hub": np.where(inside, "yes", "no")}
+    marks = [
+        *maps.painted(rows, inside, colours.HUB, "in the hub", tips),
+        *maps.painted(rows, ~inside, colours.OUTSIDER, "outside the hub", tips),
+    ]
+    return Exhibit(title, f"{guide} {maps.caption(rows)}", maps.map_of(rows, marks, data), span=6)
 
 
 def cycles(view: View) -> Exhibit:
     """Each outsider's shortest violating cycle, as a small graph."""
-    title, found = "The cycles that keep outsiders out", _cycles(view)
-    if found.empty:
-        return Exhibit(title, "There are none: no country contradicts the hub.", span=6)
-    short = found[found["countries"].map(len) <= LONGEST_DRAWN]
-    drawn = (found if short.empty else short).head(CYCLES_DRAWN)
-    edges = pd.concat([_ring(number, cycle) for number, cycle in enumerate(drawn.itertuples())], ignore_index=True)
-    nodes = edges.join(view.countries[["who", "place"]], on="country")
-    tips = {"Cycle": edges["cycle"], "Weight to the next": edges["weight"]}
-
-    def arrows(plot: Any, _: Any) -> None:
-        source = ColumnDataSource(edges[["x_start", "y_start", "x_end", "y_end"]])
-        head = VeeHead(size=7, fill_color=drawing.INK, line_color=drawing.INK)
-        plot.state.add_layout(Arrow(source=source, end=head))
-
+    title, found = f"The contradictions that keep outsiders out{phrases.when(view)}", view.of_year(CYCLES)
+    count = len(found["code"])
+    if not count:
+        return Exhibit(title, f"There are none: no {phrases.one(view)} contradicts the hub.")
+    drawn = chart.take(found, np.argsort([len(ring) > LONGEST_DRAWN for ring in found["members"]], kind="stable"))
+    drawn = chart.take(drawn, slice(CYCLES_DRAWN))
+    rings = [_ring(number, len(members)) for number, members in enumerate(drawn["members"])]
+    at = {part: np.concatenate([ring[part] for ring in rings]) for part in rings[0]}
+    nodes, weights = view.about(np.concatenate(drawn["members"])), np.concatenate(drawn["weights"])
+    following = view.about(np.concatenate([np.roll(members, -1) for members in drawn["members"]]))["who"]
+    tips = phrases.named(view, nodes) | {"Next": following, "Cost of the next basket": Tip(weights, "percent")}
+    names = [_label(view, name, year) for name, year in zip(nodes["name"], nodes["year"], strict=True)]
+    heads = {"x": at["head"].real, "y": at["head"].imag, "angle": np.angle(at["head"] - at["tail"]) - np.pi / 2}
     layers = [
-        *(marks.opts(size=14) for marks in drawing.dots_by_place(nodes, "x", "y", tips)),
-        drawing.texts(edges["x"], edges["name_y"], edges["country"].str[:16], drawing.GEKS, text_font_style="bold"),
-        drawing.texts(edges["weight_x"], edges["weight_y"], edges["weight"], text_font_size="11px"),
+        chart.strokes((at["tail"].real, at["tail"].imag), (at["head"].real, at["head"].imag), colours.INK, width=1),
+        chart.layer("arrowheads", heads),
+        *phrases.by_place(nodes, at["node"].real, at["node"].imag, tips, 13),
+        chart.texts(at["name"].real, at["name"].imag, names, colours.GEKS, 11),
+        chart.texts(at["weight"].real, at["weight"].imag, phrases.shares(weights, 2), size=11),
     ]
-    lines = -(-len(drawn) // CYCLES_ACROSS)
-    limits = {"xlim": (-0.5, CYCLES_ACROSS - 0.5), "ylim": (0.5 - lines, 0.5), "height": 60 + 230 * lines}
-    plot = drawing.figure(layers, hooks=[arrows], xaxis=None, yaxis=None, show_grid=False, **limits)
+    lines = -(-len(rings) // CYCLES_ACROSS)
+    outsiders = np.repeat(drawn["code"], [len(members) for members in drawn["members"]])
+    data = phrases.keys(view, nodes, cycle_of=outsiders, next=following, weight=weights)
+    x, y = Axis(kind="hidden", limits=(-0.5, CYCLES_ACROSS - 0.5)), Axis(kind="hidden", limits=(0.5 - lines, 0.5))
     rule = (
-        "Below 1 it could have bought it, and a whole ring of those is a contradiction."
+        "Under 100%, it could have bought that basket and chose its own. Round a whole cycle, that is a contradiction."
         if view.tastes == "general"
-        else "Weights that multiply to less than 1 round a ring contradict homothetic tastes."
+        else "If these multiply to under 100% round a cycle, they contradict homothetic tastes."
     )
-    some = f" Drawn for {len(drawn)} of the largest outsiders; the table has all {len(found)}." * (
-        len(drawn) < len(found)
-    )
-    guide = (
-        f"An arrow's weight is what the next country's basket costs, as a share of this one's spending. {rule}{some}"
-    )
-    return Exhibit(title, guide, plot, span=6)
+    some = f" Drawn for {len(rings)} of the largest outsiders; the table has all {count}." * (len(rings) < count)
+    guide = f"An arrow says what the next {phrases.one(view)}'s basket costs, as a share of this one's spending."
+    return Exhibit(title, f"{guide} {rule}{some}", Chart(layers, x, y, data, 50 + 190 * lines))
 
 
-def _cycles(view: View) -> pd.DataFrame:
-    """The cycles, from that of the largest economy down."""
-    size = view.countries["income"] * view.countries["population"].fillna(1)
-    found = view.frame("from cycles where $here order by country")
-    return found.iloc[np.argsort(-size[found["country"]].to_numpy(), kind="stable")]
+def _label(view: View, name: str, year: Any) -> str:
+    if view.study.one_country:
+        return str(year)
+    return chart.short(name, 14) + (f"\n{year}" if view.study.pooled else "")
 
 
-def _ring(number: int, cycle: Any) -> pd.DataFrame:
-    """One cycle's countries on a circle in its cell of the grid, with a row for each edge."""
-    count, centre = len(cycle.countries), complex(number % CYCLES_ACROSS, -(number // CYCLES_ACROSS))
-    start = np.pi if count == 2 else np.pi / 2
-    here = 0.3 * np.exp(1j * (start - 2 * np.pi * np.arange(count) / count))
+def _ring(number: int, count: int) -> Columns:
+    """Where the parts of one cycle go in its cell of the grid, as complex numbers, with a row for each edge."""
+    centre = complex(number % CYCLES_ACROSS, -(number // CYCLES_ACROSS))
+    here = 0.27 * np.exp(1j * ((np.pi if count == 2 else np.pi / 2) - 2 * np.pi * np.arange(count) / count))
     step = np.roll(here, -1) - here
     along = step / np.abs(step)
     aside = 1j * along * (0.03 if count == 2 else 0)
-    tail, head = here + 0.05 * along + aside, here + step - 0.05 * along + aside
-    weight = here + step / 2 + aside + 1j * along * (0.05 + 0.05 * np.abs(along.imag))
-    name = here + 1j * np.where(here.imag > -0.01, 0.09, -0.09)
-    points = {"{}": here, "{}_start": tail, "{}_end": head, "weight_{}": weight, "name_{}": name}
-    columns = {key.format("x"): (at + centre).real for key, at in points.items()}
-    columns |= {key.format("y"): (at + centre).imag for key, at in points.items()}
-    weights = [f"{weight:.4f}" for weight in cycle.weights]
-    return pd.DataFrame({"country": cycle.countries, "weight": weights, "cycle": _path(cycle.countries), **columns})
+    parts = {
+        "node": here,
+        "tail": here + 0.06 * along + aside,
+        "head": here + step - 0.08 * along + aside,
+        "weight": here + step / 2 + aside + 1j * along * (0.06 + 0.07 * np.abs(along.imag)),
+        "name": here + 1j * np.where(here.imag > -0.01, 0.13, -0.13) * (1.4 if count == 2 else 1),
+    }
+    return {part: points + centre for part, points in parts.items()}
 
 
-def _path(countries: Any) -> str:
-    return " → ".join([*countries, countries[0]])
+def names_round(view: View, found: Columns) -> list[list[str]]:
+    """The names round each cycle, with the first again at the end."""
+    if not len(found["code"]):
+        return []
+    names = iter(view.about(np.concatenate(found["members"]))["who"])
+    rings = [[next(names) for _ in members] for members in found["members"]]
+    return [[*ring, ring[0]] for ring in rings]
 
 
 def cycles_table(view: View) -> Exhibit | None:
     """Every outsider's cycle."""
-    found = _cycles(view)
-    if found.empty:
+    found = view.of_year(CYCLES)
+    if not len(found["code"]):
         return None
-    table = pd.DataFrame(
-        {
-            "Outsider": view.countries["who"][found["country"]].to_numpy(),
-            "Cycle": [_path(countries) for countries in found["countries"]],
-            "Product of weights": [f"{np.prod(weights):.4f}" for weights in found["weights"]],
-        }
-    )
-    guide = "The further the product is below 1, the stronger the contradiction."
+    outsiders = view.about(found["code"])
+    columns = {"Outsider": outsiders["who"], "Cycle": [" → ".join(names) for names in names_round(view, found)]}
     if view.tastes == "general":
-        table["Money pump"] = drawing.shares(found["money_pump"], 2)
-        guide = "The money pump is the share of the cycle's spending that a trader could take by leading it round."
-    return Exhibit("Each outsider's shortest cycle", guide, table=table)
+        columns["Money pump"] = phrases.shares(found["money_pump"], 2)
+        guide = (
+            "The money pump measures the contradiction. It is the share of the cycle's spending that a trader could "
+            "pocket by trading baskets round it."
+        )
+    else:
+        columns["Product"] = phrases.shares(found["product"], 2)
+        guide = "The further the product of the arrows is under 100%, the stronger the contradiction."
+    return Exhibit("Each outsider's shortest cycle", guide, table=Table(columns, outsiders["country"]))
 
 
 def exclusions(view: View) -> Exhibit:
     """What was left out before the analysis."""
-    title = "What was left out, and why"
-    table = view.frame(
-        """select reason as "Reason",
-            if(kind = 'good', 'Good ', '') || string_agg(code, ', ' order by code) as "Left out"
-        from exclusions where sample = $sample group by kind, reason order by kind desc, count(*), reason"""
-    )
-    if table.empty:
-        return Exhibit(title, "Nothing: every country and good in the input was used.")
-    return Exhibit(
-        title, "Goods with a negative expenditure go first, and then countries with a gap in their data.", table=table
-    )
+    title, rows = "What was left out, and why", view.study.rows(EXCLUSIONS, sample=view.sample)
+    if not len(rows["reason"]):
+        return Exhibit(title, "Nothing: all of the input was used.", span=6)
+    guide = "These were dropped before the test, and appear in no figure. The codes are the input's."
+    return Exhibit(title, guide, table=Table({"Reason": rows["reason"], "Left out": rows["codes"]}), span=6)

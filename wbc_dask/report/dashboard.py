@@ -1,65 +1,113 @@
 """``wbc serve``: the report's pages live, for any base and method, with a view of any pair and the tables."""
 
-import io
-import tempfile
+from dataclasses import replace
 from html import escape
-from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qsl, urlencode
 
 import panel as pn
 
 from wbc_dask.errors import WbcError
-from wbc_dask.explain.derive import explain
-from wbc_dask.explain.explanation import figure, shown
-from wbc_dask.report import catalogue, markup, pair_page
-from wbc_dask.report.view import Exhibit, View
-from wbc_dask.store import export, schema
+from wbc_dask.report import cards, catalogue, country_page, markup
+from wbc_dask.report.view import Study, View
 from wbc_dask.store.database import Database
 from wbc_dask.words.wording import method_name
 
 PAIR, TABLES = "Pair", "Tables"
 USES = {
-    "method": ("Violations",),
-    "base": ("Violations", "GSS against GEKS", PAIR),
+    "method": (catalogue.VIOLATIONS,),
+    "base": (catalogue.COST, catalogue.VIOLATIONS, catalogue.WORLD, PAIR),
     "partner": (PAIR,),
     "table": (TABLES,),
 }
-PREVIEW_ROWS = 100
-GAP = 32
+IN_ADDRESS = {"sample": "year", "method": "index"}
+CAPTION = "label" if "label" in pn.widgets.Select.param else "name"  # as this version of Panel calls it
 
 
 class Dashboard:
-    """One visitor's controls, and the page that they choose."""
+    """One visitor's controls, and the page that they choose. The address keeps the choices."""
 
     def __init__(self, database: Database) -> None:
-        self.database, self._filling = database, False
-        select = pn.widgets.Select
+        self.database, self._filling, self._location = database, False, pn.state.location
         with database.connection():
-            self.controls = {
-                "sample": select(label="Year", options=database.samples[::-1], width=110),
-                "tastes": select(label="Tastes", options=database.tastes, width=130),
-                "method": select(label="Index", width=210),
-                "base": select(label="Base", width=260),
-                "partner": select(label="Partner", width=260),
-                "table": select(label="Table", options=database.tables(), value="appraisal", width=200),
-            }
+            self.study = Study(database)
+            self.pages = catalogue.pages(self.study)
+            self._codes = _by_name(self.study.names)
+            self.controls = self._controls()
             self.page = pn.widgets.RadioButtonGroup(
-                options=[*catalogue.pages(database), PAIR, TABLES], margin=(20, 0, 8, 0)
-            )
-            self.opening, self.body = _html(""), _flow([])
-            self.layout = pn.Column(
-                _html(markup.heading(database)),
-                self.opening,
-                self.page,
-                pn.Row(*self.controls.values(), margin=(0, 0, 16, -10)),
-                self.body,
-                _html(f'<div class="footer">{markup.closing(database)}</div>'),
+                options=[*self.pages, PAIR, TABLES],
+                stylesheets=[markup.asset("tabs.css")],
                 sizing_mode="stretch_width",
-                styles={"max-width": "1504px", "margin": "0 auto", "padding": "24px 32px"},
+                margin=(4, 0, 20, 0),
             )
-        self.redraw()
+            self.lead, self.body = cards.html(""), cards.flow([])
+            self.layout = pn.Column(
+                cards.html(markup.heading(database) + cards.TOOLS),
+                self.lead,
+                pn.FlexBox(*self.controls.values(), gap="8px 20px", margin=(16, 0, 0, 0), sizing_mode="stretch_width"),
+                self.page,
+                self.body,
+                cards.html(f'<div class="footer">{markup.closing(database)}</div>'),
+                sizing_mode="stretch_width",
+                styles={"max-width": "1504px", "margin": "0 auto", "padding": "24px min(32px, 3vw)"},
+            )
+            self._follow_address()
         for control in (self.page, *self.controls.values()):
             control.param.watch(self.redraw, "value")
+
+    def _controls(self) -> dict[str, Any]:
+        def select(caption: str, width: int, **options: Any) -> pn.widgets.Select:
+            return pn.widgets.Select(**{CAPTION: caption}, width=width, margin=0, **options)
+
+        years = self.study.years[::-1]
+        search = pn.widgets.AutocompleteInput(
+            **{CAPTION: "Find"},
+            options=list(self._codes),
+            placeholder="a country, by name",
+            case_sensitive=False,
+            search_strategy="includes",
+            min_characters=1,
+            restrict=False,
+            visible=len(self._codes) > 1,
+            width=240,
+            margin=0,
+        )
+        return {
+            "country": search,
+            "sample": select("Year", 100, options=years, visible=years[0].isdigit()),
+            "tastes": select("Tastes", 130, options=self.database.tastes),
+            "method": select("Index", 200),
+            "base": select("Base", 220),
+            "partner": select("Partner", 220),
+            "table": select("Table", 200, options=self.database.tables(), value="appraisal"),
+        }
+
+    @property
+    def country(self) -> str | None:
+        """The code of the country in the search box: by its name or code, or by a part that only its name has."""
+        typed = (self.controls["country"].value or "").strip().casefold()
+        whole = [code for name, code in self._codes.items() if typed in (name.casefold(), code.casefold())]
+        found = whole or [code for name, code in self._codes.items() if typed and typed in name.casefold()]
+        return found[0] if len(found) == 1 else None
+
+    def _follow_address(self) -> None:
+        """Set the controls to what the address asks for, where these results have it."""
+        asked = dict(parse_qsl(self._location.search.lstrip("?"))) if self._location else {}
+        self.page.value = {_slug(page): page for page in self.page.options}.get(asked.get("page", ""), self.page.value)
+        names = {code: name for name, code in self._codes.items()}
+        self.controls["country"].value = names.get(asked.get("country", ""), "")
+        for name, control in list(self.controls.items())[1:]:
+            if name == "method":  # the rest depend on the year
+                self._view()
+            if (value := asked.get(IN_ADDRESS.get(name, name))) in control.values:
+                control.value = value
+        self.redraw()
+
+    def _note_address(self) -> None:
+        shown = {name: control.value for name, control in self.controls.items() if control.visible}
+        choices = {"page": _slug(self.page.value), **shown, "country": self.country}
+        if self._location:
+            self._location.search = "?" + urlencode({IN_ADDRESS.get(k, k): v for k, v in choices.items() if v})
 
     def redraw(self, *_: Any) -> None:
         """Show what the controls now ask for."""
@@ -68,22 +116,23 @@ class Dashboard:
         try:
             with self.database.connection():
                 view = self._view()
-                self.opening.object = markup.opening(view)
+                self.lead.object = markup.lead(view)
                 self.body.objects = self._cards(view, self.page.value)
+            self._note_address()
         except WbcError as error:
-            self.body.objects = [_html(f"<p>{escape(str(error))} Reload this page.</p>")]
+            self.body.objects = [cards.html(f"<p>{escape(str(error))} Reload this page.</p>")]
 
     def _view(self) -> View:
         """The chosen view, after offering the methods and countries that the chosen year has."""
         controls = self.controls
-        view = View(self.database, controls["sample"].value, controls["tastes"].value)
-        rows = view.countries.sort_values("who")
-        countries = dict(zip(rows["who"], rows["country"], strict=True))
-        others = (rows["income"] * rows["population"].fillna(1)).drop(view.run_base)
+        view = self.study.view(controls["sample"].value, controls["tastes"].value)
+        rows, example = view.countries, country_page.example(view)
+        offered = view.about(sorted({*rows["code"], view.run_base}))
+        countries = dict(sorted(_by_name(dict(zip(offered["code"], offered["who"], strict=True))).items()))
         offers = {
             "method": ({method_name(method): method for method in view.methods}, "geks"),
             "base": (countries, view.run_base),
-            "partner": (countries, others.idxmax() if len(others) else view.run_base),
+            "partner": (countries, rows["code"][rows["country"] == example][0]),
         }
         self._filling = True
         for name, (options, default) in offers.items():
@@ -92,57 +141,31 @@ class Dashboard:
         self._filling = False
         for name, pages in USES.items():
             controls[name].visible = self.page.value in pages
-        return View(self.database, view.sample, view.tastes, controls["method"].value, controls["base"].value)
+        base = controls["base"].value if controls["base"].visible else None
+        return replace(view, method=controls["method"].value, chosen_base=base)
 
     def _cards(self, view: View, page: str) -> list[Any]:
         if page == TABLES:
-            return self._table(view, self.controls["table"].value)
-        if page != PAIR:
-            return [_card(name, exhibit) for name, exhibit in catalogue.exhibits(view, page).items()]
-        partner = self.controls["partner"].value
-        explanation = explain(self.database, view.base, partner, view.sample, view.tastes)
-        text = "".join(
-            f"<br><h3>{escape(section.title)}</h3>" * bool(section.title)
-            + f"<p>{escape(section.text)}</p>"
-            + ("" if section.table is None else markup.table(shown(section.table)) + "<br>")
-            for section in explanation._sections
+            return cards.stored_table(view, self.controls["table"].value)
+        if page == PAIR:
+            return cards.pair(view, self.controls["partner"].value)
+        country, typed, hint = self.country, self.controls["country"].value, ""
+        if country is None and page == catalogue.COUNTRY:
+            country, hint = country_page.example(view), markup.EXAMPLE
+        if typed and self.country is None:
+            hint = f"No one country here is called “{typed}”. Choose from the list that opens as you type."
+        exhibits = catalogue.exhibits(view, self.pages[page])
+        shown = [cards.card(view, name, exhibit, country) for name, exhibit in exhibits.items()]
+        above = f'<p class="guide">{escape(hint)}</p>' * bool(hint) + markup.opening(view) * (
+            page == catalogue.FINDINGS
         )
-        return [
-            _card("pair", pair_page.pair(view, partner, explanation)),
-            _html(text, css_classes=["explanation"], max_width=960),
-        ]
-
-    def _table(self, view: View, name: str) -> list[Any]:
-        def as_csv() -> io.BytesIO:
-            with self.database.connection() as db, tempfile.TemporaryDirectory(prefix="wbc-") as place:
-                export.write_csv(export.labelled(self.database, db.table(name)), Path(place, "table.csv"))
-                return io.BytesIO(Path(place, "table.csv").read_bytes())
-
-        columns = self.database.frame(f"from {self.database.table_name(name)} limit 0").columns
-        chosen = " and ".join(f"{key} = ${key}" for key in ("sample", "tastes") if key in columns) or "true"
-        rows = view.frame(f"from {name} where {chosen} limit {PREVIEW_ROWS}")
-        guide = f"{schema.comments()[name]['_']} Up to {PREVIEW_ROWS} rows are shown; the file has the whole table."
-        preview = rows.map(lambda cell: ", ".join(map(figure, cell)) if getattr(cell, "ndim", 0) else figure(cell))
-        download = pn.widgets.FileDownload(
-            callback=as_csv, filename=f"{name}.csv", label=f"Download {name}.csv", margin=0
-        )
-        return [download, _card("table", Exhibit(name, guide, table=preview, span=6))]
+        return [cards.html(above, styles={"flex": "100%"})] * bool(above) + [card for card in shown if card is not None]
 
 
-def _html(text: str, **options: Any) -> pn.pane.HTML:
-    style = [markup.asset("report.css")]
-    return pn.pane.HTML(text, stylesheets=style, sizing_mode="stretch_width", margin=0, disable_math=True, **options)
+def _by_name(names: dict[str, str]) -> dict[str, str]:
+    """Codes by what a list calls them: the name, and the code too where it says more."""
+    return {name if code.startswith(name) or ":" in code else f"{name} ({code})": code for code, name in names.items()}
 
 
-def _flow(cards: list[Any]) -> pn.FlexBox:
-    return pn.FlexBox(*cards, gap=f"28px {GAP}px", sizing_mode="stretch_width")
-
-
-def _card(name: str, exhibit: Exhibit) -> pn.Column:
-    parts: list[Any] = [_html(markup.card(exhibit))]
-    if exhibit.plot is not None:
-        parts.append(pn.pane.HoloViews(exhibit.plot, linked_axes=False, margin=0))
-    width = f"calc((100% + {GAP}px) * {exhibit.span} / 6 - {GAP + 1}px)"
-    return pn.Column(
-        *parts, css_classes=[name], margin=0, styles={"width": width, "min-width": "340px", "flex": "none"}
-    )
+def _slug(page: str) -> str:
+    return page.lower().replace(" ", "-")

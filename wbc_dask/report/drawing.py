@@ -1,198 +1,223 @@
-"""The colours, and the few kinds of marks that every figure is built from.
+"""Draws a chart with hvPlot, in the house style.
 
-The colours are from Paul Tol's schemes for colour-blind readers, and each has one meaning throughout.
+Layer ``n`` becomes the renderer named ``layer<n>``, with the legend entry ``key<n>``, so that ``figures.js`` can put
+another year into the same drawing.
 """
 
-from collections.abc import Mapping, Sequence
+from functools import partial
+from textwrap import fill
 from typing import Any
 
 import holoviews as hv
 import hvplot.pandas  # noqa: F401  # gives DataFrames their .hvplot
 import numpy as np
 import pandas as pd
-from bokeh.models import CustomJSTickFormatter, HoverTool, NumeralTickFormatter
+from bokeh import models
 from bokeh.palettes import interp_palette
 
-from wbc_dask.words.wording import percent
-
-HUB, OUTSIDER = "#4455aa", "#ee7733"
-ABOVE, BELOW = "#aa3377", "#33bbee"  # and the upper and the lower bound
-GSS, GEKS, RATES = "#009988", "#222222", "#999999"
-INK, FAINT, NO_DATA = "#555555", "#c4c8cf", "#e9ebee"
-PLACES = {"in the hub": HUB, "outside the hub": OUTSIDER}
-METHOD_STYLES = {
-    "gss": (GSS, "solid"),
-    "geks": (GEKS, "solid"),
-    "ccd": (GEKS, "dashed"),
-    "fisher": ("#997700", "solid"),
-    "tornqvist": ("#997700", "dashed"),
-    "spanning_tree": ("#997700", "dotted"),
-    "geary_khamis": ("#cc3311", "solid"),
-    "geary_khamis_weighted": ("#cc3311", "dashed"),
-    "ikle": ("#cc3311", "dotted"),
-    "rao": ("#225522", "dashdot"),
-    "official": (GEKS, "dotted"),
-    "exchange_rate": (RATES, "solid"),
-}
-OWN_INDEX = (RATES, "dashdot")
+from wbc_dask.report import atlas, colours, rulers
+from wbc_dask.report.chart import Chart, Columns, Layer, Scale, cells_of
+from wbc_dask.report.markup import asset
 
 PLAIN: dict[str, Any] = {"hover": False, "responsive": True, "height": 400}
 """For every hvPlot call: the overlay sets the size, and tooltips are our own."""
 
-Tips = Mapping[str, Any]
-"""The lines of a tooltip: a label, and its text for each mark."""
+HOUSE: dict[str, Any] = {
+    "responsive": True,
+    "legend_position": "top",
+    "toolbar": "right",
+    "autohide_toolbar": True,
+    "default_tools": [],
+    "active_tools": [],
+    "shared_axes": False,
+    "title": "",
+}
+LEGEND: dict[str, Any] = {
+    "border_line_alpha": 0,
+    "label_text_font_size": "12px",
+    "padding": 2,
+    "spacing": 8,
+    "margin": 4,
+    "location": "top_left",
+    "orientation": "horizontal",
+}
+SIDE_LABEL = 44  # letters in a line beside the plot
 
 
-def with_tips(tips: Tips, **columns: Any) -> tuple[pd.DataFrame, list[str], dict[str, Any]]:
-    """Marks' data with their tooltips' columns, those columns' names, and the options that show them.
-
-    Tooltips name columns and hold no data themselves, so that Bokeh shows a user's text as text.
-    """
-    texts = {f"tip{number}": text for number, text in enumerate(tips.values())}
-    frame = pd.DataFrame(
-        {name: np.asarray(column) if np.ndim(column) else column for name, column in (columns | texts).items()}
-    )
-    hover = HoverTool(tooltips=[(label, f"@{name}") for label, name in zip(tips, texts, strict=True)], visible=False)
-    return frame, list(texts), {"tools": [hover] if tips else []}
-
-
-def dots(x: Any, y: Any, tips: Tips, color: str, label: str = "", size: float = 7, marker: str = "circle") -> Any:
-    """Points."""
-    frame, names, hover = with_tips(tips, x=x, y=y)
-    plot = frame.hvplot.scatter("x", "y", hover_cols=names, **PLAIN, label=label)
-    return plot.opts(color=color, size=size, marker=marker, line_color="white", line_width=0.5, **hover)
+def draw(chart: Chart, country: str | None = None) -> Any:
+    """The chart as an hvPlot overlay, with the marks of one country."""
+    rows = [one.columns if one.kind == "cells" else one.shown(country, chart.reach) for one in chart.layers]
+    elements = []
+    for number, (one, columns) in enumerate(zip(chart.layers, rows, strict=True)):
+        if not one.marks_chosen and (element := _element(one, columns)) is not None:
+            elements.append(element.opts(default_tools=[], hooks=[partial(_name, f"layer{number}")]))
+    options = HOUSE | rulers.options(chart, "x") | rulers.options(chart, "y")
+    options |= {"xlabel": chart.x.label, "ylabel": side_label(chart.y.label), "height": chart.height}
+    return hv.Overlay(elements).opts(**options, hooks=[partial(_finish, chart, rows)])
 
 
-def dots_by_place(rows: pd.DataFrame, x: str, y: str, tips: Tips) -> list[Any]:
-    """A point for each country, coloured by whether it is in the hub."""
-    groups = {place: (rows["place"] == place).to_numpy() for place in PLACES}
-    tips = {"Country": rows["who"], **tips}
-    return [
-        dots(
-            rows[x][chosen], rows[y][chosen], {k: np.asarray(v)[chosen] for k, v in tips.items()}, PLACES[place], place
-        )
-        for place, chosen in groups.items()
-        if chosen.any()
-    ]
+def side_label(label: str) -> str:
+    """The vertical axis's label, in lines that fit its height."""
+    return fill(label, SIDE_LABEL)
 
 
-def line(x: Any, y: Any, tips: Tips, color: str, label: str = "", dash: str = "solid", width: float = 2) -> Any:
-    """A line through points."""
-    frame, names, hover = with_tips(tips, x=x, y=y)
-    plot = frame.hvplot.line("x", "y", hover_cols=names, **PLAIN, label=label, sort_date=False)
-    return plot.opts(color=color, line_dash=dash, line_width=width, **hover)
+def grid(columns: Columns) -> np.ndarray:
+    """The square that a layer of cells stands for, NaN where it is blank."""
+    square, (rows, across, values) = np.full([len(columns["names"])] * 2, np.nan, np.float32), cells_of(columns)
+    square[rows, across] = values
+    return square
 
 
-def strokes(
-    start: tuple[Any, Any], end: tuple[Any, Any], tips: Tips, color: str, label: str = "", width: float = 2
-) -> Any:
-    """Straight strokes from ``(x, y)`` to ``(x, y)``. Wide ones are bars."""
-    frame, names, hover = with_tips(tips, x=start[0], y=start[1], x1=end[0], y1=end[1])
-    plot = hv.Segments(frame, ["x", "y", "x1", "y1"], names, label=label)
-    return plot.opts(color=color, line_width=width, show_legend=bool(label), **hover)
+def _element(layer: Layer, columns: Columns) -> Any:
+    """The layer as hvPlot or HoloViews draws it; None for what ``_renderer`` adds."""
+    style, label = layer.style, layer.label
+    if layer.kind == "cells":
+        side = len(columns["names"])
+        at, edges = np.arange(side), (-0.5, -0.5, side - 0.5, side - 0.5)
+        return hv.Image((at, at, grid(columns)), ["x", "y"], hv.Dimension("z", range=(-1, 1)), bounds=edges)
+    frame = pd.DataFrame({name: column for name, column in columns.items() if name != "country"})
+    match layer.kind:
+        case "dots":
+            plot = frame.hvplot.scatter("x", "y", label=label, **PLAIN)
+            outline = {"line_color": "white" if style["size"] > 4 else None, "line_width": 0.5}
+            return plot.opts(
+                color=style["colour"] or colours.INK, size=style["size"], marker=style["marker"], **outline
+            )
+        case "line":
+            plot = frame.hvplot.line("x", "y", label=label, sort_date=False, **PLAIN)
+            return plot.opts(color=style["colour"], line_dash=style["dash"], line_width=style["width"])
+        case "band":
+            plot = frame.hvplot.area("x", "y0", "y1", label=label, stacked=False, **PLAIN)
+            return plot.opts(color=style["colour"], line_alpha=0, alpha=0.7)
+        case "texts":
+            plot = frame.hvplot.labels("x", "y", text="text", **PLAIN)
+            return plot.opts(text_color=style["colour"], text_font_size=f"{style['size']}px", text_align=style["align"])
+        case "strokes":
+            plot = hv.Segments(frame, ["x0", "y0", "x1", "y1"], [], label=label)
+            return plot.opts(color=style["colour"], line_width=style["width"])
+    return None
 
 
-def texts(x: Any, y: Any, words: Any, color: str = INK, **style: Any) -> Any:
-    """Words at points."""
-    frame, _, _ = with_tips({}, x=x, y=y, text=words)
-    plot = frame.hvplot.labels("x", "y", text="text", **PLAIN)
-    return plot.opts(**{"text_color": color, "text_font_size": "12px", **style})
+def _name(name: str, plot: Any, _: Any) -> None:
+    plot.handles["glyph_renderer"].name = name
 
 
-def rule(x: float | None = None, y: float | None = None) -> Any:
-    """A thin line across the whole plot."""
-    return (hv.HLine(y) if x is None else hv.VLine(x)).opts(color=RATES, line_width=1)
+def _renderer(figure: Any, layer: Layer, columns: Columns) -> Any:
+    """What Bokeh draws directly: guides, the chosen country's marks, and outlines, which HoloViews is slow at."""
+    style, data = layer.style, dict[str, Any](columns)
+    if layer.kind == "shapes":
+        data |= _outlines(columns["code"])
+    source = models.ColumnDataSource(data)
+    match layer.kind:
+        case "shapes":
+            paint = {"fill_color": style["colour"] or colours.INK, "line_color": "white", "line_width": 0.5}
+            return figure.patches("xs", "ys", source=source, level="underlay", **paint)
+        case "ring":
+            paint = {"fill_color": colours.CHOSEN, "fill_alpha": 0.45, "line_color": colours.GEKS, "line_width": 1.5}
+            return figure.scatter("x", "y", source=source, size=style["size"], **paint)
+        case "tag":
+            return figure.text("x", "y", "text", source=source, **_tag(style["gap"]))
+        case "rule":
+            span = figure.vspan if style["axis"] == "x" else figure.hspan
+            return span(
+                style["axis"], source=source, line_color=style["colour"], line_dash=style["dash"], line_width=1.5
+            )
+        case "strokes":
+            return figure.segment(
+                "x0", "y0", "x1", "y1", source=source, color=style["colour"], line_width=style["width"]
+            )
+        case "arrowheads":
+            return figure.scatter("x", "y", source=source, angle="angle", marker="triangle", size=8, color=colours.INK)
+    return figure.scatter("x", "y", source=source, alpha=0)  # a map's frame
 
 
-def named_rows(names: Sequence[str]) -> dict[str, Any]:
-    """Options for a plot that has a row at y = 0, 1, ... for each name, from the top down."""
+def _tag(gap: int) -> dict[str, Any]:
+    """The style of a name whose ``corner``, 0 to 3, touches its mark."""
+
+    def by_corner(*values: object) -> dict[str, Any]:
+        code = "return Array.from(xs, (corner) => values[corner])"
+        return {"field": "corner", "transform": models.CustomJSTransform(args={"values": values}, v_func=code)}
+
     return {
-        "yticks": list(enumerate(names)),
-        "ylim": (-0.6, len(names) - 0.4),
-        "invert_yaxis": True,
-        "height": 120 + 28 * len(names),
-        "gridstyle": {"ygrid_line_alpha": 0},
+        "anchor": by_corner("bottom_left", "bottom_right", "top_left", "top_right"),
+        "x_offset": by_corner(gap, -gap, gap, -gap),
+        "y_offset": by_corner(-gap, -gap, gap, gap),
+        "background_fill_color": colours.CHOSEN,
+        "text_color": colours.GEKS,
+        "text_font_size": "12px",
+        "padding": 3,
+        "border_radius": 3,
     }
 
 
-def percents() -> NumeralTickFormatter:
-    """Ticks as percentages."""
-    return NumeralTickFormatter(format="0.[00]%")
+def _outlines(codes: Any) -> dict[str, list[np.ndarray]]:
+    shapes = [atlas.outlines()[code] for code in codes]
+    return {"xs": [xy[:, 0].copy() for xy in shapes], "ys": [xy[:, 1].copy() for xy in shapes]}
 
 
-def shades(*colours: str) -> list[str]:
-    """A palette that runs through the colours."""
-    return list(interp_palette(colours, 30))
+def _finish(chart: Chart, rows: list[Columns], plot: Any, _: Any) -> None:
+    figure = plot.state
+    drawn = {renderer.name: renderer for renderer in figure.renderers}
+    if chart.is_map:
+        land = models.ColumnDataSource({"code": list(atlas.outlines()), **_outlines(atlas.outlines())}, name="outlines")
+        figure.patches("xs", "ys", source=land, color=colours.NO_DATA, line_color="white", level="image")
+    renderers, keys = [], []
+    for number, (layer, columns) in enumerate(zip(chart.layers, rows, strict=True)):
+        renderer = drawn.get(f"layer{number}") or _renderer(figure, layer, columns)
+        renderer.name = f"layer{number}"
+        renderers.append(renderer)
+        if layer.tips or layer.kind == "cells":
+            figure.add_tools(_tooltip(renderer, layer, columns))
+        shown = bool(label := layer.label) and len(next(iter(columns.values()))) > 0
+        keys.append(models.LegendItem(label={"value": label}, renderers=[renderer], visible=shown, name=f"key{number}"))
+    if not figure.legend:
+        figure.add_layout(models.Legend(), "above")
+    figure.legend[0].update(items=keys, click_policy="none", **LEGEND)
+    if chart.scale:
+        _colour_by_value(figure, chart.scale, zip(chart.layers, rows, renderers, strict=True))
+    rulers.finish(figure, chart, renderers)
+    figure.add_tools("box_zoom", "reset", "save")
+    figure.toolbar.update(active_drag=None, logo=None)
+    figure.outline_line_color = None
+    fit = models.CustomJS(args={"legend": figure.legend[0], "axis": figure.xaxis[0]}, code=asset("fit.js"))
+    figure.js_on_change("inner_width", fit)
 
 
-def colour_bar(label: str) -> dict[str, Any]:
-    """Options for a scale of percentages."""
-    style = {"formatter": percents(), "title_text_font_style": "normal", "width": 12, "bar_line_alpha": 0}
-    return {"colorbar": True, "clabel": label, "colorbar_opts": style}
+def _tooltip(renderer: Any, layer: Layer, columns: Columns) -> models.HoverTool:
+    """Tooltips name columns and hold no data themselves, so that Bokeh shows a user's text as text."""
+    if layer.kind == "cells":
+        names = models.CustomJSHover(
+            args={"names": columns["names"].tolist()}, code="return names[Math.round(value)] ?? ''", name="names"
+        )
+        lines = [("Living standard of", "$y{name}"), ("Priced in", "$x{name}"), ("The index is", "@image{side}")]
+        formatters = {"$x": names, "$y": names, "@image": rulers.written("side")}
+    else:
+        fields = [f"tip{number}" for number in range(len(layer.tips))]
+        renderer.data_source.data.update({field: columns[field] for field in fields})
+        styles = dict(zip(fields, layer.tips.values(), strict=True))
+        formatters = {f"@{field}": rulers.written(style) for field, style in styles.items() if style != "text"}
+        lines = [
+            (label, f"@{field}" + "{custom}" * (styles[field] != "text"))
+            for label, field in zip(layer.tips, fields, strict=True)
+        ]
+    follows = "follow_mouse" if layer.kind == "shapes" else "snap_to_data"
+    return models.HoverTool(
+        renderers=[renderer], tooltips=lines, formatters=formatters, point_policy=follows, visible=False
+    )
 
 
-def log_axis(axis: str, *values: Any) -> dict[str, Any]:
-    """Options for a logarithmic axis that holds these values, with plain numbers as ticks."""
-    low, high = min(map(np.nanmin, values)), max(map(np.nanmax, values))
-    margin = max(high / low, 1.5) ** 0.04
-    low, high = low / margin, high * margin
-    steps = (1,) if high / low > 500 else (1, 2, 5) if high / low > 6 else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 7, 8, 9)
-    powers = range(int(np.floor(np.log10(low))), int(np.ceil(np.log10(high))) + 1, 1 + int(np.log10(high / low) // 8))
-    ticks = [step * 10.0**power for power in powers for step in steps]
-    plain = CustomJSTickFormatter(code="return tick.toLocaleString('en-US', {maximumSignificantDigits: 3})")
-    return {f"log{axis}": True, f"{axis}lim": (low, high), f"{axis}ticks": ticks, f"{axis}formatter": plain}
-
-
-def figure(layers: Sequence[Any], xlabel: str = "", ylabel: str = "", /, **options: Any) -> Any:
-    """Marks on one pair of axes, in the house style."""
-    house = {
-        "responsive": True,
-        "height": 400,
-        "show_grid": True,
-        "legend_position": "top",
-        "legend_opts": {"border_line_alpha": 0, "label_text_font_size": "12px", "padding": 4, "spacing": 10},
-        "toolbar": "right",
-        "autohide_toolbar": True,
-        "default_tools": [],
-        "active_tools": [],
-        "shared_axes": False,
-        "padding": 0.05,
-        "title": "",
-    }
-    overlay = hv.Overlay([layer.opts(default_tools=[]) for layer in layers])
-    hooks = [_finish, *options.pop("hooks", ())]
-    return overlay.opts(**(house | options), xlabel=xlabel, ylabel=ylabel, hooks=hooks)
-
-
-def _finish(plot: Any, _: Any) -> None:
-    drawn = plot.state
-    drawn.add_tools("box_zoom", "reset", "save")
-    drawn.toolbar.active_drag = "auto"
-    drawn.toolbar.logo = drawn.outline_line_color = None
-    drawn.grid.grid_line_color = NO_DATA if plot.show_grid else None
-    drawn.axis.axis_label_text_font_style, drawn.axis.axis_label_text_font_size = "normal", "12px"
-    drawn.axis.axis_line_color = drawn.axis.major_tick_line_color = FAINT
-    drawn.axis.minor_tick_line_color = None
-
-
-def number(value: float) -> str:
-    """A figure to five digits."""
-    return "-" if np.isnan(value) else f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:,.5g}"
-
-
-def numbers(values: Any) -> list[str]:
-    """Figures to five digits."""
-    return [number(value) for value in np.asarray(values, float)]
-
-
-def shares(values: Any, digits: int = 1, sign: str = "") -> list[str]:
-    """Fractions as percentages."""
-    return [percent(value, digits, sign) for value in np.asarray(values, float)]
-
-
-def country_axis(codes: Sequence[str], axis: str = "x", most: int = 60) -> dict[str, Any]:
-    """Options for an axis with countries at 0, 1, ..., of which as many are named as fit."""
-    step = -(-len(codes) // most)
-    ticks = [(position, code[:16]) for position, code in enumerate(codes)][::-step]
-    turned = {"xrotation": 90} if axis == "x" else {}
-    return {f"{axis}ticks": ticks, f"{axis}lim": (-1, len(codes)), "gridstyle": {"xgrid_line_alpha": 0}, **turned}
+def _colour_by_value(figure: Any, scale: Scale, layers: Any) -> None:
+    palette = [shade for run in scale.colours for shade in interp_palette(run, 30)]
+    low, high = scale.limits
+    mapper = models.LinearColorMapper(palette=palette, low=low, high=high, nan_color="rgba(0, 0, 0, 0)", name="scale")
+    for layer, columns, renderer in layers:
+        if layer.kind == "cells":
+            renderer.glyph.color_mapper = mapper
+        elif "value" in columns:
+            renderer.data_source.data["value"] = columns["value"]
+            renderer.glyph.fill_color = {"field": "value", "transform": mapper}
+            if layer.kind == "dots":
+                renderer.glyph.line_color = colours.INK
+    style: dict[str, Any] = {"title_text_font_style": "normal", "title_text_font_size": "12px", "bar_line_alpha": 0}
+    bar = models.ColorBar(color_mapper=mapper, title=scale.label, formatter=rulers.percents(), height=10, **style)
+    figure.add_layout(bar, "below")

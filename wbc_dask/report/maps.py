@@ -1,102 +1,43 @@
-"""World maps in the Equal Earth projection, from Natural Earth's outlines (public domain)."""
+"""Maps that fit the sample."""
 
-import json
-from functools import cache
-from importlib.resources import files
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from bokeh.models import ColumnDataSource, HoverTool
-from bokeh.transform import linear_cmap
 
 from wbc_dask.errors import listing
-from wbc_dask.report import drawing
-from wbc_dask.report.view import View
-
-LEAST_ON_MAP = 0.6  # of the countries; with fewer, a chart takes the map's place
-WIDTH, HEIGHT = (-2.35, 2.72), (-1.06, 1.34)
+from wbc_dask.report import atlas, chart
+from wbc_dask.report.chart import Axis, Chart, Columns, Layer, Scale
 
 
-@cache
-def _atlas() -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
-    """Each country's outline, with NaN between its islands, and a point for each small state."""
-    atlas = json.loads((files(__package__) / "outlines.json").read_text(encoding="utf-8"))
-    gap = [np.nan, np.nan]
-    outlines = {
-        code: _project([v for ring in rings for v in ring + gap][:-2]) for code, rings in atlas["outlines"].items()
-    }
-    return outlines, {code: _project(point)[0] for code, point in atlas["points"].items()}
+def _centres(rows: Columns) -> np.ndarray:
+    boxes = atlas.boxes_of(rows["country"])
+    return (boxes[:, :2] + boxes[:, 2:]).T / 2
 
 
-def _project(tenths: list[float]) -> np.ndarray:
-    """Equal Earth (Šavrič, Patterson and Jenny 2018)."""
-    longitude, latitude = np.radians(np.reshape(tenths, (-1, 2)) / 10).T
-    theta = np.arcsin(np.sqrt(3) / 2 * np.sin(latitude))
-    height = np.polynomial.Polynomial([0, 1.340264, 0, -0.081106, 0, 0, 0, 0.000893, 0, 0.003796])
-    x = 2 / np.sqrt(3) * longitude * np.cos(theta) / height.deriv()(theta)
-    return np.column_stack([x, height(theta)]).astype(np.float32)
+def painted(rows: Columns, where: Any, paint: str | np.ndarray, label: str, tips: Mapping[str, Any]) -> list[Layer]:
+    """Some countries in one colour, or in the colours of their values: their outlines, and dots for small states."""
+    codes, (x, y) = rows["country"], _centres(rows)
+    colour, values = (paint, {}) if isinstance(paint, str) else (None, {"value": paint})
+    shapes = chart.layer("shapes", {"code": codes, **values}, label, tips, colour=colour)
+    dots = chart.layer("dots", {"x": x, "y": y, **values}, "", tips, colour=colour, size=8, marker="circle")
+    return [
+        shapes.only(where & np.array([code in atlas.outlines() for code in codes])),
+        dots.only(where & np.array([code in atlas.small_states() for code in codes])),
+    ]
 
 
-def places(view: View) -> pd.Series | None:
-    """Each country's code on the map, which pooled years share; None where the codes are not countries'."""
-    codes = view.countries["country"]
-    codes = codes.str.replace(r":\d+$", "", regex=True) if view.sample == "pooled" else codes
-    return codes if _drawable(codes).mean() >= LEAST_ON_MAP else None
+def map_of(rows: Columns, layers: list[Layer], data: Columns, scale: Scale | None = None) -> Chart:
+    """Painted countries on the rest of the land, in a frame that they fill."""
+    left, bottom, right, top = atlas.frame(rows["country"])
+    x, y = _centres(rows)
+    corners = chart.layer("frame", {"x": [left, right], "y": [bottom, top]})
+    hidden = Axis(kind="hidden")
+    return Chart([corners, *layers, *chart.chosen(x, y, rows)], hidden, hidden, data, 560, scale=scale, is_map=True)
 
 
-def _drawable(codes: pd.Series) -> pd.Series:
-    outlines, points = _atlas()
-    return codes.isin(outlines.keys() | points.keys())
-
-
-def caption(codes: pd.Series) -> str:
-    """What every map's line ends with."""
-    missing = codes[~_drawable(codes)].unique()
-    lost = f" Not on the map: {listing(missing, 5)}." if len(missing) else ""
-    return f"Dots are small states, and grey has no data.{lost} Outlines: Natural Earth."
-
-
-def world_map(
-    rows: pd.DataFrame, tip: str, key: list[Any], palette: list[str], limits: tuple[float, float], **options: Any
-) -> Any:
-    """``rows`` are indexed by code, with ``who``, ``text`` for the tooltip and ``value`` for the colour."""
-    outlines, points = _atlas()
-    shapes = rows.reindex(list(outlines)).fillna({"text": "no data"})
-    shapes["who"] = shapes["who"].fillna(shapes.index.to_series())
-
-    def draw_outlines(plot: Any, _: Any) -> None:
-        """Straight into Bokeh, which takes a hundredth of the time that HoloViews' polygons do."""
-        data: Any = {name: shapes[name].to_numpy() for name in ("who", "text", "value")}
-        data |= {"x": [xy[:, 0] for xy in outlines.values()], "y": [xy[:, 1] for xy in outlines.values()]}
-        fill = linear_cmap("value", palette, *limits, nan_color=drawing.NO_DATA)
-        source = ColumnDataSource(data, name="outlines")
-        drawn = plot.state.patches(
-            "x", "y", source=source, fill_color=fill, line_color="white", line_width=0.5, level="underlay"
-        )
-        tooltips = [("Country", "@who"), (tip, "@text")]
-        plot.state.add_tools(
-            HoverTool(renderers=[drawn], tooltips=tooltips, visible=False, point_policy="follow_mouse")
-        )
-        plot.state.update(sizing_mode="scale_width", width=1200, height=550)
-
-    # One point is off the map, so that the colour bar has a mark to belong to even without small states.
-    small = rows[rows.index.isin(points)]
-    small = pd.concat([small, rows.head(1)])
-    x, y = np.array([*(points[code] for code in small.index[:-1]), (np.nan, np.nan)]).T
-    frame, names, hover = drawing.with_tips(
-        {"Country": small["who"], tip: small["text"]}, x=x, y=y, value=small["value"]
-    )
-    marks = frame.hvplot.points("x", "y", hover_cols=["value", *names], **drawing.PLAIN).opts(
-        color="value",
-        cmap=palette,
-        clim=limits,
-        size=8,
-        line_color=drawing.INK,
-        line_width=0.5,
-        show_legend=False,
-        **hover,
-        **options,
-    )
-    bare = {"xaxis": None, "yaxis": None, "show_grid": False, "legend_position": "bottom_left"}
-    return drawing.figure([marks, *key], hooks=[draw_outlines], xlim=WIDTH, ylim=HEIGHT, **bare)
+def caption(rows: Columns) -> str:
+    """What every map's guide ends with."""
+    missing = [name for code, name in zip(rows["country"], rows["name"], strict=True) if code not in atlas.boxes()]
+    lost = f" Not on the map: {listing(missing, 5)}." if missing else ""
+    return f"Dots are small states, and grey land has no data.{lost} Outlines: Natural Earth."

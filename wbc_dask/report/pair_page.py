@@ -1,41 +1,44 @@
-"""One pair of countries: both kinds of bounds and every index on one axis."""
+"""One pair of countries: its bounds and every index on one axis."""
+
+from typing import Any
 
 import numpy as np
 
 from wbc_dask.explain.explanation import Explanation
-from wbc_dask.report import drawing
+from wbc_dask.report import chart, colours, phrases
+from wbc_dask.report.chart import Axis, Chart, Tip
 from wbc_dask.report.view import Exhibit, View
 from wbc_dask.words.wording import method_name
-
-SIDES = {"inside": drawing.INK, "above": drawing.ABOVE, "below": drawing.BELOW}
 
 
 def pair(view: View, partner: str, explanation: Explanation) -> Exhibit:
     """The pair's figure, from its explanation and its classical bounds."""
-    classical = view.frame("from bounds where $here and base = $base").set_index("partner").loc[partner]
-    low = np.array([classical["classical_lower"], explanation.lower_bound])
-    high = np.array([classical["classical_upper"], explanation.upper_bound])
-    bounds = ["Classical bounds", "Multilateral bounds"]
-    tips = {"Bounds": bounds, "Lower": drawing.numbers(low), "Upper": drawing.numbers(high)}
-    indices = explanation.tables["indices"].assign(y=lambda rows: np.arange(len(rows)) + 2)
-    indices["name"] = indices["method"].map(method_name)
+    classical = view.fetch("from bounds where $here and base = $base and partner = $partner", partner=partner)
+    low = np.array([classical["classical_lower"][0], explanation.lower_bound])
+    high = np.array([classical["classical_upper"][0], explanation.upper_bound])
+    bounds, indices = ["From this pair alone", "From the whole hub"], explanation.tables["indices"]
+    value, side, excess = (indices[name].to_numpy() for name in ("value", "side", "excess"))
+    names = [method_name(method) for method in indices["method"]]
+    tips: dict[str, Any] = {"Bounds": bounds, "Lower": Tip(low), "Upper": Tip(high)}
     layers = [
-        drawing.strokes((low, [0, 1]), (high, [0, 1]), tips, drawing.FAINT, width=14),
-        drawing.rule(x=low[1]).opts(color=drawing.BELOW),
-        drawing.rule(x=high[1]).opts(color=drawing.ABOVE),
+        chart.strokes((low, [0, 1]), (high, [0, 1]), colours.FAINT, tips=tips, width=14),
+        chart.rule(colours.BELOW, x=low[1:]),
+        chart.rule(colours.ABOVE, x=high[1:]),
     ]
-    for side, rows in indices.groupby("side"):
-        tips = {
-            "Index": rows["name"].tolist(),
-            "Value": drawing.numbers(rows["value"]),
-            "Outside by": drawing.shares(rows["excess"], 2),
-        }
-        layers.append(drawing.dots(rows["value"], rows["y"], tips, SIDES[str(side)], str(side), 11))
-    axes = drawing.named_rows([*bounds, *indices["name"]]) | drawing.log_axis("x", low, high, indices["value"])
-    who = view.countries["who"]
+    tips = {"Index": names, "Value": Tip(value), "Outside by": Tip(excess.astype(float), "percent")}
+    layers += phrases.by_side(value, np.arange(len(names)) + 2, side == "above", side == "below", tips)
+    ends = {"lower_bound": np.full(len(names), low[1]), "upper_bound": np.full(len(names), high[1])}
+    base, there = phrases.base(view), phrases.base(view, partner)
+    figure = Chart(
+        layers,
+        Axis(f"Cost in {there} of what costs 1 in {base}, each in its own currency (log scale)", "log"),
+        Axis(kind="rows", names=[*bounds, *map(chart.short, names)]),
+        {"method": indices["method"].to_numpy(), "value": value, "side": side, **ends},
+        chart.height_for(len(names) + 2),
+    )
     return Exhibit(
-        f"The cost, in {who[partner]}, of the living standard of {who[view.base]}",
-        "An index between the two vertical lines could be the reference consumer's cost of living.",
-        drawing.figure(layers, f"Currency of {partner} per unit of that of {view.base}", **axes),
+        f"The cost, in {there}, of the living standard of {base}",
+        "The bars are the bounds. An index between the two vertical lines could be the true cost of living.",
+        figure,
         span=6,
     )

@@ -1,92 +1,104 @@
 """``report.html``: one file that needs no server and no network.
 
-Each page of each sample is stored compressed, and drawn only when it is chosen, so a long panel opens as
-quickly as one year.
+Each figure is drawn once. A year adds only its data, which the page puts into the drawing when that year is chosen.
 """
 
-import base64
-import gzip
 import json
-from collections.abc import Callable
-from dataclasses import replace
+from copy import copy
 from html import escape
 from itertools import product
 from pathlib import Path
 from string import Template
 from typing import Any
 
-import holoviews as hv
-from bokeh.embed import json_item
 from bokeh.util.paths import static_path
 
-from wbc_dask.report import catalogue, markup, violations_page
-from wbc_dask.report.view import Exhibit, View
+from wbc_dask.report import catalogue, country_page, markup, packing
+from wbc_dask.report.view import Study, View
 from wbc_dask.store import folder
 from wbc_dask.store.database import Database
 from wbc_dask.words.progress import progress
 from wbc_dask.words.wording import method_name
 
+SCRIPTS = ("tools.js", "figures.js", "report.js")
+
 
 def write_report(database: Database, file: Path) -> None:
-    """Draw every page for every sample and kind of tastes."""
+    """Store every page for every year and kind of tastes."""
     with database.connection():
-        pages = catalogue.pages(database)
-        views = [View(database, *choice) for choice in product(database.samples, database.tastes)]
-        stored: dict[str, str] = {}
-        with progress("Drawing the report", len(views) * len(pages)) as advance:
-            index = {f"{view.sample}|{view.tastes}": _store_view(view, pages, stored, advance) for view in views}
-        first = View(database, *database.choose(None, None))
+        study = Study(database)
+        pages, years = catalogue.pages(study), study.years[::-1]
+        shelf = _Shelf({name: make for page in pages.values() for name, make in page.items()})
+        with progress("Drawing the report", len(years) * len(database.tastes)) as advance:
+            for year, tastes in product(years, database.tastes):
+                shelf.add(f"{year}|{tastes}", study.view(year, tastes))
+                advance()
+        data = {
+            "pages": {title: list(page) for title, page in pages.items()},
+            "views": shelf.views,
+            "parcels": shelf.parcels | {"drawings": shelf.drawings.parcel.packed()},
+            "names": list(study.names.items()) if len(study.names) > 1 else [],
+            "hint": markup.EXAMPLE,
+        }
         html = Template(markup.asset("report.html")).substitute(
             title=markup.TITLE + " (simulated)" * database.simulated,
             style=markup.asset("report.css"),
             heading=markup.heading(database),
-            samples=_options(database.samples[::-1]),
+            years=_options(years),
             tastes=_options(database.tastes),
+            lead=markup.lead(first := study.view(years[0], database.tastes[0])),
             opening=markup.opening(first),
-            tabs="".join(f'<button role="tab">{escape(page)}</button>' for page in pages),
+            tabs="".join(f'<button role="tab">{escape(title)}</button>' for title in pages),
+            downloads=markup.DOWNLOADS,
             closing=markup.closing(database),
-            data=json.dumps({"index": index, "stored": stored}).replace("<", "\\u003c"),
+            data=json.dumps(data).replace("<", "\\u003c"),
             bokeh=(static_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8"),
-            script=markup.asset("report.js"),
+            script="\n".join(map(markup.asset, SCRIPTS)),
         )
     with folder.replacing(file) as draft:
         draft.write_text(html, encoding="utf-8")
 
 
-def _store_view(view: View, pages: list[str], stored: dict[str, str], advance: Callable[[], None]) -> dict[str, Any]:
-    """Add the view's pages to ``stored``, and say where they are. Some are shared with other views."""
-    keys = {}
-    for page in pages:
-        sample, tastes = view.sample * (page != catalogue.OVER_TIME), view.tastes * (page != catalogue.STRESS)
-        keys[page] = key = f"{page}|{sample}|{tastes}"
-        if key not in stored:
-            cards = [_card(view, name, exhibit) for name, exhibit in catalogue.exhibits(view, page).items()]
-            stored[key] = _encoded(gzip.compress(json.dumps(cards).encode(), 6, mtime=0))
-        advance()
-    return {"opening": markup.opening(view), "pages": keys, "methods": [[m, method_name(m)] for m in view.methods]}
+class _Shelf:
+    """A parcel for each view, holding the exhibits that no earlier view shares with it."""
+
+    def __init__(self, exhibits: catalogue.Page) -> None:
+        self.exhibits, self.drawings = exhibits, packing.Drawings()
+        self.views: dict[str, dict[str, Any]] = {}
+        self.parcels: dict[str, str] = {}
+        self._homes: dict[tuple[object, ...], str] = {}
+
+    def add(self, key: str, view: View) -> None:
+        """Pack a view, and note where its shared exhibits are."""
+        parcel, elsewhere = packing.Parcel(), {}
+        for name in self.exhibits:
+            about = name, view.tastes, catalogue.is_of_a_year(name, view) and key
+            home = self._homes.setdefault(about, key)
+            if home != key:
+                elsewhere[name] = home
+            elif name in catalogue.BY_METHOD:
+                parcel.contents[name] = {"methods": {m: self._card(name, _of(view, m), parcel) for m in view.methods}}
+            else:
+                parcel.contents[name] = self._card(name, view, parcel)
+        words = view.study.once((view.sample, view.tastes), lambda: (markup.lead(view), markup.opening(view)))
+        parcel.contents["lead"], parcel.contents["opening"] = words
+        self.parcels[key] = parcel.packed()
+        methods = [[method, method_name(method)] for method in view.methods]
+        self.views[key] = {"elsewhere": elsewhere, "methods": methods, "example": country_page.example(view)}
+
+    def _card(self, name: str, view: View, parcel: packing.Parcel) -> dict[str, Any] | None:
+        exhibit = self.exhibits[name](view)
+        if not exhibit or not exhibit.span:
+            return None
+        return packing.card(exhibit, parcel, self.drawings) | {"about": catalogue.about(name, view)}
 
 
-def _card(view: View, name: str, exhibit: Exhibit) -> dict[str, Any]:
-    card: dict[str, Any] = {"name": name, "span": exhibit.span, "html": markup.card(exhibit)}
-    if exhibit.plot is not None:
-        card["figure"] = json_item(hv.render(exhibit.plot, backend="bokeh"))
-    if name == "corrected_table":
-        card["methods"] = {m: {"html": markup.card(violations_page.corrected(view.of(m)))} for m in view.methods}
-    if name == "heatmap":  # one figure, whose cells are swapped
-        card["methods"] = {
-            method: {
-                "html": markup.card(replace(exhibit, title=violations_page.heatmap_title(view.of(method)))),
-                "cells": _encoded(
-                    gzip.compress(violations_page.heat(view.of(method)).astype("<f4").tobytes(), 6, mtime=0)
-                ),
-            }
-            for method in view.methods
-        }
-    return card
-
-
-def _encoded(data: bytes) -> str:
-    return base64.b64encode(data).decode()
+def _of(view: View, method: str) -> View:
+    """The same view of another method. It shares what has been read, none of which depends on the method."""
+    _ = view.parities
+    other = copy(view)
+    other.method = method
+    return other
 
 
 def _options(values: list[str]) -> str:

@@ -1,186 +1,171 @@
 """Violations: how often and how far each index leaves the bounds, for which pairs, and the correction."""
 
-from typing import Any
-
-import holoviews as hv
 import numpy as np
-import pandas as pd
-from bokeh.models import CustomJSHover, HoverTool
 
-from wbc_dask.report import drawing
-from wbc_dask.report.view import Exhibit, View
-from wbc_dask.solvers.arrays import TOLERANCE
-from wbc_dask.words.wording import method_name
+from wbc_dask.report import chart, colours, phrases
+from wbc_dask.report.chart import Axis, Chart, Columns, Scale, Tip
+from wbc_dask.report.view import APPRAISAL, Exhibit, Table, View
+from wbc_dask.words.wording import method_name, percent
 
-GROUPS = {"all": "all bases", "hub": "bases in the hub", "outside": "bases outside the hub"}
 CONTRASTS = {
     "1a": ("Additivity", "Geary-Khamis less GEKS"),
     "1b": ("Additivity", "Geary-Khamis less CCD"),
-    "2": ("Homotheticity", "GEKS"),
+    "2": ("Homotheticity", "GEKS alone"),
     "3a": ("Circularity", "GEKS less Fisher"),
     "3b": ("Circularity", "CCD less Törnqvist"),
 }
-HEAT_CELLS = 200  # along each side; more countries are put into groups
+FLOORS = "select sample, tastes, error_floor from consistency"
+HEAT_CELLS = 200  # along each side; a larger sample is thinned
 HEAT_RANGE = 0.15
+HEAT = """
+    with shown as (select unnest($codes) as code, unnest(range(len($codes))) as position)
+    select tastes, method, list((i.position * len($codes) + j.position)::integer) as cells,
+        list(if(side = 'above', excess, -excess)) as excess
+    from (from violations where sample = $sample {some})
+    join shown as i on i.code = base join shown as j on j.code = partner
+    group by all"""
+
+
+def _records(view: View, bases: str) -> Columns:
+    """Each index's record in the order of ``view.methods``, named with its coverage where that is partial."""
+    rows, count = view.rows(APPRAISAL), len(view.everyone["code"])
+    covered = dict(zip(view.methods, rows["pairs"][rows["bases"] == "all"] ** 0.5, strict=True))
+    rows = chart.take(rows, (rows["bases"] == bases) & (rows["pairs"] > 0))
+    rows = chart.take(rows, np.argsort([view.methods.index(method) for method in rows["method"]]).astype(int))
+    names = [method_name(m) + (f" ({covered[m]:.0f} of {count})" if covered[m] < count else "") for m in rows["method"]]
+    return rows | {"name": np.array(names, object)}
 
 
 def error_rates(view: View, bases: str = "all") -> Exhibit:
     """The paper's bars of error rates with diamonds for magnitudes, for one group of bases."""
-    title, records = f"Error rates: {GROUPS[bases]}", _appraisal(view)
-    rows = records[(records["bases"] == bases) & (records["pairs"] > 0)]
-    if rows.empty:
-        return Exhibit(title, "There are no such bases.", span=2)
-    y, above, names = np.arange(len(rows)), rows["above"] / rows["pairs"], rows["name"].tolist()
+    rows, records, outsiders = _records(view, bases), view.rows(APPRAISAL), not view.everyone["in_hub"].all()
+    span = 6 if bases == "all" else 3 * outsiders
+    floor = view.rows(FLOORS)["error_floor"] if bases == "all" else np.array([])
+    title, guide = _about_error_rates(view, bases, floor)
+    if not len(rows["method"]):
+        return Exhibit(title, "There are no outsiders.", span=span)
+    y, above, size = np.arange(len(rows["method"])), rows["above"] / rows["pairs"], rows["error_magnitude"]
     tips = {
-        "Index": names,
-        "Above": drawing.shares(above),
-        "Below": drawing.shares(rows["below"] / rows["pairs"]),
-        "Mean size": drawing.shares(rows["error_magnitude"]),
+        "Index": rows["name"],
+        "Pairs above": Tip(above, "percent"),
+        "Pairs below": Tip(rows["below"] / rows["pairs"], "percent"),
+        "Average miss": Tip(size, "percent"),
     }
     layers = [
-        drawing.strokes((0.0, y), (above, y), tips, drawing.ABOVE, "above", 16),
-        drawing.strokes((above, y), (rows["error_rate"], y), tips, drawing.BELOW, "below", 16),
-        drawing.dots(rows["error_magnitude"].clip(upper=1), y, tips, drawing.GEKS, "size", 12, "diamond"),
+        chart.strokes((0.0, y), (above, y), colours.ABOVE, "above the bounds", tips, 16),
+        chart.strokes((above, y), (rows["error_rate"], y), colours.BELOW, "below the bounds", tips, 16),
+        chart.dots(np.minimum(size, 1), y, colours.GEKS, "average miss", tips, 12, "diamond"),
+        chart.rule(colours.GEKS, "error floor", "dashed", x=floor[floor > 0]),
     ]
-    widest = min(1.0, max(0.01, records[["error_rate", "error_magnitude"]].max().max()))
-    axes = drawing.named_rows(names) | {"xlim": (0, 1.05 * widest), "xformatter": drawing.percents(), "xticks": 4}
-    guide = (
-        "Bars are the shares of pairs above and below the bounds. Diamonds are how far outside, on average, up to 100%."
+    scaled_by = rows if bases == "all" else chart.take(records, records["bases"] != "all")
+    widest = min(1.0, np.nanmax([0.01, *scaled_by["error_rate"], *scaled_by["error_magnitude"]]))
+    x = Axis("Share of pairs (bars), and average miss (diamonds)", "percent", limits=(0, 1.06 * widest))
+    data = chart.pick(rows, "method", "pairs", "above", "below", "error_rate", "error_magnitude")
+    data |= {"error_floor": np.repeat(floor, len(y))} if len(floor) else {}
+    names = Axis(kind="rows", names=[chart.short(name, 28) for name in rows["name"]])
+    return Exhibit(title, guide, Chart(layers, x, names, data, chart.height_for(len(y))), span=span)
+
+
+def _about_error_rates(view: View, bases: str, floor: np.ndarray) -> tuple[str, str]:
+    if bases == "hub":
+        return "At the living standards of the hub", "The same, for pairs that price a hub member's living standard."
+    if bases == "outside":
+        return "At the living standards of outsiders", "An outsider's bounds rest on fewer data, and are often wider."
+    least = (
+        f" The dashed line is the error floor: no index that gives the same answer in both directions, as these do, "
+        f"could be outside for fewer than {percent(floor[0])}."
+        if floor[0] > 0
+        else " The error floor, the least rate that the data force on any such index, is 0%."
     )
-    return Exhibit(title, guide, drawing.figure(layers, "Share of pairs, or size", **axes), span=2)
-
-
-def _appraisal(view: View) -> pd.DataFrame:
-    rows = view.frame("from appraisal where $here and style = 'laspeyres'")
-    covered = rows[rows["bases"] == "all"].set_index("method")["pairs"] ** 0.5
-    some = covered.map(lambda count: f" ({count:.0f} countries)" if count < len(view.countries) else "")
-    rows["name"] = rows["method"].map(method_name) + rows["method"].map(some)
-    return rows.iloc[np.argsort(rows["method"].map(view.methods.index), kind="stable")]
+    return (
+        "How often each index lies outside the bounds",
+        f"An index outside its bounds cannot be a cost of living. Bars are the error rate: the share of pairs of "
+        f"{phrases.many(view, whole=True)} for which that happens. Diamonds are how far outside it then is, on average "
+        f"(100% at most is drawn).{least}",
+    )
 
 
 def appraisal(view: View) -> Exhibit:
     """The paper's table of error rates and magnitudes."""
-    rows = _appraisal(view).query("bases == 'all'")
-    table = pd.DataFrame(
-        {
-            "Index": rows["name"],
-            "Above": rows["above"].map("{:,}".format),
-            "Below": rows["below"].map("{:,}".format),
-            "Error rate": drawing.shares(rows["error_rate"], 2),
-            "Mean size": drawing.shares(rows["error_magnitude"], 2),
-        }
-    )
-    guide = f"Counts are of the {rows['pairs'].max():,} ordered pairs. A value outside the bounds is no cost of living."
-    return Exhibit("Each index against the bounds", guide, table=table)
+    rows = _records(view, "all")
+    columns = {
+        "Index": rows["name"],
+        "Pairs above": [f"{count:,}" for count in rows["above"]],
+        "Pairs below": [f"{count:,}" for count in rows["below"]],
+        "Error rate": phrases.shares(rows["error_rate"], 2),
+        "Average miss": phrases.shares(rows["error_magnitude"], 2),
+    }
+    guide = f"The counts are out of {rows['pairs'].max():,} pairs, since each pair is compared in both directions."
+    return Exhibit("Each index against the bounds", guide, table=Table(columns))
 
 
 def contrasts(view: View) -> Exhibit:
     """The paper's contrasts between indices."""
-    rows = view.frame("from contrasts where $here order by contrast")
-    table = pd.DataFrame(
-        {
-            "Property": [f"{code}. {CONTRASTS[code][0]}" for code in rows["contrast"]],
-            "Contrast": [CONTRASTS[code][1] for code in rows["contrast"]],
-            "Error rate": drawing.shares(rows["error_rate"], 2, "+"),
-            "Mean size": drawing.shares(rows["error_magnitude"], 2, "+"),
-        }
-    )
+    rows = view.rows("from contrasts order by contrast")
+    columns = {
+        "Property": [f"{code}. {CONTRASTS[code][0]}" for code in rows["contrast"]],
+        "Compared": [CONTRASTS[code][1] for code in rows["contrast"]],
+        "Error rate": phrases.shares(rows["error_rate"], 2, "+"),
+        "Average miss": phrases.shares(rows["error_magnitude"], 2, "+"),
+    }
     guide = (
-        "Each pair of indices differs in one property. A positive difference, in percentage points, is what it costs."
+        "Additivity makes real spending add up over goods. Homotheticity takes budget shares not to change with "
+        "income. Circularity makes a comparison the same by any route. A positive figure is the extra error that "
+        "comes with the property, in percentage points."
     )
-    return Exhibit("What each property of an index costs", guide, table=table)
+    return Exhibit("What each property of an index costs", guide, table=Table(columns))
 
 
-def heat(view: View) -> np.ndarray:
-    """``[base, partner]`` from the poorest: the mean excess of a cell's violations, negative below, else NaN."""
-    cells = min(len(view.countries), HEAT_CELLS)
-    found = view.frame(
-        f"""with ranked as (
-            select country,
-                (row_number() over (order by real_expenditure, country) - 1) * {cells} // count(*) over () as cell
-            from parities where $here and method = 'geks'
-        )
-        select i.cell as base, j.cell as partner, avg(if(side = 'above', excess, -excess)) as excess
-        from violations join ranked as i on i.country = base join ranked as j on j.country = partner
-        where $here and method = $method group by all"""
-    )
-    grid = np.full((cells, cells), np.nan, np.float32)
-    grid[found["base"], found["partner"]] = np.sign(found["excess"]) * np.maximum(found["excess"].abs().round(4), 1e-5)
-    return grid
-
-
-def heatmap_title(view: View) -> str:
-    """The heat map's title, which names the method."""
-    return f"{method_name(view.method)}: which pairs lie outside the bounds"
+def _violations(view: View, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The positions of this method's violations in the square of these codes, and their excess, negative below."""
+    query = HEAT.format(some="and list_contains($codes, base)" * (len(codes) < len(view.everyone["code"])))
+    found = view.study.once((HEAT, view.sample), lambda: view.fetch(query, codes=codes.tolist()))
+    for row in np.flatnonzero((found["tastes"] == view.tastes) & (found["method"] == view.method)):
+        order = np.argsort(found["cells"][row])
+        return found["cells"][row][order], found["excess"][row][order]
+    return np.array([], int), np.array([])
 
 
 def heatmap(view: View) -> Exhibit:
     """Violations by base and partner."""
-    grid, count = heat(view), len(view.countries)
-    groups = view.countries.groupby(np.arange(count) * len(grid) // count)
-    first, last, codes = groups["who"].first(), groups["who"].last(), groups["country"].first().tolist()
-    names = {"names": first.where(groups.size() == 1, first + " to " + last).tolist()}
-    excess = "isNaN(value) ? 'none' : (100 * Math.abs(value)).toFixed(2) + (value < 0 ? '% below' : '% above')"
-    hover = HoverTool(
-        tooltips=[("Base", "$y{name}"), ("Partner", "$x{name}"), ("Violation", "@image{excess}")],
-        formatters={
-            **dict.fromkeys(("$x", "$y"), CustomJSHover(args=names, code="return names[Math.round(value)] ?? ''")),
-            "@image": CustomJSHover(code=f"return {excess}"),
-        },
-        visible=False,
-    )
-
-    def name_source(plot: Any, _: Any) -> None:
-        plot.handles["source"].name = "heat"
-
-    positions = np.arange(len(grid))
-    image = hv.Image(
-        (positions, positions, grid),
-        ["x", "y"],
-        hv.Dimension("z", range=(-HEAT_RANGE, HEAT_RANGE)),
-        bounds=(-0.5, -0.5, len(grid) - 0.5, len(grid) - 0.5),
-    ).opts(
-        cmap=[
-            *drawing.shades("#06394d", drawing.BELOW, "#b5e6f9"),
-            *drawing.shades("#edbfd9", drawing.ABOVE, "#4a1231"),
-        ],
-        clim=(-HEAT_RANGE, HEAT_RANGE),
-        tools=[hover],
-        hooks=[name_source],
-        **drawing.colour_bar("Below (negative) or above the bounds"),
-    )
-    axes = drawing.country_axis(codes, "y", 30) | drawing.country_axis(codes, "x", 30)
-    plot = drawing.figure(
-        [image], "Partner, from the poorest", "Base, from the poorest", height=560, show_grid=False, **axes
-    )
-    grouped = f" Each cell is the mean over about {count / len(grid):.0f} by {count / len(grid):.0f} neighbours." * (
-        len(grid) < count
-    )
-    return Exhibit(
-        heatmap_title(view),
-        f"A coloured cell is a violation, and darker is further outside. White is none.{grouped}",
-        plot,
-    )
+    everyone, many = view.everyone, phrases.many(view, whole=True)
+    count = len(everyone["code"])
+    kept = np.linspace(0, count - 1, min(count, HEAT_CELLS)).round().astype(int)
+    rows = everyone if len(kept) == count else chart.take(everyone, kept)
+    at = np.interp(np.arange(count), kept, np.arange(len(kept)))
+    layers = [chart.cells(*_violations(view, rows["code"]), rows["who"]), *chart.chosen(at, at, everyone, 12)]
+    if view.study.pooled:
+        first = np.diff(rows["year"], prepend=0) > 0
+        names, order = np.where(first, rows["year"].astype(str), "").tolist(), "by year"
+    else:
+        names, order = [chart.short(name, 14) for name in rows["name"]], "from the poorest"
+        layers += [chart.rule(colours.CHOSEN, **{axis: at}).if_chosen(everyone["country"]) for axis in "xy"]
+    x, y = Axis(f"Where it is priced, {order}", "names", names), Axis(f"Whose living standard, {order}", "names", names)
+    scale = Scale("Below (negative) or above the bounds, by", colours.EITHER_SIDE, (-HEAT_RANGE, HEAT_RANGE))
+    guide = f"A cell is a pair of {many}. White is within the bounds, and the darker a colour, the further outside."
+    if view.study.pooled and not view.study.one_country:
+        guide += " Within a year they run from the poorest."
+    if len(kept) < count:
+        guide += f" {len(kept)} of the {count:,} are drawn, evenly spaced."
+    title = f"{method_name(view.method)}: which pairs lie outside the bounds"
+    return Exhibit(title, guide, Chart(layers, x, y, height=640, scale=scale))
 
 
 def corrected(view: View) -> Exhibit:
     """The paper's table of taste-corrected parities."""
-    name, column = method_name(view.method), f"parity_{view.method}"
-    title, rows = f"{name}: taste-corrected parities against {view.base}", view.parities.sort_values("who")
-    if column not in rows:
-        return Exhibit(title, f"This index does not cover {view.base}.")
-    rows = rows[np.maximum(rows[column] / rows["upper_bound"], rows["lower_bound"] / rows[column]) > 1 + TOLERANCE]
-    if rows.empty:
-        return Exhibit(title, "None needs correcting: every parity lies inside its bounds.")
-    table = pd.DataFrame(
-        {
-            "Country": rows["who"],
-            "Parity": drawing.numbers(rows[column]),
-            "Lower bound": drawing.numbers(rows["lower_bound"]),
-            "Upper bound": drawing.numbers(rows["upper_bound"]),
-            "Corrected": drawing.numbers((rows["lower_bound"] + rows["upper_bound"]) / 2),
-        }
-    )
-    return Exhibit(
-        title, f"Parities outside their bounds, {len(rows)} in all, are replaced by the bounds' midpoint.", table=table
-    )
+    what = "price levels" if view.study.one_country else "parities"
+    title = f"{method_name(view.method)}: corrected {what} against {phrases.base(view)}{phrases.when(view)}"
+    rows = chart.take(view.parities, view.parities["method"] == view.method)
+    if not len(rows["code"]):
+        return Exhibit(title, "This index does not cover the base.")
+    rows = chart.take(rows, rows["corrected"] != rows["parity"])
+    if not len(rows["code"]):
+        return Exhibit(title, "None needs correcting: all lie within their bounds.")
+    about = view.about(rows["code"])
+    order = np.argsort(about["who"])
+    rows, about = chart.take(rows, order), chart.take(about, order)
+    headings = {"parity": "Index", "lower_bound": "Lower bound", "upper_bound": "Upper bound", "corrected": "Corrected"}
+    columns = phrases.named(view, about) | {name: phrases.numbers(rows[key], 5) for key, name in headings.items()}
+    guide = f"The index is outside the bounds for {len(order)}. The taste correction moves it to the bounds' midpoint."
+    unit = "" if view.study.one_country else " Figures are in each one's own currency, for one unit of the base's."
+    return Exhibit(title, guide + unit, table=Table(columns, about["country"]))

@@ -1,147 +1,168 @@
-"""The generalised star system against GEKS: parities, world output and inequality."""
+"""The generalised star system against GEKS: parities, total spending and inequality."""
+
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from wbc_dask.method import world
-from wbc_dask.report import drawing
-from wbc_dask.report.view import Exhibit, View
+from wbc_dask.report import chart, colours, phrases
+from wbc_dask.report.chart import Axis, Chart, Columns, Tip
+from wbc_dask.report.view import Exhibit, Table, View
 from wbc_dask.words.wording import amount, method_name, percent
 
-NO_PEOPLE = "This needs populations, which the input lacks."
-
-
-def parity_scatter(view: View) -> Exhibit:
-    """The paper's scatter of the two parities."""
-    rows = view.parities
-    gss, geks = rows["parity_gss"], rows["parity_geks"]
-    tips = {
-        "GEKS": drawing.numbers(geks),
-        "GSS": drawing.numbers(gss),
-        "Difference": drawing.shares(gss / geks - 1, 1, "+"),
-    }
-    axes = drawing.log_axis("x", gss, geks) | drawing.log_axis("y", gss, geks)
-    layers = [
-        drawing.line(axes["xlim"], axes["xlim"], {}, drawing.FAINT, width=1),
-        *drawing.dots_by_place(rows, "parity_geks", "parity_gss", tips),
-    ]
-    return Exhibit(
-        f"GSS parities differ from GEKS's by {percent((gss / geks - 1).mean(), 1, '+')} on average",
-        f"Each country's currency per unit of that of {view.base}, on log scales. Below the line, the GSS finds a "
-        "country cheaper, and so richer, than GEKS does.",
-        drawing.figure(layers, "GEKS parity", "GSS parity", **axes),
-    )
+WORLD = "from world order by method <> 'gss', method <> 'geks', output"
+LORENZ = """
+    select sample, tastes, year, method, country as code, population_share, expenditure_share from lorenz
+    where method in ('exchange_rate', 'geks', 'gss') order by population_share"""
+SENSITIVITY = "select sample, tastes, year, base as code, output_gap, gini from base_sensitivity"
 
 
 def parity_bounds(view: View) -> Exhibit:
     """The paper's figure of both parities within the bounds, scaled so that the intervals can be seen."""
-    rows = view.parities
-    rates = rows["exchange_rate"] / rows["exchange_rate"][view.base]
-    unit, label = rows["parity_geks"], "Parity over GEKS's"
-    if rates.notna().all():
-        unit, label = rates, f"Price level ({view.base} = 1)"
-    columns = {"Lower bound": "lower_bound", "GSS": "parity_gss", "GEKS": "parity_geks", "Upper bound": "upper_bound"}
-    lower, gss, geks, upper = (rows[column] / unit for column in columns.values())
-    tips = {"Country": rows["who"], **{name: drawing.numbers(rows[column] / unit) for name, column in columns.items()}}
-    x, size = np.arange(len(rows)), 6 if len(rows) < 300 else 4
+    rows, base = view.countries, phrases.base(view)
+    star, low, high = view.parities_by("gss", "parity", "lower_bound", "upper_bound")
+    (geks,) = view.parities_by("geks", "parity")
+    data = phrases.keys(view, rows, lower_bound=low, gss=star, geks=geks, upper_bound=high)
+    unit = data["divided_by"] = rows["exchange_rate"] / view.about([view.base])["exchange_rate"]
+    label = f"Price level, with {base} at 1 (log scale)"
+    scaled = "Parities are divided by exchange rates, which makes them price levels."
+    if np.isnan(unit).any():
+        unit = data["divided_by"] = geks
+        label, scaled = "Parity as a multiple of GEKS's (log scale)", "All are divided by GEKS's parity."
+    low, star, geks, high = low / unit, star / unit, geks / unit, high / unit
+    figures = {"Lower bound": Tip(low), "GSS": Tip(star), "GEKS": Tip(geks), "Upper bound": Tip(high)}
+    tips, (x, axis) = phrases.named(view, rows) | figures, phrases.line_up(view, rows)
     layers = [
-        drawing.strokes((x, lower), (x, upper), {}, drawing.FAINT, "bounds", 3 if len(rows) < 300 else 1),
-        drawing.dots(x, gss, tips, drawing.GSS, "GSS", size + 1),
-        drawing.dots(x, geks, tips, drawing.GEKS, "GEKS", size + 2, "diamond"),
+        chart.strokes((x, low), (x, high), colours.FAINT, "bounds", width=phrases.bar_width(len(x))),
+        chart.dots(x, star, colours.GSS, "GSS", tips),
+        chart.dots(x, geks, colours.GEKS, "GEKS", tips, 8, "diamond"),
+        *chart.chosen(x, star, rows),
     ]
-    axes = drawing.log_axis("y", lower, upper, geks, gss) | drawing.country_axis(rows["country"].tolist())
     return Exhibit(
-        "Where each country's two parities lie within its bounds",
-        f"Grey spans the costs of the living standard of {view.base} that the data allow. The GSS is their geometric "
-        "middle, and a GEKS diamond off the grey is a violation.",
-        drawing.figure(layers, "Countries, from the poorest", label, height=460, **axes),
+        f"What the living standard of {base} costs elsewhere{phrases.when(view)}",
+        "Grey spans the costs that the data allow. The GSS (generalised star system) is its geometric middle. GEKS is "
+        f"the formula behind official parities, and a diamond off the grey cannot be a cost of living. {scaled}",
+        Chart(layers, axis, Axis(label, "log"), data, 520),
         span=6,
     )
 
 
-def _real(view: View) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
-    """The latest year's countries, and their real spending per head by each method that covers them all."""
-    rows = view.parities
-    rows = rows[rows["year"] == rows["year"].max()] if view.sample == "pooled" else rows
-    methods = [m for m in ("gss", *view.methods) if f"parity_{m}" in rows and rows[f"parity_{m}"].notna().all()]
-    return rows, {method: (rows["expenditure"] / rows[f"parity_{method}"]).to_numpy() for method in methods}
+def parity_scatter(view: View) -> Exhibit:
+    """The paper's scatter of the two parities."""
+    rows, (star,), (geks,) = view.countries, view.parities_by("gss", "parity"), view.parities_by("geks", "parity")
+    gap, ends = star / geks - 1, [min(star.min(), geks.min()), max(star.max(), geks.max())]
+    tips = phrases.named(view, rows) | {"GEKS": Tip(geks), "GSS": Tip(star), "Difference": Tip(gap, "change")}
+    layers = [chart.line(ends, ends, colours.FAINT, width=1), *phrases.by_place(rows, geks, star, tips)]
+    side = f"{percent(abs(gap.mean()))} {'below' if gap.mean() < 0 else 'above'}"
+    x, y = Axis("Parity by GEKS (log scale)", "log"), Axis("Parity by the GSS (log scale)", "log")
+    return Exhibit(
+        f"The GSS's parities are {side} GEKS's on average{phrases.when(view)}",
+        f"A parity is the amount of a currency that buys what one unit buys in {phrases.base(view)}. Below the line, "
+        f"the GSS finds prices lower, and so real income higher, than GEKS does.",
+        Chart(layers, x, y, phrases.keys(view, rows, geks=geks, gss=star)),
+    )
 
 
-def _when(view: View) -> str:
-    return f" in {view.countries['year'].max()}" if view.sample == "pooled" else ""
+def _one_year(view: View) -> View:
+    """Totals are of one year, so the years of one country give those of the last."""
+    return replace(view, year=int(view.countries["year"][-1])) if view.study.one_country else view
+
+
+def _world(view: View) -> tuple[Columns, Columns]:
+    """The rows of ``world`` and of ``lorenz``. They are stored for the run's base alone."""
+    stored = view.of_year(WORLD), view.of_year(LORENZ)
+    if view.base == view.run_base or not len(stored[0]["method"]):
+        return stored
+
+    from wbc_dask.method.world import distribution  # late, since it brings numba
+
+    people, codes = view.countries["population"], view.countries["code"]
+    real = {method: view.parities_by(method, "real_expenditure")[0] for method in stored[0]["method"]}
+    real = {method: values for method, values in real.items() if not np.isnan(values).any()}
+    star, low, high = view.parities_by("gss", "parity", "lower_bound", "upper_bound")
+    found, methods = distribution(np.array([*real.values()]), people), np.array([*real], object)
+    least, most = distribution(real["gss"] * star / np.array([high, low]), people).output
+    totals = chart.pick(
+        {}, method=methods, output=found.output, gini=found.gini, output_low=[least], output_high=[most]
+    )
+    drawn = np.isin(methods, stored[1]["method"])
+    curves = {"code": codes[found.order], "population_share": found.people, "expenditure_share": found.spent}
+    points = {name: rows[drawn].ravel() for name, rows in curves.items()}
+    return totals, points | {"method": np.repeat(methods[drawn], len(codes))}
 
 
 def lorenz(view: View) -> Exhibit:
     """The paper's Lorenz curves."""
-    title, (rows, real) = f"Inequality between countries{_when(view)}", _real(view)
-    if rows["population"].isna().any():
-        return Exhibit(title, NO_PEOPLE)
-    people, layers = rows["population"].to_numpy(), [drawing.line([0, 1], [0, 1], {}, drawing.FAINT, width=1)]
-    for method in (name for name in ("exchange_rate", "geks", "gss") if name in real):
-        order, below, spent = world.lorenz(real[method], people)
-        x, y = np.r_[0, below], np.r_[0, spent]
-        tips = {"Up to": ["", *rows["who"].iloc[order]], "People": drawing.shares(x), "Spending": drawing.shares(y)}
-        label = f"{method_name(method)}: Gini {abs(world.gini(real[method], people)):.3f}"
-        layers.append(drawing.line(x, y, tips, drawing.METHOD_STYLES[method][0], label))
-    axes = {"xformatter": drawing.percents(), "yformatter": drawing.percents(), "xlim": (0, 1.02), "ylim": (0, 1.02)}
+    view = _one_year(view)
+    title, (totals, points) = f"Inequality between {phrases.many(view)}{phrases.when(view)}", _world(view)
+    if not len(totals["method"]):
+        return Exhibit(title, phrases.NO_PEOPLE)
+    ginis, rows = dict(zip(totals["method"], totals["gini"], strict=True)), view.about(points["code"])
+    people, spent = points["population_share"], points["expenditure_share"]
+    layers = [chart.line([0, 1], [0, 1], colours.FAINT, width=1)]
+    for method in (name for name in ("exchange_rate", "geks", "gss") if name in ginis):
+        own = points["method"] == method
+        x, y = np.r_[0, people[own]], np.r_[0, spent[own]]
+        tips = {"Up to": ["", *rows["who"][own]], "People": Tip(x, "percent"), "Spending": Tip(y, "percent")}
+        label = f"{method_name(method)}: Gini {abs(ginis[method]):.3f}"
+        layers.append(chart.line(x, y, colours.of_method(method)["colour"], label, tips))
+    layers += chart.chosen(people, spent, rows, 13)
     return Exhibit(
         title,
-        "Lorenz curves: the nearer the diagonal, the more equal. Everyone counts as having their country's mean.",
-        drawing.figure(
+        "The nearer a curve is to the diagonal, and the lower its Gini coefficient, the more equal are real incomes. "
+        f"Everyone counts as having the average of their {phrases.one(view)}.",
+        Chart(
             layers,
-            "Share of people, from the poorest country",
-            "Share of real spending",
-            legend_position="top_left",
-            **axes,
+            Axis("Share of people, from the poorest", "percent", limits=(0, 1.04)),
+            Axis("Their share of real spending", "percent", limits=(0, 1.03)),
+            phrases.keys(view, rows) | chart.pick(points, "method", "population_share", "expenditure_share"),
         ),
     )
 
 
 def world_table(view: View) -> Exhibit:
-    """World output and the Gini by every method."""
-    title, (rows, real) = f"World output and inequality by method{_when(view)}", _real(view)
-    if rows["population"].isna().any():
-        return Exhibit(title, NO_PEOPLE)
-    people = rows["population"].to_numpy()
-    outputs = np.array([world.output(values, people) for values in real.values()])
-    table = pd.DataFrame(
-        {
-            "Method": map(method_name, real),
-            "Output": map(amount, outputs),
-            "Against GEKS": drawing.shares(outputs / world.output(real["geks"], people) - 1, 1, "+"),
-            "Gini": [f"{abs(world.gini(values, people)):.3f}" for values in real.values()],
-        }
+    """Total spending and the Gini by every method."""
+    total, (rows, _) = view.study.findings.total_name(view.sample), _world(view)
+    title = f"{total.capitalize()} and inequality by each method{phrases.when(view)}"
+    if not len(rows["method"]):
+        return Exhibit(title, phrases.NO_PEOPLE)
+    columns = {
+        "Method": [method_name(method) for method in rows["method"]],
+        total.capitalize(): [amount(output) for output in rows["output"]],
+        "Against GEKS": phrases.shares(rows["output"] / rows["output"][rows["method"] == "geks"] - 1, 1, "+"),
+        "Gini": [f"{abs(gini):.3f}" for gini in rows["gini"]],
+    }
+    unit = view.study.findings.currency(view.sample, view.base)
+    guide = (
+        f"Everyone's spending, converted by each method's parities into {unit}. Parities within the bounds allow any "
+        f"total from {amount(rows['output_low'][0])} to {amount(rows['output_high'][0])}."
     )
-    low, high = (
-        world.output((rows["expenditure"] / rows[side]).to_numpy(), people) for side in ("upper_bound", "lower_bound")
-    )
-    guide = f"In the currency of {view.base}. The bounds alone allow any output from {amount(low)} to {amount(high)}."
-    return Exhibit(title, guide, table=table)
+    return Exhibit(title, guide, table=Table(columns))
 
 
 def base_sensitivity(view: View) -> Exhibit:
     """The output gap at every hub country's living standard."""
-    title = f"The output gap depends on whose living standard is priced{_when(view)}"
-    gaps = view.frame("from base_sensitivity where $here qualify year is not distinct from max(year) over ()")
-    if gaps.empty:
-        return Exhibit(title, NO_PEOPLE)
-    rows = view.countries.join(gaps.set_index("base")[["output_gap", "gini"]], how="inner")
-    tips = {"Output gap": drawing.shares(rows["output_gap"], 1, "+"), "Gini": rows["gini"].map("{:.3f}".format)}
-    named = rows.loc[[rows["output_gap"].idxmin(), rows["output_gap"].idxmax()]]
-    low, high = min(0, named["output_gap"].min()), max(0.01, named["output_gap"].max())
-    room = 0.05 * (high - low) * np.array([-1, 1])
+    view = _one_year(view)
+    total, gaps = view.study.findings.total_name(view.sample), view.of_year(SENSITIVITY)
+    title = f"The gap in {total} depends on whose living standard is priced{phrases.when(view)}"
+    if not len(gaps["code"]):
+        return Exhibit(title, phrases.NO_PEOPLE)
+    rows, gap = view.about(gaps["code"]), gaps["output_gap"]
+    income, ends = rows["income_geks"], [gap.argmin(), gap.argmax()]
+    tips = phrases.named(view, rows) | {"GSS against GEKS": Tip(gap, "change"), "Gini by the GSS": Tip(gaps["gini"])}
     layers = [
-        *drawing.dots_by_place(rows, "income", "output_gap", tips),
-        drawing.rule(y=0),
-        drawing.texts(named["income"], named["output_gap"] + room, named["country"].str[:16]),
+        chart.dots(income, gap, colours.HUB, tips=tips, size=7 if len(gap) < 400 else 4),
+        chart.rule(y=[0.0]),
+        *chart.chosen(income, gap, rows),
     ]
-    axes = drawing.log_axis("x", rows["income"] / 1.15, rows["income"] * 1.15) | {
-        "yformatter": drawing.percents(),
-        "ylim": tuple([low, high] + 2 * room),
-    }
+    low, high = (f"{percent(gap[end], 1, '+')} ({rows['who'][end]})" for end in ends)
     return Exhibit(
         title,
-        f"Each dot is world output by the GSS against GEKS, in the currency of {view.run_base}, at one hub country's "
-        "living standard. Above zero the GSS makes the world larger.",
-        drawing.figure(layers, view.income_label, "GSS over GEKS, less 1", show_legend=False, **axes),
+        f"Each dot takes one hub member's living standard in the place of the base's. Above zero, the GSS then makes "
+        f"{total} larger than GEKS does. The gap runs from {low} to {high}.",
+        Chart(
+            layers,
+            phrases.income_axis(view),
+            Axis(f"{total.capitalize()}: GSS against GEKS", "percent"),
+            phrases.keys(view, rows, real_income_geks=income, output_gap=gap, gini=gaps["gini"]),
+        ),
     )

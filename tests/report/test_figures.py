@@ -1,0 +1,102 @@
+"""The figures without a browser."""
+
+import gzip
+from pathlib import Path
+
+import holoviews as hv
+import numpy as np
+import pytest
+from browsing import ODD_CODE
+from pytest import approx
+
+import wbc_dask as wbc
+from wbc_dask.report import atlas, catalogue, drawing, packing, violations_page
+from wbc_dask.report.view import Study
+
+
+def stored(results, column, table, where):
+    return results.sql(
+        f"select {column} from {table} where sample = '2021' and tastes = 'general' and {where}"
+    ).squeeze()
+
+
+def test_every_figure_is_there_for_a_notebook(uneven):
+    names = [name for page in catalogue.PAGES.values() for name in page if not name.endswith("_table")]
+    assert all(isinstance(uneven.plot(name, year=2020), hv.Overlay) for name in names)
+    figure = hv.render(uneven.plot("parity_scatter").opts(xlabel="Mine", ylim=(1, 10)))
+    assert figure.title.text.endswith("(simulated)") and (figure.xaxis.axis_label, figure.y_range.end) == ("Mine", 10)
+    with pytest.raises(wbc.WbcError, match="Choose from hub_map, cycles"):
+        uneven.plot("pie")
+    with pytest.raises(wbc.WbcError, match=r"nothing to draw.*no outsiders"):
+        uneven.plot("error_rates_outside", year=2019)
+
+
+def test_another_base_changes_the_gini_of_the_gss_alone(uneven):
+    base = stored(uneven, "min(base)", "base_sensitivity", f"base not in ('USA', '{ODD_CODE}')")
+    labels = [curve.label for curve in uneven.plot("lorenz", base=base)]
+    geks, star = (
+        stored(uneven, "gini", "world", "method = 'geks'"),
+        stored(uneven, "gini", "base_sensitivity", f"base = '{base}'"),
+    )
+    assert labels[-2:] == [f"GEKS: Gini {geks:.3f}", f"GSS: Gini {star:.3f}"]
+
+
+def test_a_chart_takes_the_place_of_the_map_where_codes_are_not_countries(small):
+    plot = wbc.run(small.assign(country="Region " + small.country), tastes="general").plot("hub_map")
+    assert sum(len(marks) for marks in plot) == 24 and hv.render(plot).select(name="outlines") == []
+
+
+def test_the_map_fits_the_sample_without_overseas_parts():
+    left, bottom, right, top = atlas.frame(["FRA", "NOR", "PRT", "CYP", "nowhere"])
+    assert right - left < 0.8 and top - bottom < 0.8
+    boxes = atlas.boxes_of(["MLT", "DEU", "PRT"])
+    assert (boxes[:, :2] > [left, bottom]).all() and (boxes[:, 2:] < [right, top]).all()
+    assert list(atlas.frame(["USA", "AUS"])) == list(atlas.WORLD)
+
+
+def test_the_heat_map_of_a_large_sample_is_thinned(pooled, monkeypatch):
+    def square():
+        figure = violations_page.heatmap(Study(pooled._database).view("2021", "general")).chart
+        return drawing.grid(figure.layers[0].columns), list(figure.layers[0].columns["names"])
+
+    full, everyone = square()
+    monkeypatch.setattr(violations_page, "HEAT_CELLS", 20)
+    thinned, some = square()
+    kept = [everyone.index(name) for name in some]
+    assert len(kept) == 20 and (kept[0], kept[-1]) == (0, 59) and np.isfinite(thinned).any()
+    assert thinned == approx(full[np.ix_(kept, kept)], nan_ok=True)
+
+
+def test_a_pool_gives_the_figures_of_any_of_its_years(pooled):
+    gini = pooled.sql("select gini from world where method = 'gss' and year = 2020").squeeze()
+    assert f"GSS: Gini {gini:.3f}" in [curve.label for curve in pooled.plot("lorenz", year=2020)]
+
+
+def test_one_country_keeps_the_names_of_figures_that_its_report_leaves_out(one_country):
+    names = ("cost_of_living", "lorenz", "parity_bounds", "base_sensitivity", "gini_over_time", "world_living_standard")
+    assert all(isinstance(one_country.plot(name), hv.Overlay) for name in names)
+
+
+def test_a_further_year_needs_no_further_drawing(panel_run):
+    study, drawings = Study(panel_run._database), packing.Drawings()
+    page = catalogue.PAGES[catalogue.WORLD]
+    charts = [
+        exhibit.chart
+        for year in study.years
+        for tastes in ("general", "homothetic")
+        for exhibit in catalogue.exhibits(study.view(year, tastes), page).values()
+        if exhibit.chart
+    ]
+    assert len(charts) == 24 and len({drawings.of(chart) for chart in charts}) == 4
+
+
+def test_every_exhibit_can_be_made_from_results_of_format_1(tmp_path):
+    packed = Path(__file__).parents[1] / "store/formats/1.duckdb.gz"
+    (tmp_path / "results.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
+    study = Study(wbc.open_results(tmp_path)._database)
+    view = study.view(study.years[-1], "general")
+    made = {
+        name: one for page in catalogue.pages(study).values() for name, one in catalogue.exhibits(view, page).items()
+    }
+    assert made["living_standards"].chart and made["country_parity"].chart
+    assert "wbc stress" in made["stress_power"].guide

@@ -1,0 +1,109 @@
+// Unpacks the parcels of report.html, and puts a year's columns, ranges and texts into a figure's drawing.
+// Each figure starts from a fresh copy of its drawing, so nothing is left over from an earlier choice.
+"use strict";
+
+const ARRAYS = { float64: Float64Array, int32: Int32Array, uint8: Uint8Array };
+const CELL_STEPS = 1000;
+
+// Five digits in base 85 for four bytes, as packing.py writes them. The last digit says how many bytes are padding.
+function bytesOf(text) {
+  const digits = text.replaceAll("|", "<").replaceAll("}", "\\");
+  const words = new DataView(new ArrayBuffer((4 * (text.length - 1)) / 5));
+  for (let word = 0; 4 * word < words.byteLength; word++) {
+    let value = 0;
+    for (let at = 5 * word; at < 5 * word + 5; at++) value = 85 * value + digits.charCodeAt(at) - 35;
+    words.setUint32(4 * word, value, true);
+  }
+  return words.buffer.slice(0, words.byteLength - Number(text.at(-1)));
+}
+
+async function unpack(text) {
+  const stream = new Blob([bytesOf(text)]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const whole = new Uint8Array(await new Response(stream).arrayBuffer());
+  let at = 4 + new DataView(whole.buffer).getUint32(0, true);
+  const parcel = JSON.parse(new TextDecoder().decode(whole.subarray(4, at)));
+  parcel.columns = parcel.columns.map((column) => {
+    if (Array.isArray(column)) return column;
+    const values = new ARRAYS[column.type](column.count);
+    const size = values.BYTES_PER_ELEMENT, target = new Uint8Array(values.buffer);
+    for (let byte = 0; byte < size; byte++) {
+      for (let row = 0; row < column.count; row++) target[row * size + byte] = whole[at++];
+    }
+    return values;
+  });
+  return parcel;
+}
+
+const mapValues = (object, change) => Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
+const lengthOf = (table) => Object.values(table)[0]?.length ?? 0;
+
+// The rows that `where` allows and, with a reach, that lie so near to the country's. As Layer.shown in chart.py.
+function rowsOf(table, where, country, reach) {
+  let rows = Array.from({ length: lengthOf(table) }, (_, row) => row);
+  if (reach !== null && table.country) {
+    const own = rows.filter((row) => table.country[row] === country);
+    rows = rows.filter((row) => own.some((other) => Math.abs(row - other) <= reach));
+  }
+  if (where) rows = rows.filter((row) => where[row]);
+  return mapValues(table, (column) => rows.map((row) => column[row]));
+}
+
+// As cells_of in chart.py.
+function cellsOf({ step, size, names }) {
+  let flat = 0;
+  return Array.from(step, (code, cell) => {
+    flat += code >> 1;
+    const value = ((code & 1 ? -1 : 1) * size[cell]) / CELL_STEPS;
+    return { flat, value, base: names[Math.floor(flat / names.length)], partner: names[flat % names.length] };
+  });
+}
+
+// A layer's rows as its Bokeh glyph takes them.
+function sourceData(kind, rows, named) {
+  if (kind === "band") return { x: [...rows.x, ...rows.x.toReversed()], y: [...rows.y0, ...rows.y1.toReversed()] };
+  if (kind === "shapes") {
+    const land = named("outlines").data, at = rows.code.map((code) => land.code.indexOf(code));
+    return { ...rows, xs: at.map((row) => land.xs[row]), ys: at.map((row) => land.ys[row]) };
+  }
+  if (kind !== "cells") return rows;
+  const side = rows.names.length, square = new Float32Array(side * side).fill(NaN);
+  for (const { flat, value } of cellsOf(rows)) square[flat] = value;
+  named("names").args = { names: rows.names };
+  const image = Bokeh.require("core/util/ndarray").ndarray(square, { dtype: "float32", shape: [side, side] });
+  return { image: [image], x: [-0.5], y: [-0.5], dw: [side], dh: [side] };
+}
+
+// The figure's own document, ready to be shown; null if the country has no rows in it.
+function filled(drawing, chart, columns, country) {
+  const owner = copyOf(drawing), figure = owner.roots()[0], named = (what) => owner.get_model_by_name(what);
+  let marks = 0;
+  chart.layers.forEach((layer, number) => {
+    const table = mapValues(layer.columns, (column) => columns[column]);
+    const reach = layer.marksChosen ? 0 : chart.reach;
+    const rows = layer.kind === "cells" ? table : rowsOf(table, columns[layer.where], country, reach);
+    named(`layer${number}`).data_source.data = sourceData(layer.kind, rows, named);
+    named(`key${number}`).setv({ label: { value: layer.label }, visible: layer.label !== "" && lengthOf(rows) > 0 });
+    marks += lengthOf(rows);
+  });
+  for (const side of ["x", "y"]) {
+    const { label, limits, names, ticks } = chart[side], axis = named(`axis ${side}`);
+    axis.axis_label = label;
+    if (limits) figure[`${side}_range`].setv({ start: limits[0], end: limits[1], reset_start: limits[0], reset_end: limits[1] });
+    if (names !== null) {
+      axis.ticker.ticks = ticks;
+      axis.formatter.args = { names: columns[names] };
+    }
+  }
+  if (chart.scale) named("scale").setv({ low: chart.scale[0], high: chart.scale[1] });
+  figure.height = chart.height;
+  return marks || chart.reach === null ? owner : null;
+}
+
+// What the figure's CSV file holds.
+function tableOf(chart, columns, country) {
+  const square = chart.layers.find((layer) => layer.kind === "cells");
+  const table = mapValues(square?.columns ?? chart.data, (column) => columns[column]);
+  if (!square) return rowsOf(table, null, country, chart.reach);
+  const found = cellsOf(table);
+  return mapValues({ base: "base", partner: "partner", excess: "value" }, (key) => found.map((cell) => cell[key]));
+}

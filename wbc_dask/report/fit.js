@@ -1,0 +1,24 @@
+// Fits a figure to its width, down to a phone's. Bokeh calls it with the figure as cb_obj, its legend and its x axis.
+const figure = cb_obj, LETTER = 6.8, KEY = 42;
+const width = figure.outer_width || figure.inner_width;
+if (!(width > 0)) return;
+if (width < 450) figure.toolbar_location = null;
+
+// A legend starts where the frame does. Rows that are too wide for the rest are folded.
+const keys = legend.items.filter((item) => item.visible).map((item) => KEY + LETTER * item.label.value.length);
+const widthIn = (columns) => keys.slice(0, columns).reduce(
+  (sum, _, column) => sum + Math.max(...keys.filter((_, number) => number % columns == column)), 0);
+let columns = Math.max(keys.length, 1);
+while (columns > 1 && widthIn(columns) > figure.inner_width + 10) columns--;
+legend.ncols = columns;
+
+const letters = Math.max(16, Math.floor(figure.inner_width / LETTER));
+const words = String(axis.axis_label ?? "").replaceAll("\n", " ");
+axis.axis_label = words.replace(new RegExp(`(?=.{${letters + 1}})(.{1,${letters}}) `, "g"), "$1\n");
+
+if (figure.match_aspect) {
+  const { x, y } = figure.x_range.renderers[0].data_source.data;
+  const margins = figure.outer_height - figure.inner_height;
+  const height = Math.round(Math.min(600, margins + (figure.inner_width * (y[1] - y[0])) / (x[1] - x[0])));
+  if (Math.abs(height - figure.height) > 4) figure.height = height;
+}
