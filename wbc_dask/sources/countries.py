@@ -123,7 +123,7 @@ def are_countries(codes: Collection[str]) -> bool:
 
 
 def _words(text: str) -> list[str]:
-    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    letters = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))  # without accents
     return [SHORT.get(word, word) for word in re.findall(r"[^\W_]+", letters.casefold()) if word not in FILLERS]
 
 

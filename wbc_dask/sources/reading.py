@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 from duckdb import IOException
+from threadpoolctl import threadpool_limits
 
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.options import Options
@@ -42,6 +43,7 @@ def read(
     with (
         tempfile.TemporaryDirectory(prefix="wbc-") as spill,
         connect(temp_directory=spill, memory_limit=f"{LEAST_MEMORY}B", threads="1") as db,
+        threadpool_limits(1, "blas"),  # on matrices this small, threads cost many times the work
     ):
         try:
             loader = Loader(Intake(db, dataset))

@@ -14,6 +14,8 @@ from wbc_dask.solvers.arrays import Ids, Mask, Matrix, Vector
 TOLERANCE = 0.01  # of a sum, beyond the rounding of its parts
 DEPENDENT = 0.03  # of a column, left unexplained by the smaller ones
 PROBES = 8  # rows on which subsets are tried
+SEARCHED = 60  # of the columns that could be sums, the largest
+LARGEST_POOL = 200  # columns whose subsets are tried
 SUBSETS = 4_000  # held at once
 CERTAIN, LIKELY = log(1e-6), log(0.05)
 
@@ -40,16 +42,13 @@ def find_sums(table: Matrix, units: Vector, independent: int, suspects: Mask | N
     signed = (table < 0).any(axis=0)
     # Where a part can be negative, another may be larger than the whole, so the order by size shows less.
     order = np.lexsort((sizes, ~signed))
-    unexplained = np.zeros(len(order))
-    unexplained[order[: len(table)]] = np.abs(np.diag(np.linalg.qr(table[:, order], "r")))
-    dependent = (unexplained <= DEPENDENT * sizes) & (sizes > 0)
     found, free = [], sizes > 0
-    for whole in order[dependent[order]]:
-        if suspects is None or suspects[whole]:
-            free[whole] = False
-            if (total := _sum_for(table, units, independent, int(whole), free)) is not None:
-                found.append(total)
-            free[whole] = total is None
+    wholes = order[_dependent(table[:, order]) & (free if suspects is None else free & suspects)[order]]
+    for whole in wholes[-SEARCHED:]:
+        free[whole] = False
+        if (total := _sum_for(table, units, independent, int(whole), free)) is not None:
+            found.append(total)
+        free[whole] = total is None
     return found
 
 
@@ -67,6 +66,13 @@ def adds_up(whole: Vector, parts: Matrix, units: Vector) -> bool:
     """Whether some columns add up to another in every row, as far as rounding shows."""
     slack = TOLERANCE * np.abs(whole) + units * (parts.shape[1] + 1) / 2
     return bool((np.abs(parts.sum(axis=1) - whole) <= slack).all())
+
+
+def _dependent(table: Matrix) -> Mask:
+    """The columns that the earlier ones all but explain."""
+    unexplained = np.zeros(table.shape[1])
+    unexplained[: len(table)] = np.abs(np.diag(np.linalg.qr(table, "r")))
+    return unexplained <= DEPENDENT * np.linalg.norm(table, axis=0)
 
 
 def _sum_for(table: Matrix, units: Vector, independent: int, whole: int, free: Mask) -> Sum | None:
@@ -90,13 +96,10 @@ def _proposals(pool: Matrix, target: Vector, units: Vector) -> Iterator[Mask]:
     yield np.ones(count, bool)
     if rows > count:
         yield np.linalg.lstsq(pool, target, rcond=None)[0] > 0.5
-    if (subsets := _subsets(pool, target, units)) is not None:
+    if count <= LARGEST_POOL and (subsets := _subsets(pool, target, units)) is not None:
         yield from subsets[np.argsort(np.linalg.norm(subsets @ pool.T - target, axis=1))[:1]]
         return
-    running = np.c_[np.zeros(rows), pool.cumsum(axis=1)][_probes(rows)]
-    misses = sum(np.abs(row - row[:, None] - value) for row, value in zip(running, target[_probes(rows)], strict=True))
-    first, last = np.unravel_index(np.argmin(misses), (count + 1, count + 1))
-    yield (first <= np.arange(count)) & (np.arange(count) < last)  # parts often have codes in a run
+    yield _best_run(pool, target)
 
     from scipy.optimize import nnls
 
@@ -106,13 +109,19 @@ def _proposals(pool: Matrix, target: Vector, units: Vector) -> Iterator[Mask]:
         return
 
 
-def _probes(rows: int) -> Ids:
-    return np.unique(np.linspace(0, rows - 1, PROBES).astype(int))
+def _best_run(pool: Matrix, target: Vector) -> Mask:
+    """The neighbouring columns that come nearest to the target, since parts often have codes in a run."""
+    running, columns = np.c_[np.zeros(len(pool)), pool.cumsum(axis=1)], np.arange(pool.shape[1])
+    overall = running.sum(axis=0)
+    ends = np.searchsorted((overall[1:] + overall[:-1]) / 2, overall + target.sum())
+    first = np.argmin(np.abs(running[:, ends] - running - target[:, None]).sum(axis=0))
+    return (first <= columns) & (columns < ends[first])
 
 
 def _subsets(pool: Matrix, target: Vector, units: Vector) -> Mask | None:
     """Every set of columns that adds up in a few rows, or None if too many have to be tried."""
-    rows, order = _probes(len(pool)), np.argsort(-np.abs(pool).sum(axis=0))
+    rows = np.unique(np.linspace(0, len(pool) - 1, PROBES).astype(int))
+    order = np.argsort(-np.abs(pool).sum(axis=0))
     slack = (TOLERANCE * np.abs(target) + units * (pool.shape[1] + 1) / 2)[rows]
     columns = pool[rows][:, order].T
     lacking, subsets = target[None, rows], np.zeros((1, len(order)), bool)
