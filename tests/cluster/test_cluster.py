@@ -4,13 +4,13 @@ import os
 import re
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+import processes
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 from helpers import assert_same
@@ -31,39 +31,15 @@ ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{
 pytestmark = pytest.mark.xdist_group("cluster")
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
-@contextmanager
 def started(folder, *arguments, **variables):
-    """A process group that ends with the block."""
-    with (folder / "log").open("a") as log:
-        options = {
-            "cwd": folder,
-            "env": ENVIRONMENT | variables,
-            "stdout": log,
-            "stderr": log,
-            "start_new_session": True,
-        }
-        process = subprocess.Popen([HOSTS, *map(str, arguments)], **options)
-    try:
-        yield process
-    finally:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
+    return processes.started([HOSTS, *map(str, arguments)], folder / "log", cwd=folder, env=ENVIRONMENT | variables)
 
 
 @contextmanager
 def scheduler(folder, **variables):
-    port = free_port()
+    (port,) = processes.free_ports(1)
     with started(folder, "scheduler", "127.0.0.1", port, **variables) as process:
-        for _ in range(600):
-            if f":{port}" in (folder / "log").read_text():
-                break
-            time.sleep(0.1)
+        processes.wait_for(f":{port}", folder / "log")
         yield port, process
 
 
@@ -145,14 +121,14 @@ def test_a_sample_that_cannot_fit_is_refused_at_the_start_with_its_figure(small,
     assert not list(tmp_path.glob("*duckdb*"))
 
 
-def test_an_adaptive_cluster_runs_from_no_workers(small, caplog):
+def test_an_adaptive_cluster_runs_from_no_workers(small, small_run, caplog):
     options = {"processes": False, "host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=0, **options) as cluster, Client(cluster, set_as_default=False) as client:
         cluster.adapt(minimum=0, maximum=1, interval="1s")
         assert not client.nthreads()
         results = wbc.run(small, client=client)
     assert "has no workers yet" in caplog.text
-    assert_same(results, wbc.run(small), rtol=0)
+    assert_same(results, small_run, rtol=0)
 
 
 def test_the_same_seed_gives_the_same_stress_tables_on_any_workers(client, small):
@@ -183,7 +159,7 @@ def test_a_worker_killed_in_mid_run_changes_nothing(client, panel, small_blocks,
     assert Path(marker).exists()
 
 
-def test_tls_works_for_workers_that_cannot_see_the_input_and_keeps_others_out(panel, tmp_path, needs):
+def test_tls_works_for_workers_that_cannot_see_the_input_and_keeps_others_out(panel, panel_run, tmp_path, needs):
     needs(shutil.which("openssl"), "openssl is not installed")
     subprocess.run([HOSTS, "certificates", tmp_path / "tls"], check=True, capture_output=True)
     tls, out = {"WBC_TLS": str(tmp_path / "tls")}, tmp_path / "out"
@@ -201,12 +177,12 @@ def test_tls_works_for_workers_that_cannot_see_the_input_and_keeps_others_out(pa
             ):
                 patch.setattr(remote, "CONNECT_SECONDS", 1)
                 wbc.run(panel, scheduler=without_certificate)
-    assert_same(wbc.open_results(out), wbc.run(panel), rtol=0)
+    assert_same(wbc.open_results(out), panel_run, rtol=0)
 
 
 def test_an_unreachable_scheduler_gets_a_message(command, tmp_path, monkeypatch):
     monkeypatch.setattr(remote, "CONNECT_SECONDS", 0.5)
-    for where in (f"tcp://127.0.0.1:{free_port()}", "nonsense://127.0.0.1:1"):
+    for where in (f"tcp://127.0.0.1:{processes.free_ports(1)[0]}", "nonsense://127.0.0.1:1"):
         assert "no scheduler could be reached" in command("demo", "--scheduler", where, "-o", tmp_path, status=2).stderr
 
 

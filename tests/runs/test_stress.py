@@ -38,17 +38,17 @@ def test_with_no_noise_every_draw_is_the_run(panel, options):
     assert (results.table("stress_ranking")[["same_rank", "whole_ranking"]] == 1).all().all()
 
 
-def test_noise_spreads_the_findings_by_seed_and_leaves_the_run_as_it_was(small, command, tmp_path):
-    results = wbc.run(small, output=tmp_path, report=False)
+def test_noise_spreads_the_findings_by_seed_and_leaves_the_run_as_it_was(small_run, small_copy, command):
+    results = wbc.open_results(small_copy)
     assert "are not sampling errors" in " ".join(
-        command("stress", tmp_path, "--draws", 30, "--noise", 0.2).stdout.split()
+        command("stress", small_copy, "--draws", 30, "--noise", 0.2).stdout.split()
     )
     first, chances = results.table("stress_findings"), results.table("stress_hub").chance
     assert (first.low <= first["median"]).all() and (first.low < first.high).all()
     assert chances.between(0, 1, "neither").any() and (chances == 1).any()
     results.stress(draws=30, noise=0.2, seed=1)
     assert results.table("stress").seed.tolist() == [1] and not results.table("stress_findings").equals(first)
-    assert_same(results, wbc.run(small), rtol=0)
+    assert_same(results, small_run, rtol=0)
 
 
 def test_a_countrys_influence_is_what_a_run_without_it_shows(small):
@@ -72,9 +72,8 @@ def test_noise_that_breaks_a_named_hub_costs_it_members(small):
 
 
 @pytest.mark.parametrize("option", ["--draws=0", "--noise=5", "--noise=nan", "--seed=-1"])
-def test_bad_options_are_refused(small, command, tmp_path, option):
-    wbc.run(small, output=tmp_path, report=False)
-    assert "it must be" in command("stress", tmp_path, option, status=2).stderr
+def test_bad_options_are_refused(small_copy, command, option):
+    assert "it must be" in command("stress", small_copy, option, status=2).stderr
 
 
 def test_the_power_is_seeded_and_counts_the_outsiders_of_the_largest_hub_whatever_is_named(

@@ -1,6 +1,7 @@
 """Earlier results stay whole, whatever happens to a later run."""
 
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -40,10 +41,9 @@ def python(code, *arguments):
 
 
 @pytest.fixture
-def earlier(small, panel, tmp_path):
+def earlier(small_folder, panel, tmp_path):
     """A folder with results, the arguments of a different run into it, and a check that they are untouched."""
-    out = tmp_path / "it's out"
-    wbc.run(small, output=out, report=False)
+    out = shutil.copytree(small_folder, tmp_path / "it's out")
     before = (out / "results.duckdb").read_bytes()
     panel.to_csv(tmp_path / "panel.csv", index=False)
     return (
@@ -54,12 +54,12 @@ def earlier(small, panel, tmp_path):
 
 
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
-def test_a_stopped_run_leaves_earlier_results_and_resumes(earlier, command, panel, stop, status):
+def test_a_stopped_run_leaves_earlier_results_and_resumes(earlier, command, panel_run, stop, status):
     out, arguments, untouched = earlier
     stopped = python(STOP_AFTER_ONE_YEAR, int(stop), *arguments)
     assert stopped.returncode == status and "Traceback" not in stopped.stderr and untouched()
     assert "Resuming an interrupted run: 1 of 3" in command(*arguments).stderr
-    resumed, fresh = wbc.open_results(out), wbc.run(panel)
+    resumed, fresh = wbc.open_results(out), panel_run
     assert_same(resumed, fresh, rtol=0)
     assert resumed.table("run")[["resumed_samples", "lps"]].to_numpy().tolist() == [[1, fresh.table("run").lps.item()]]
     assert [file.name for file in out.iterdir() if file.name != ".wbc.lock"] == ["results.duckdb"]
