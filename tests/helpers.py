@@ -83,6 +83,28 @@ def matrix(results, table, column, where="true"):
 
 def assert_reads_as(tidy, *inputs, rates=True):
     (sample,) = read(inputs).samples
+    return assert_sample_is(tidy, sample, rates)
+
+
+def assert_forms_read_as(tidy, forms, folder=None, rates=True):
+    """Each form makes inputs of the table, perhaps in a file. Each gets a year of its own, so one reading tests all."""
+    tables = {name: tidy.assign(year=year) for year, name in enumerate(forms, 1981)}
+    inputs = []
+    for name, table in tables.items():
+        made = forms[name](table, folder / name) if folder else forms[name](table)
+        inputs += made if isinstance(made, list) else [folder / name if made is None else made]
+    dataset = read(inputs)
+    samples = dict(zip(forms, dataset.samples, strict=True))
+    for name, sample in samples.items():
+        try:
+            assert_sample_is(tables[name], sample, rates)
+        except AssertionError as error:
+            error.add_note(f"in the form {name!r}")
+            raise
+    return samples, dataset.notices
+
+
+def assert_sample_is(tidy, sample, rates=True):
     table = tidy.assign(quantity=tidy.expenditure / tidy.ppp / tidy.population).pivot(index="country", columns="good")
     assert (sample.label, sample.codes) == (str(tidy.year.iloc[0]), table.index.tolist())
     assert sample.goods.good.tolist() == table.ppp.columns.astype(str).tolist()

@@ -10,9 +10,11 @@ from urllib.parse import parse_qs, urlsplit
 import europe
 import layouts
 import pytest
+from helpers import assert_sample_is
 
 from wbc_dask import WbcError
 from wbc_dask.fetch import download
+from wbc_dask.sources.layouts import api
 from wbc_dask.sources.reading import read
 from wbc_dask.sources.simulated import simulate
 
@@ -109,12 +111,17 @@ def test_passing_faults_change_nothing_and_sound_files_are_kept(server, tmp_path
     assert len(server.requests) == 9
 
 
-@pytest.mark.parametrize(("edition", "body"), [("icp2017", "Bad Request"), ("icp2021", XML_ERROR)], ids=["text", "xml"])
-def test_a_passing_400_for_a_class_of_food_still_gives_21_goods(server, tmp_path, edition, body):
-    server.faults = [None] * 30 + [(400, body)]
-    server.fetch(edition)
+def test_a_passing_400_for_a_class_of_food_still_gives_21_goods(server, tmp_path):
+    server.faults = [None] * 30 + [(400, "Bad Request"), None, None, (400, XML_ERROR)]
+    server.fetch("icp2017")
     (sample,) = read([tmp_path]).samples
-    assert (sample.label, sample.prices.shape) == (edition[3:], (5, 21))
+    assert (sample.label, sample.prices.shape) == ("2017", (5, 21))
+
+
+def test_eurostats_download_needs_nothing_else(server, tmp_path):
+    server.fetch("eurostat")
+    for sample, (_, tidy) in zip(read([tmp_path]).samples, europe.tidy().groupby("year"), strict=True):
+        assert_sample_is(tidy, sample)
 
 
 @pytest.mark.parametrize(
@@ -182,7 +189,6 @@ def test_the_world_banks_own_replies_pass_through_unchanged(server, tmp_path, sh
     folder = shared / "data/icp2021/api"
     server.saved = {file.stem: json.loads(file.read_text())["source"]["data"] for file in folder.iterdir()}
     server.fetch("icp2021")
-    real = [file for file in tmp_path.glob("*.json") if file.name.split("-")[1] in server.saved]
-    (ours,), (saved,) = read(real).samples, read([folder]).samples
-    assert ours.prices.shape == (173, 12) and (ours.prices == saved.prices).all()
-    assert ours.quantities == pytest.approx(saved.quantities)
+    for code in server.saved.keys() & set(SERIES):
+        pages = [api.parse(file.read_text(encoding="utf-8")) for file in sorted(tmp_path.glob(f"*-{code}-*"))]
+        assert pages[0].rows + pages[1].rows == api.parse((folder / f"{code}.json").read_text(encoding="utf-8")).rows

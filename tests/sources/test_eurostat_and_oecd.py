@@ -8,7 +8,7 @@ import layouts
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import assert_same
+from helpers import assert_forms_read_as, assert_same, assert_sample_is
 
 import wbc_dask as wbc
 from wbc_dask.sources.reading import read
@@ -24,17 +24,8 @@ def only(measures):
 
 def assert_reads_as(tidy, *inputs, rates=True):
     dataset = read(inputs)
-    assert [sample.label for sample in dataset.samples] == [str(year) for year in tidy.year.unique()]
     for sample, (_, rows) in zip(dataset.samples, tidy.groupby("year"), strict=True):
-        table = rows.assign(quantity=rows.expenditure / rows.ppp / rows.population).pivot(
-            index="country", columns="good"
-        )
-        assert (sample.codes, sample.goods.good.tolist()) == (table.index.tolist(), table.ppp.columns.tolist())
-        np.testing.assert_allclose(sample.prices, table.ppp, 1e-12)
-        np.testing.assert_allclose(sample.quantities, table.quantity, 1e-12)
-        np.testing.assert_allclose(sample.population, table.population.iloc[:, 0], 1e-12)
-        rate = table.exchange_rate.iloc[:, 0] if rates else np.nan
-        np.testing.assert_allclose(sample.countries.exchange_rate, rate, 1e-12)
+        assert_sample_is(rows, sample, rates)
     return dataset
 
 
@@ -47,19 +38,22 @@ def years_across(long):
     return wide.rename(columns={"geo": "geo\\TIME_PERIOD"})
 
 
-FEW = only("PPP_EU27_2020 PPP_EU15 EXP_NAC EXP_EUR EXP_EUR_HAB")
+def few(long):
+    return long[long.na_item.isin(["PPP_EU27_2020", "PPP_EU15", "EXP_NAC", "EXP_EUR", "EXP_EUR_HAB"])]
+
+
 FORMS = {
-    **{f"{kind}.csv": lambda k=kind: csv(europe.sdmx(WHOLE, k)) for kind in ("codes", "labels", "joined", "columns")},
-    **{f"oecd {kind}.csv": lambda k=kind: csv(europe.oecd(WHOLE, k)) for kind in ("codes", "joined", "columns")},
-    "successor.csv": lambda: csv(europe.sdmx(WHOLE).rename(columns=europe.SUCCESSOR)),
-    "saved again.csv": lambda: csv(europe.sdmx(WHOLE), sep=";", decimal=","),
-    "from R.csv": lambda: csv(WHOLE.assign(time=WHOLE.time + "-01-01").rename(columns={"value": "values"})),
-    "bulk.tsv.gz": lambda: gzip.compress(europe.bulk(WHOLE).encode()),
-    "reply.json": lambda: europe.json_stat(WHOLE),
-    "typed.parquet": lambda: WHOLE.astype({"time": int, "geo": "category", "ppp_cat": "category"}).to_parquet(),
-    "years across.csv": lambda: csv(years_across(WHOLE)),
-    "labels.xlsx": lambda: europe.workbook(FEW),
-    "categories across.xlsx": lambda: europe.workbook(FEW, "ppp_cat", codes=True),
+    **{f"{k}.csv": lambda long, k=k: csv(europe.sdmx(long, k)) for k in ("codes", "labels", "joined", "columns")},
+    **{f"oecd {k}.csv": lambda long, k=k: csv(europe.oecd(long, k)) for k in ("codes", "joined", "columns")},
+    "successor.csv": lambda long: csv(europe.sdmx(long).rename(columns=europe.SUCCESSOR)),
+    "saved again.csv": lambda long: csv(europe.sdmx(long), sep=";", decimal=","),
+    "from R.csv": lambda long: csv(long.assign(time=long.time + "-01-01").rename(columns={"value": "values"})),
+    "bulk.tsv.gz": lambda long: gzip.compress(europe.bulk(long).encode()),
+    "reply.json": europe.json_stat,
+    "typed.parquet": lambda long: long.astype({"time": int, "geo": "category", "ppp_cat": "category"}).to_parquet(),
+    "labels.xlsx": lambda long: europe.workbook(few(long[long.ppp_cat.str.len() <= 5])),
+    "categories across.xlsx": lambda long: europe.workbook(few(long), "ppp_cat", codes=True),
+    "years across, with no flags.csv": lambda long: csv(years_across(long)),
 }
 
 
@@ -70,17 +64,32 @@ def saved(file, content):
     return file
 
 
-@pytest.mark.parametrize("name", FORMS)
-def test_each_form_gives_the_divisions_of_the_countries(tmp_path, name):
-    dataset = assert_reads_as(TIDY, saved(tmp_path / name, FORMS[name]()))
-    last = dataset.samples[-1]
-    assert last.countries.set_index("country").name[["GRC", "XKX"]].tolist() == ["Greece", "Kosovo"]
-    assert last.goods.name.iloc[5] == "Health"
-    assert last.exclusions.to_numpy().tolist() == [["country", "USA", "no expenditure by division"]]
-    official = TIDY[TIDY.year == 2021].groupby("country").ppp.mean()
-    np.testing.assert_allclose(last.parities["official"], official, 1e-12)
-    flagged = name != "years across.csv"
-    assert [(n[:5], "provisional" in n) for n in dataset.notices] == [("2021:", True)] * flagged
+def test_each_form_gives_the_divisions_of_the_countries(tmp_path):
+    def written(tidy, file):
+        return saved(file, FORMS[file.name](europe.observations(tidy)))
+
+    tidy = TIDY[TIDY.year == 2021]
+    samples, notices = assert_forms_read_as(tidy, dict.fromkeys(FORMS, written), tmp_path)
+    for name, sample in samples.items():
+        assert sample.countries.set_index("country").name[["GRC", "XKX"]].tolist() == ["Greece", "Kosovo"], name
+        assert sample.goods.name.iloc[5] == "Health", name
+        assert sample.exclusions.to_numpy().tolist() == [["country", "USA", "no expenditure by division"]], name
+        np.testing.assert_allclose(sample.parities["official"], tidy.groupby("country").ppp.mean(), err_msg=name)
+    flagged = [notice.partition(":")[0] for notice in notices if "provisional" in notice]
+    assert flagged == ["1981, 1982, 1983 and 9 more", "1985, 1986 and 1987"]
+
+
+def test_only_the_year_with_flags_is_called_provisional(tmp_path):
+    (notice,) = assert_reads_as(TIDY, saved(tmp_path / "bulk.tsv", europe.bulk(WHOLE))).notices
+    assert notice == "2021: Some figures are marked by Eurostat as provisional or estimated."
+
+
+def test_residents_spending_is_the_aggregates():
+    results = wbc.run(WHOLE, year=2021, tastes="general", residents=True)
+    spending = TIDY[TIDY.year == 2021].groupby("country").agg({"expenditure": "sum", "population": "first"})
+    table = results.sql("from countries order by country")
+    np.testing.assert_allclose(table.coverage, 1 / 0.98)
+    np.testing.assert_allclose(table.expenditure, 0.98 * spending.expenditure / spending.population)
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,14 @@ import csv
 import json
 import re
 import zipfile
+from functools import partial
+from itertools import product
 
 import layouts
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import assert_reads_as
+from helpers import assert_forms_read_as, assert_reads_as
 
 from wbc_dask import WbcError
 from wbc_dask.sources.layouts.headers import heading
@@ -18,7 +20,6 @@ from wbc_dask.sources.reading import read
 TIDY = layouts.simulated_icp(["DEU", "IND", "KEN", "USA"]).drop(columns="name", errors="ignore")
 GOODS = TIDY.drop(columns=["population", "exchange_rate"])
 PLACES = TIDY.groupby(["country", "year"], as_index=False)[["population", "exchange_rate"]].first()
-ROWS = layouts.measures(TIDY, "CN CD PPPGlob POP")
 
 
 @pytest.mark.parametrize(
@@ -71,6 +72,12 @@ def test_the_units_in_headers_are_applied():
     assert_reads_as(TIDY, scaled.rename(columns=names | {"dollars": "Expenditure (US$)"}))
 
 
+def test_brackets_and_short_names_do_not_make_a_table_the_world_banks():
+    brackets = {"ppp": "PPP [US$=1]", "expenditure": "Expenditure [LCU]"}
+    short = {"good": "series", "population": "pop", "exchange_rate": "exr", "ppp": "price"}
+    assert_forms_read_as(TIDY, {str(n): lambda tidy, n=n: tidy.rename(columns=n) for n in (brackets, short)})
+
+
 def test_a_plain_name_wins_over_one_with_a_unit():
     assert_reads_as(TIDY, TIDY.assign(**{"Price (LCU)": 3.0, "Quantity (kg)": 2.0, "Population (millions)": 1.0}))
 
@@ -93,13 +100,16 @@ def matrix(measure, down, corner=True):
     return table if corner else table.rename_axis(None)
 
 
-@pytest.mark.parametrize("down", ["good", "country"])
-@pytest.mark.parametrize(("corner", "options"), [(True, {}), (False, {"sep": ";", "decimal": ","})])
-def test_matrices_either_way_round_named_by_their_files(tmp_path, down, corner, options):
-    matrix("ppp", down, corner).to_csv(tmp_path / "ICP PPPs 2017.csv", **options)
-    spending = matrix("expenditure", "good", corner) / 1e6
-    spending.to_csv(tmp_path / "expenditure_2017_millions.csv.gz", **options)
-    assert_reads_as(TIDY, tmp_path, PLACES)
+def test_matrices_either_way_round_named_by_their_files(tmp_path):
+    def matrices(down, corner, tidy, folder):
+        options, year = {} if corner else {"sep": ";", "decimal": ","}, tidy.year[0]
+        folder.mkdir()
+        matrix("ppp", down, corner).to_csv(folder / f"ICP PPPs {year}.csv", **options)
+        (matrix("expenditure", "good", corner) / 1e6).to_csv(folder / f"expenditure_{year}_millions.csv.gz", **options)
+        return [folder, PLACES.assign(year=year)]
+
+    ways = product(["good", "country"], [True, False])
+    assert_forms_read_as(TIDY, {str(way): partial(matrices, *way) for way in ways}, tmp_path)
 
 
 def test_matrices_named_by_their_sheets_with_titles_names_and_populations(tmp_path):
@@ -130,10 +140,12 @@ def test_tables_of_one_measure_with_years_or_values_in_the_columns(tmp_path):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("table.csv", "good,DEU,USA\nx,1,2\ny,3,4", "no known header.*matrix"),
+        ("table.csv", "good,DEU,USA\nx,1,2\ny,3,4", "If it is a matrix.*name the file"),
+        ("table.csv", "economy,YR2016,YR2017\nDEU,1,2", "columns are years, but nothing says what"),
+        ("ppp.csv", "country,pop,ppp_x,ppp_y\nDEU,1,2,3", "no ppp or price.*not used: 'ppp_x'"),
         ("real_expenditure.csv", "good,DEU,USA\nx,1,2\ny,3,4", "no known header"),
         ("expenditure_usd.csv", "good,DEU,USA\nx,1,2\ny,3,4", "is in US dollars"),
-        ("ppp.csv", ",a,b\nx,1,2\ny,3,4", "first column headed good or country"),
+        ("ppp.csv", ",a,b\nx,1,2\ny,3,4", "head its first column good or country"),
         ("ppp.csv", "good,DEU,USA\nx,1,2\ny,3,four", "row 3, column USA: 'four' is not a number"),
     ],
 )
@@ -160,7 +172,6 @@ def test_a_merged_amount_is_not_counted_twice(tmp_path):
 
 def client_frame(rows, across, labels=False):
     """As ``wbgapi.data.DataFrame`` gives it."""
-    rows = rows.rename(columns=str.lower).rename(columns={"country": "economy"})
     down = [name for name in ("classification", "economy", "series", "time") if name != across]
     frame = rows.pivot(index=down, columns=across, values="value").rename_axis(columns=None)
     for name in reversed(down if labels else []):
@@ -169,14 +180,15 @@ def client_frame(rows, across, labels=False):
     return frame
 
 
-@pytest.mark.parametrize("across", ["time", "series", "classification", "economy"])
-@pytest.mark.parametrize("labels", [False, True])
-def test_the_world_bank_clients_frames(across, labels):
-    assert_reads_as(TIDY, client_frame(ROWS, across, labels))
+def test_the_world_bank_clients_frames_and_records():
+    def form(across, labels, tidy):
+        rows = (
+            layouts.measures(tidy, "CN CD PPPGlob POP").rename(columns=str.lower).rename(columns={"country": "economy"})
+        )
+        return client_frame(rows, across, labels) if across else rows.assign(aggregate=False)
 
-
-def test_the_world_bank_clients_records():
-    assert_reads_as(TIDY, ROWS.rename(columns=str.lower).rename(columns={"country": "economy"}).assign(aggregate=False))
+    ways = [*product(["time", "series", "classification", "economy"], [False, True]), (None, False)]
+    assert_forms_read_as(TIDY, {str(way): partial(form, *way) for way in ways})
 
 
 def indicators():
@@ -213,10 +225,12 @@ def with_other_series(_):
 
 
 PEOPLE = PLACES.drop(columns="exchange_rate").rename(columns={"population": "SP.POP.TOTL"})
+NAMES = ["Germany", "India", "Kenya", "United States", "World"]
 POPULATIONS = {
     "bulk zip": bulk_zip,
     "API": api_reply,
     "DataBank": with_other_series,
+    "names only": lambda _: indicators().drop(columns="Country Code").assign(**{"Country Name": NAMES}),
     "wbgapi, one year": lambda _: PEOPLE.drop(columns="year").rename(columns={"country": "economy"}),
     "wbgapi, years across": lambda _: pd.DataFrame(
         {"economy": PLACES.country, "series": "SP.POP.TOTL", "YR2016": 5.0, "YR2017": PLACES.population}
@@ -245,18 +259,18 @@ def write_table(frame, file, separator):
     return file
 
 
-@pytest.mark.parametrize(
-    "across", [["Time"], ["Series"], ["Classification"], ["Country"], ["Time", "Classification"], ["Country", "Series"]]
-)
-def test_databank_exports_that_went_through_r(tmp_path, across):
-    rows = pd.concat([ROWS, ROWS[ROWS.Classification == "CN"].assign(Classification="PX.WL")])
-    layouts.databank(rows, across).rename(columns=r_name).to_csv(tmp_path / "data.csv", index_label="")
-    assert_reads_as(TIDY, tmp_path / "data.csv")
+def test_databank_exports_that_went_through_r(tmp_path):
+    def through_r(tidy, file):
+        rows = layouts.measures(tidy, "CN CD PPPGlob POP")
+        rows = pd.concat([rows, rows[rows.Classification == "CN"].assign(Classification="PP.CD.ZS")])
+        layouts.databank(rows, file.name.split()).rename(columns=r_name).to_csv(file, index_label="")
+
+    across = ["Time", "Series", "Classification", "Country", "Time Classification", "Country Series"]
+    assert_forms_read_as(TIDY, dict.fromkeys(across, through_r), tmp_path)
 
 
-@pytest.mark.parametrize("separator", ["\t", " ", ",", ";"])
-def test_rs_row_names_shift_no_column(tmp_path, separator):
-    assert_reads_as(TIDY, write_table(TIDY, tmp_path / "data.txt", separator))
+def test_rs_row_names_shift_no_column(tmp_path):
+    assert_forms_read_as(TIDY, {f"{ord(s)}.txt": partial(write_table, separator=s) for s in "\t ,;"}, tmp_path)
 
 
 def test_a_matrix_whose_row_names_are_its_countries(tmp_path):

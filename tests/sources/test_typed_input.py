@@ -4,6 +4,7 @@ import gzip
 import zipfile
 from datetime import date, time
 from decimal import Decimal
+from functools import partial
 
 import dask.dataframe as dd
 import layouts
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from helpers import assert_reads_as
+from helpers import assert_forms_read_as, assert_reads_as
 from pyarrow import parquet
 
 import wbc_dask as wbc
@@ -28,29 +29,34 @@ def all_of(value):
 
 
 YEARS = {
-    "period": all_of(pd.Period("2017", "Y")),
-    "period among objects": all_of(pd.Period("2017", "Y")).astype(object),
-    "categorical period": all_of(pd.Period("2017", "Y")).astype("category"),
-    "fiscal period": all_of(pd.Period("2017", "Y-JUN")),
-    "timestamp": all_of(pd.Timestamp("2017-01-01")),
-    "the year's last moment": all_of(pd.Period("2017", "Y").end_time),
-    "zoned timestamp": all_of(pd.Timestamp("2017-01-01", tz="Pacific/Auckland")),
-    "date": all_of(date(2017, 12, 31)),
-    "categorical": all_of(2017).astype("category"),
-    "nullable": all_of(2017).astype("Int16"),
-    "single precision": all_of(2017).astype("float32"),
-    "decimal": all_of(Decimal("2017.00")),
-    "bytes": all_of(b"2017"),
+    "period": lambda year: all_of(pd.Period(year, "Y")),
+    "fiscal period": lambda year: all_of(pd.Period(year, "Y-JUN")),
+    "timestamp": lambda year: all_of(pd.Timestamp(year)),
+    "last moment": lambda year: all_of(pd.Period(year, "Y").end_time),
+    "zoned timestamp": lambda year: all_of(pd.Timestamp(year, tz="Pacific/Auckland")),
+    "date": lambda year: all_of(date(int(year), 12, 31)),
+    "categorical": lambda year: all_of(int(year)).astype("category"),
+    "nullable": lambda year: all_of(int(year)).astype("Int16"),
+    "single precision": lambda year: all_of(int(year)).astype("float32"),
+    "decimal": lambda year: all_of(Decimal(f"{year}.00")),
+    "bytes": lambda year: all_of(year.encode()),
 }
 
 
-@pytest.mark.parametrize("kind", YEARS)
-def test_a_year_of_any_type_in_a_frame_or_in_parquet(tmp_path, kind):
-    frame = TIDY.assign(year=YEARS[kind])
-    assert_reads_as(TIDY, frame.set_index(["year", "country"]))
-    if kind not in ("categorical period", "period among objects"):  # which pandas cannot write
-        frame.to_parquet(tmp_path / "data.parquet")
-        assert_reads_as(TIDY, tmp_path / "data.parquet")
+def with_year(typed, frame):
+    return frame.assign(year=typed(str(frame.year[0])))
+
+
+def test_a_year_of_any_type_in_a_frames_column_or_index():
+    kinds = YEARS | {to: lambda year, to=to: YEARS["period"](year).astype(to) for to in ("object", "category")}
+    forms = {name: partial(with_year, typed) for name, typed in kinds.items()}
+    indexed = {f"{name} index": lambda t, f=form: f(t).set_index(["year", "country"]) for name, form in forms.items()}
+    assert_forms_read_as(TIDY, forms | indexed)
+
+
+def test_a_year_of_any_type_in_parquet(tmp_path):
+    forms = {name: lambda t, file, typed=typed: with_year(typed, t).to_parquet(file) for name, typed in YEARS.items()}
+    assert_forms_read_as(TIDY, forms, tmp_path)
 
 
 @pytest.mark.parametrize(("period", "shown"), [(pd.Period("2017Q1"), "2017Q1"), (pd.Period("2017-01"), "2017-01")])
@@ -60,22 +66,19 @@ def test_a_shorter_period_is_not_a_year(tmp_path, period, shown):
         read([tmp_path / "data.parquet"])
 
 
-@pytest.mark.parametrize(
-    "retype",
-    [
-        lambda frame: frame.astype("category"),
-        lambda frame: frame.astype(object),
-        lambda frame: frame.convert_dtypes(),
-        lambda frame: frame.convert_dtypes(dtype_backend="pyarrow"),
-        lambda frame: frame.astype({"ppp": "Sparse[float]", "good": "Sparse[int]"}),
-        lambda frame: frame.assign(expenditure=[Decimal(repr(value)) for value in frame.expenditure.tolist()]),
-        lambda frame: frame.astype({"ppp": ">f8", "good": "uint64"}),
-        lambda frame: frame.assign(ppp=[np.float64(p) if i % 2 else repr(p) for i, p in enumerate(frame.ppp.tolist())]),
-        lambda frame: frame.set_axis(pd.MultiIndex.from_product([frame.columns, [""]]), axis=1),
-    ],
-)
-def test_keys_and_values_of_any_type(retype):
-    assert_reads_as(TIDY, retype(TIDY))
+def test_keys_and_values_of_any_type():
+    forms = {
+        "categorical": lambda t: t.astype("category"),
+        "objects": lambda t: t.astype(object),
+        "nullable": lambda t: t.convert_dtypes(),
+        "Arrow's": lambda t: t.convert_dtypes(dtype_backend="pyarrow"),
+        "sparse": lambda t: t.astype({"ppp": "Sparse[float]", "good": "Sparse[int]"}),
+        "decimals": lambda t: t.assign(expenditure=[Decimal(repr(value)) for value in t.expenditure.tolist()]),
+        "big-endian": lambda t: t.astype({"ppp": ">f8", "good": "uint64"}),
+        "mixed": lambda t: t.assign(ppp=[np.float64(p) if i % 2 else repr(p) for i, p in enumerate(t.ppp.tolist())]),
+        "two levels of headers": lambda t: t.set_axis(pd.MultiIndex.from_product([t.columns, [""]]), axis=1),
+    }
+    assert_forms_read_as(TIDY, forms)
 
 
 class Unprintable:
@@ -107,6 +110,12 @@ def test_no_unused_column_of_a_parquet_file_matters(tmp_path):
     assert_reads_as(TIDY, tmp_path / "data.parquet")
 
 
+def test_no_unused_column_of_a_text_file_matters(tmp_path):
+    notes = ["1 2," * 50_000, 'Prices, rents, "fares"\nare from a survey', *[""] * (SIZE - 2)]
+    TIDY.assign(note=notes).to_csv(tmp_path / "data.csv")
+    assert_reads_as(TIDY, tmp_path / "data.csv")
+
+
 def test_a_used_column_of_lists_is_refused_with_its_place():
     with pytest.raises(wbc.WbcError, match=r"row 2, column ppp: '\[1.5\]' is not a number"):
         read([TIDY.assign(ppp=all_of([1.5]))])
@@ -129,18 +138,17 @@ def test_statas_labelled_icp_codes_stay_the_goods_and_get_their_names(tmp_path):
     assert assert_reads_as(TIDY, tmp_path / "data.dta").goods.name[0] == f"Good {1101110 % 7}"
 
 
-@pytest.mark.parametrize("version", [114, 118])
-def test_statas_encoded_text_stands_for_its_labels(tmp_path, version):
-    encoded = TIDY.astype({"good": str, "year": str}).astype(dict.fromkeys(["country", "good", "year"], "category"))
-    encoded.to_stata(tmp_path / "data.dta", version=version)
-    assert_reads_as(TIDY, tmp_path / "data.dta")
+def test_statas_encoded_text_and_dates(tmp_path):
+    def encoded(version, frame, file):
+        text = frame.astype({"good": str, "year": str})
+        text.astype(dict.fromkeys(["country", "good", "year"], "category")).to_stata(file, version=version)
 
+    def dated(unit, frame, file):
+        frame = with_year(YEARS["timestamp"], frame).assign(seen=pd.Timestamp("2020-05-01"))
+        frame.to_stata(file, convert_dates={"year": unit, "seen": "tq"})
 
-@pytest.mark.parametrize("unit", ["td", "tc", "ty"])
-def test_statas_dates(tmp_path, unit):
-    dated = TIDY.assign(year=pd.Timestamp("2017-01-01"), seen=pd.Timestamp("2020-05-01"))
-    dated.to_stata(tmp_path / "data.dta", convert_dates={"year": unit, "seen": "tq"})
-    assert_reads_as(TIDY, tmp_path / "data.dta")
+    forms = {f"{version}.dta": partial(encoded, version) for version in (114, 118)}
+    assert_forms_read_as(TIDY, forms | {f"{unit}.dta": partial(dated, unit) for unit in ("td", "tc", "ty")}, tmp_path)
 
 
 def test_a_number_that_stata_labels_as_no_answer_is_not_an_amount(tmp_path):
@@ -164,12 +172,14 @@ WRITERS = {
 }
 
 
-@pytest.mark.parametrize("kind", WRITERS)
-def test_any_file_may_be_gzipped(tmp_path, kind):
-    WRITERS[kind](TIDY, file := tmp_path / f"data.{kind}")
-    (tmp_path / f"data.{kind}.gz").write_bytes(gzip.compress(file.read_bytes()))
-    file.unlink()
-    assert_reads_as(TIDY, tmp_path)
+def test_any_file_may_be_gzipped(tmp_path):
+    def gzipped(frame, folder):
+        folder.mkdir()
+        WRITERS[folder.name](frame, file := folder / f"data.{folder.name}")
+        (folder / f"{file.name}.gz").write_bytes(gzip.compress(file.read_bytes()))
+        file.unlink()
+
+    assert_forms_read_as(TIDY, dict.fromkeys(WRITERS, gzipped), tmp_path)
 
 
 PACKED = gzip.compress(TIDY.to_csv().encode())

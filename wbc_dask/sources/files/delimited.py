@@ -16,6 +16,7 @@ from wbc_dask.sources.files.sheet import HEAD_ROWS, Row, Sheet
 from wbc_dask.sources.layouts.headers import KEYS, heading
 
 BLOCK = 1 << 20  # characters
+LONGEST_CELL = 1 << 25  # such as a country's outline; Python's own limit is 131,072
 
 
 class TextSheet(Sheet):
@@ -23,7 +24,8 @@ class TextSheet(Sheet):
 
     def __init__(self, place: str, text: io.TextIOBase, delimiter: str) -> None:
         super().__init__(place, [], delimiter=delimiter)
-        self._text, self._line = text, 0
+        csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))
+        self._text, self._line, self._widest = text, 0, 0
         self.head = list(self._rows(text, HEAD_ROWS))
         self._rest = self._rows(text)
         if _has_row_names(self.head, delimiter):
@@ -50,10 +52,13 @@ class TextSheet(Sheet):
             for row in reader:
                 self._line += 1
                 if further := start + reader.line_num - self._line:
-                    if any(cell.count(self.delimiter) > 1 and "\n" in cell for cell in row):
+                    # A note of several lines leaves its row whole, and has fewer separators than a row has.
+                    enough_for_row = self._widest - 1 if len(row) == self._widest else 0
+                    if any(cell.count(self.delimiter) >= max(2, enough_for_row) and "\n" in cell for cell in row):
                         raise csv.Error("a quotation mark opens here and swallows the lines below")
                     self._line += further
                     yield from [[]] * further
+                self._widest = max(self._widest, len(row))
                 yield row
                 if reader.line_num >= enough:
                     return

@@ -21,6 +21,8 @@ HEAD_ROWS = 60
 NUMBER_MARK = "\x01"
 """Starts a cell that its file stored as a number, so that no decimal separator is guessed for it."""
 
+NUMBERS = (float, int, Decimal, np.floating, np.integer)
+
 Row = list[str]
 
 
@@ -152,7 +154,7 @@ def cell_text(value: object) -> str:
     """A typed cell as text."""
     if isinstance(value, str):
         return value if value.isascii() else value.encode(errors="replace").decode()
-    if isinstance(value, float | int | Decimal | np.floating | np.integer) and not isinstance(value, bool):
+    if isinstance(value, NUMBERS) and not isinstance(value, bool):
         return NUMBER_MARK + str(value)
     if isinstance(value, date):
         return value.isoformat()[:10]

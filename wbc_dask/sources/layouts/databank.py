@@ -51,6 +51,8 @@ def recognise(sheet: Sheet) -> Layout | None:
         named = keys.keys() & {"measure", "measure_name"} or keys.keys() >= {"good", "good_name"} or indicators
         if not values or not (named or in_headers) or _is_tidy(row, keys, values):
             continue
+        if indicators and "name" in keys and "country" not in in_headers:
+            keys.setdefault("country", keys["name"])
         for role, dimension in DIMENSIONS.items():
             given = role in keys or all(getattr(column, role) for column in values)
             if not given and not (role == "measure" and indicators):
