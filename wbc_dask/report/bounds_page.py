@@ -61,6 +61,9 @@ def improvement_map(view: View) -> Exhibit:
         f"Take one {phrases.one(view)}'s living standard, and price it in each of the others. The classical lower "
         f"bound on that cost is {classical}. This is how far the hub's data raise it, on average."
     )
+    guide += " Outsiders' bounds can be wider than the classical ones, which makes it negative." * bool(
+        rise.min() < -1e-9
+    )
     tips, data = phrases.named(view, rows) | {"Rise": Tip(rise, "percent")}, phrases.keys(view, rows, rise=rise)
     if view.study.on_map:
         scale = Scale(label, colours.RISING, (min(0.0, rise.min()), max(0.01, rise.max())))

@@ -173,6 +173,11 @@ class Axis:
     holds: Sequence[float] = ()  # further values to keep in view
 
     @property
+    def title(self) -> str:
+        """The label as it is written."""
+        return self.label + " (log\N{NO-BREAK SPACE}scale)" * (self.kind == "log")
+
+    @property
     def downward(self) -> bool:
         """Whether it counts from the top."""
         return self.kind in ("rows", "rank")

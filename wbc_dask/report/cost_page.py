@@ -26,6 +26,11 @@ def _by_method(view: View) -> tuple[Columns, Columns, Columns]:
     return rows, ends, {method: wide[method].to_numpy() for method in methods}
 
 
+def _columns(parities: Columns) -> Columns:
+    """The methods' columns in a CSV file, under names that a user's own index cannot clash with."""
+    return {f"index_{method}": values for method, values in parities.items()}
+
+
 def _lines(year: np.ndarray, ends: Columns, parities: Columns, style: Any = "number") -> list[Layer]:
     low, high, years = ends["lower_bound"], ends["upper_bound"], year.astype(str)
     layers = [chart.band(year, low, high, label="bounds")]
@@ -51,8 +56,8 @@ def cost_of_living(view: View) -> Exhibit:
         Chart(
             _lines(year, ends, parities),
             YEARS,
-            Axis(f"Cost of living, {base} = 1 (log scale)", "log"),
-            {"year": year, **ends, **parities},
+            Axis(f"Cost of living, {base} = 1", "log"),
+            {"year": year, **ends, **_columns(parities)},
             520,
         ),
         span=6,
@@ -64,11 +69,13 @@ def cost_against_gss(view: View) -> Exhibit:
     rows, ends, parities = _by_method(view)
     star = parities["gss"]
     ends, parities = ({name: values / star for name, values in part.items()} for part in (ends, parities))
-    axis = Axis("Multiple of the GSS (log scale)", "log")
+    axis = Axis("Multiple of the GSS", "log")
     return Exhibit(
         "How far the indices are from the middle of the bounds",
         "The same lines, each divided by the GSS. That takes out inflation, so that their differences can be seen.",
-        Chart(_lines(rows["year"], ends, parities), YEARS, axis, {"year": rows["year"], **ends, **parities}, 480),
+        Chart(
+            _lines(rows["year"], ends, parities), YEARS, axis, {"year": rows["year"], **ends, **_columns(parities)}, 480
+        ),
         span=6,
     )
 
@@ -87,8 +94,8 @@ def country_parity_over_time(view: View) -> Exhibit:
     """The chosen country's parity in each year."""
     rows, ends, parities = _by_method(view)
     layers = [layer.of(rows["country"]) for layer in _lines(rows["year"], ends, parities)]
-    axis = Axis(f"Its currency for what costs 1 in {phrases.base(view)} (log scale)", "log")
-    data = chart.pick(rows, "country", "name", "year") | ends | parities
+    axis = Axis(f"Its currency for what costs 1 in {phrases.base(view)}", "log")
+    data = chart.pick(rows, "country", "name", "year") | ends | _columns(parities)
     return Exhibit(
         f"{THE_COUNTRY}: its parity over the years",
         "Grey spans the costs of the base's living standard that the data allow, and each line is an index.",

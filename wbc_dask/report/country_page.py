@@ -1,12 +1,12 @@
 """One country's page. Each exhibit holds every country's rows, and the page shows those of the chosen one."""
 
 import numpy as np
+import pandas as pd
 
-from wbc_dask.errors import listing
 from wbc_dask.report import chart, colours, consumer_page, living_page, phrases
 from wbc_dask.report.chart import Axis, Chart, Columns, Tip
 from wbc_dask.report.view import THE_COUNTRY, Exhibit, View
-from wbc_dask.words.wording import Line, method_name, percent
+from wbc_dask.words.wording import Line, method_name, named, percent
 
 NEIGHBOURS = 5  # on each side
 FAR_FROM_RESIDENTS = 0.1
@@ -80,7 +80,7 @@ def _prices(view: View) -> list[str]:
         if code == view.base
         else f"The living standard that costs 1 in {base} costs between {low} and {high} here, each in its own "
         f"currency. The GSS takes {star}, and GEKS gives {geks}. "
-        + (f"Outside those bounds: {listing(sorted(names), 4)}." if names else "Every index is within those bounds.")
+        + (f"Outside those bounds: {named(sorted(names), 4)}." if names else "Every index is within those bounds.")
         for (code, names), low, high, star, geks in zip(outside.items(), *map(phrases.numbers, figures), strict=True)
     ]
 
@@ -126,7 +126,7 @@ def parity(view: View) -> Exhibit:
     ]
     figure = Chart(
         [layer.of(whose) for layer in layers],
-        Axis(f"Its currency for what costs 1 in {phrases.base(view)} (log scale)", "log"),
+        Axis(f"Its currency for what costs 1 in {phrases.base(view)}", "log"),
         Axis(kind="rows", names=["Bounds", *map(chart.short, names)]),
         {"country": whose} | chart.pick(rows, "method", "parity", "lower_bound", "upper_bound"),
         chart.height_for(max(len(methods) + 1, 2 * NEIGHBOURS + 1)),
@@ -184,11 +184,13 @@ def rank_over_time(view: View) -> Exhibit:
     rows = _years(view)
     year, best, worst = rows["year"], rows["best_rank"], rows["worst_rank"]
     tips = {"Year": year.astype(str), "Best rank": Tip(best), "Worst rank": Tip(worst)}
+    bars = chart.strokes((year, best - 0.3), (year, worst + 0.3), colours.HUB, "ranks that the data allow", tips, 8)
+    usual = pd.Series(best).groupby(rows["country"]).transform("min").fillna(1).to_numpy()
     layers = [
-        chart.strokes((year, best - 0.3), (year, worst + 0.3), colours.HUB, "ranks that the data allow", tips, 8),
+        bars.only(rows["in_hub"]),
+        chart.layer("frame", {"x": year, "y": usual}),  # so that one who is never in the hub has axes too
         chart.rule(colours.OUTSIDER, "outside the hub", "dashed", x=year).only(~rows["in_hub"]),
     ]
-    layers[0] = layers[0].only(rows["in_hub"])
     among = "the hub's members of all years" if view.study.pooled else "that year's hub, whose size can change"
     data = chart.pick(rows, "country", "name", "year", "in_hub", "best_rank", "worst_rank")
     marks = [layer.of(rows["country"]) for layer in layers]

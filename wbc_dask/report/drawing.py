@@ -36,7 +36,9 @@ LEGEND: dict[str, Any] = {
     "border_line_alpha": 0,
     "label_text_font_size": "12px",
     "padding": 2,
-    "spacing": 8,
+    "spacing": 6,
+    "glyph_height": 14,
+    "label_height": 14,
     "margin": 4,
     "location": "top_left",
     "orientation": "horizontal",
@@ -52,7 +54,8 @@ def draw(chart: Chart, country: str | None = None) -> Any:
         if not one.marks_chosen and (element := _element(one, columns)) is not None:
             elements.append(element.opts(default_tools=[], hooks=[partial(_name, f"layer{number}")]))
     options = HOUSE | rulers.options(chart, "x") | rulers.options(chart, "y")
-    options |= {"xlabel": chart.x.label, "ylabel": side_label(chart.y.label), "height": chart.height}
+    options |= {"xlabel": chart.x.title, "ylabel": side_label(chart.y.title), "height": chart.height}
+    options["show_legend"] = len(elements) > 1  # HoloViews would put a lone layer's legend inside the frame
     return hv.Overlay(elements).opts(**options, hooks=[partial(_finish, chart, rows)])
 
 
@@ -128,7 +131,7 @@ def _renderer(figure: Any, layer: Layer, columns: Columns) -> Any:
             )
         case "arrowheads":
             return figure.scatter("x", "y", source=source, angle="angle", marker="triangle", size=8, color=colours.INK)
-    return figure.scatter("x", "y", source=source, alpha=0)  # a map's frame
+    return figure.scatter("x", "y", source=source, alpha=0)  # a frame, which only holds the axes open
 
 
 def _tag(gap: int) -> dict[str, Any]:

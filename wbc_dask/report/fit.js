@@ -1,16 +1,19 @@
 // Fits a figure to its width, down to a phone's. Bokeh calls it with the figure as cb_obj, its legend and its x axis.
-const figure = cb_obj, LETTER = 6.8, KEY = 42;
+const figure = cb_obj, LETTER = 6.8, KEY = 36, LINE = 23;
 const width = figure.outer_width || figure.inner_width;
 if (!(width > 0)) return;
 if (width < 450) figure.toolbar_location = null;
 
-// A legend starts where the frame does. Rows that are too wide for the rest are folded.
+// A legend starts where the frame does. Rows that are too wide for the rest are folded, and the figure grows by as much.
 const keys = legend.items.filter((item) => item.visible).map((item) => KEY + LETTER * item.label.value.length);
 const widthIn = (columns) => keys.slice(0, columns).reduce(
   (sum, _, column) => sum + Math.max(...keys.filter((_, number) => number % columns == column)), 0);
 let columns = Math.max(keys.length, 1);
 while (columns > 1 && widthIn(columns) > figure.inner_width + 10) columns--;
 legend.ncols = columns;
+const folds = Math.max(0, Math.ceil(keys.length / columns) - 1), before = legend.tags[0] ?? 0;
+legend.tags = [folds];
+if (folds !== before) figure.height += LINE * (folds - before);
 
 const letters = Math.max(16, Math.floor(figure.inner_width / LETTER));
 const words = String(axis.axis_label ?? "").replaceAll("\n", " ");

@@ -9,10 +9,10 @@ from wbc_dask.report.world_page import WORLD
 from wbc_dask.words.wording import amount, between, method_name
 
 REVERSALS = "from reversals where pairs > 0 order by reversed / pairs, method"
-MARKS = (
-    "The marks are real incomes: spending divided by a parity. The GSS's parity prices the base's way of life, and "
-    "not each one's own, so its real income can lie outside the grey."
-)
+GSS_MARK = {
+    "general": "The GSS prices the base's way of life and not each one's own, so its mark can lie outside the grey.",
+    "homothetic": "Under homothetic tastes, the GSS's mark is the middle of the grey.",
+}
 TOTALS = "from world_living_standard"
 
 
@@ -23,7 +23,7 @@ def ranked(view: View) -> Columns:
 
 def axis(view: View) -> Axis:
     """Living standards and real incomes."""
-    return Axis(f"Amount a head, in {phrases.money(view)} (log scale)", "log")
+    return Axis(f"Amount a head, in {phrases.money(view)}", "log")
 
 
 def figures(rows: Columns) -> dict[str, Tip]:
@@ -59,13 +59,15 @@ def living_standards(view: View) -> Exhibit:
         title = "How well people lived in each year, at least and at most"
         guide = (
             f"Grey spans what one would have to spend at the prices of {base} to live as well as in each year. The "
-            f"marks are that year's spending deflated by a price index. The GSS prices the living standard of {base} "
-            "and not the year's own, so its mark can fall outside the grey."
+            "marks are that year's spending, deflated by a price index."
         )
     else:
         title = f"How well each {phrases.one(view)} lives{phrases.when(view)}, at least and at most"
-        guide = f"Grey spans what one would have to spend at the prices of {base} to live as well. {MARKS}"
-    return Exhibit(title, guide, Chart(layers, across, axis(view), data(view, rows), 540), span=6)
+        guide = f"Grey spans what one would have to spend at the prices of {base} to live as well. "
+        guide += "The marks are real incomes: spending divided by a parity."
+    return Exhibit(
+        title, f"{guide} {GSS_MARK[view.tastes]}", Chart(layers, across, axis(view), data(view, rows), 540), span=6
+    )
 
 
 def reversals(view: View) -> Exhibit:
@@ -147,11 +149,12 @@ def living_table(view: View) -> Exhibit:
         "At least": phrases.numbers(rows["living_lower"]),
         "Middle": phrases.numbers(rows["living_middle"]),
         "At most": phrases.numbers(rows["living_upper"]),
-        "Real income by the GSS": phrases.numbers(rows["income_gss"]),
-        "Real income by GEKS": phrases.numbers(rows["income_geks"]),
+        "Income by GSS": phrases.numbers(rows["income_gss"]),
+        "Income by GEKS": phrases.numbers(rows["income_geks"]),
     }
     guide = (
-        f"In {phrases.money(view)} a head. Rank 1 is the best off of the {view.everyone['in_hub'].sum():,} "
+        f"Living standards, and then real incomes, in {phrases.money(view)} a head. "
+        f"Rank 1 is the best off of the {view.everyone['in_hub'].sum():,} "
         f"{phrases.many(view, whole=True)} in the hub. A range is all the ranks that the data allow."
     )
     guide += "" if rows["in_hub"].all() else " Outsiders have none."

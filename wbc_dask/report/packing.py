@@ -113,7 +113,7 @@ def _filling(chart: Chart, parcel: Parcel) -> dict[str, Any]:
             "names": parcel.column(np.array(axis.names, object)) if len(axis.names) else None,
             "ticks": axis.ticks,
         }
-        for name, axis, label in (("x", chart.x, chart.x.label), ("y", chart.y, drawing.side_label(chart.y.label)))
+        for name, axis, label in (("x", chart.x, chart.x.title), ("y", chart.y, drawing.side_label(chart.y.title)))
     }
     rest = {"height": chart.height, "reach": chart.reach, "scale": chart.scale and chart.scale.limits}
     return {"layers": layers, "data": parcel.table(chart.data), **axes, **rest}

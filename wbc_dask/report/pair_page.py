@@ -31,7 +31,7 @@ def pair(view: View, partner: str, explanation: Explanation) -> Exhibit:
     base, there = phrases.base(view), phrases.base(view, partner)
     figure = Chart(
         layers,
-        Axis(f"Cost in {there} of what costs 1 in {base}, each in its own currency (log scale)", "log"),
+        Axis(f"Cost in {there} of what costs 1 in {base}, each in its own currency", "log"),
         Axis(kind="rows", names=[*bounds, *map(chart.short, names)]),
         {"method": indices["method"].to_numpy(), "value": value, "side": side, **ends},
         chart.height_for(len(names) + 2),

@@ -59,7 +59,7 @@ def in_money(view: View, figure: str) -> str:
 
 def income_axis(view: View) -> Axis:
     """Real income by GEKS."""
-    return Axis(f"Real income a head by GEKS, in {money(view)} (log scale)", "log")
+    return Axis(f"Real income a head by GEKS, in {money(view)}", "log")
 
 
 def line_up(view: View, rows: Columns, by: str = POORER) -> tuple[np.ndarray, Axis]:

@@ -23,11 +23,11 @@ def parity_bounds(view: View) -> Exhibit:
     (geks,) = view.parities_by("geks", "parity")
     data = phrases.keys(view, rows, lower_bound=low, gss=star, geks=geks, upper_bound=high)
     unit = data["divided_by"] = rows["exchange_rate"] / view.about([view.base])["exchange_rate"]
-    label = f"Price level, with {base} at 1 (log scale)"
+    label = f"Price level, with {base} at 1"
     scaled = "Parities are divided by exchange rates, which makes them price levels."
     if np.isnan(unit).any():
         unit = data["divided_by"] = geks
-        label, scaled = "Parity as a multiple of GEKS's (log scale)", "All are divided by GEKS's parity."
+        label, scaled = "Parity as a multiple of GEKS's", "All are divided by GEKS's parity."
     low, star, geks, high = low / unit, star / unit, geks / unit, high / unit
     figures = {"Lower bound": Tip(low), "GSS": Tip(star), "GEKS": Tip(geks), "Upper bound": Tip(high)}
     tips, (x, axis) = phrases.named(view, rows) | figures, phrases.line_up(view, rows)
@@ -53,7 +53,7 @@ def parity_scatter(view: View) -> Exhibit:
     tips = phrases.named(view, rows) | {"GEKS": Tip(geks), "GSS": Tip(star), "Difference": Tip(gap, "change")}
     layers = [chart.line(ends, ends, colours.FAINT, width=1), *phrases.by_place(rows, geks, star, tips)]
     side = f"{percent(abs(gap.mean()))} {'below' if gap.mean() < 0 else 'above'}"
-    x, y = Axis("Parity by GEKS (log scale)", "log"), Axis("Parity by the GSS (log scale)", "log")
+    x, y = Axis("Parity by GEKS", "log"), Axis("Parity by the GSS", "log")
     return Exhibit(
         f"The GSS's parities are {side} GEKS's on average{phrases.when(view)}",
         f"A parity is the amount of a currency that buys what one unit buys in {phrases.base(view)}. Below the line, "
