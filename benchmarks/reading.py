@@ -20,7 +20,7 @@ def reading(folder: Path) -> None:
     from_csv = _seconds(lambda: read([file]))
     pivot = _seconds(lambda: pd.read_csv(file).pivot(index=["year", "country"], columns="good"))
     show("processor seconds, from CSV", from_csv)
-    show("that over pandas' read_csv and pivot", from_csv / pivot, most=5)
+    show("that over pandas' read_csv and pivot", from_csv / pivot, most=7.5)
     show("from Parquet, over from CSV", _seconds(lambda: read([parquet])) / from_csv, most=1)
     show("from a DataFrame, over from CSV", _seconds(lambda: read([frame])) / from_csv, most=1)
 

@@ -59,3 +59,8 @@ left join numbered as g on g.kind = 'good' and g.key = upper(good);
 create table roles as
 select kind, id, source, role, bool_or(filled > 0) as filled
 from mentions join numbered using (kind, key) group by all;
+
+-- A measure that no file has is a constant null, so that it costs nothing in the views.
+set variable measures = (select list(distinct measure) from meanings);
+create macro if_read(name, figure) as case when list_contains(getvariable('measures'), name) then figure end;
+create macro value_of(name, measure, value) as if_read(name, min(case when measure = name then value end));

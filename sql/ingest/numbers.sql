@@ -28,31 +28,46 @@ select
     end as value
 from dated join located as l using (location) join meant as m using (meaning);
 
--- A row of `given` is a country and a good in a year, with each measure that the input states for them.
-create table given as
-with pivoted as (
+-- A row is a country and a good in a year, with each measure that the input states for them.
+create table pivoted as
+select
+    year, country, good, count(value) as values_given,
+    min(case when measure = 'price' and value is not null then label end) as price_label,
+    if_read('expenditure', bool_or(label = 'CN' and value is not null)) as is_cn,
+    value_of('price', measure, value) as stated_price,
+    value_of('expenditure', measure, value) as expenditure,
+    value_of('quantity', measure, value) as quantity,
+    value_of('expenditure_per_capita', measure, value) as expenditure_pc,
+    value_of('quantity_per_capita', measure, value) as quantity_pc,
+    value_of('dollars', measure, value) as cd,
+    value_of('real_dollars', measure, value) as pp,
+    value_of('dollars_per_capita', measure, value) as cd_pc,
+    value_of('real_dollars_per_capita', measure, value) as pp_pc
+from numbers
+where good is not null and measure <> 'parity' and measure <> 'deflator'
+group by year, country, good;
+
+-- The same rows, in which the planner sees which measures are absent.
+create or replace view given as
+with present as (
     select
-        year, country, good, count(value) as values_given,
-        min(case when measure = 'price' then value end) as stated_price,
-        min(case when measure = 'price' and value is not null then label end) as price_label,
-        min(case when measure = 'expenditure' then value end) as expenditure,
-        bool_or(label = 'CN' and value is not null) as is_cn,
-        min(case when measure = 'quantity' then value end) as quantity,
-        min(case when measure = 'expenditure_per_capita' then value end) as expenditure_pc,
-        min(case when measure = 'quantity_per_capita' then value end) as quantity_pc,
-        min(case when measure = 'dollars' then value end) as cd,
-        min(case when measure = 'real_dollars' then value end) as pp,
-        min(case when measure = 'dollars_per_capita' then value end) as cd_pc,
-        min(case when measure = 'real_dollars_per_capita' then value end) as pp_pc
-    from numbers
-    where good is not null and measure <> 'parity' and measure <> 'deflator'
-    group by year, country, good
+        year, country, good, values_given, price_label, if(is_cn, 'CN', 'expenditure') as expenditure_label,
+        if_read('price', stated_price) as stated_price,
+        if_read('expenditure', expenditure) as expenditure,
+        if_read('quantity', quantity) as quantity,
+        if_read('expenditure_per_capita', expenditure_pc) as expenditure_pc,
+        if_read('quantity_per_capita', quantity_pc) as quantity_pc,
+        if_read('dollars', cd) as cd,
+        if_read('real_dollars', pp) as pp,
+        if_read('dollars_per_capita', cd_pc) as cd_pc,
+        if_read('real_dollars_per_capita', pp_pc) as pp_pc
+    from pivoted
 )
 select
-    * exclude (values_given, is_cn), case when is_cn then 'CN' else 'expenditure' end as expenditure_label,
+    *,
     values_given > known(stated_price) + known(expenditure) + known(quantity) + known(expenditure_pc)
         + known(quantity_pc) + known(cd) + known(pp) + known(cd_pc) + known(pp_pc) as repeated
-from pivoted;
+from present;
 
 -- A row is a country or a good that its publisher's layout leaves out of a year in hand.
 create or replace table publishers_exclusions as

@@ -86,6 +86,6 @@ select
     end as disagrees_with
 from spent;
 
-drop table given;
+drop table pivoted;
 
 create or replace view observations as from every_observation where wanted;
