@@ -137,7 +137,7 @@ def _register() -> tuple[dict[str, str], dict[str, str]]:
     """Three-letter codes, by code and by name."""
     import pycountry
 
-    codes, names = dict(OTHER_CODES), {}
+    codes, names = dict(OTHER_CODES), dict[str, str]()
     for country in pycountry.countries:
         codes |= dict.fromkeys((country.alpha_2, country.alpha_3, country.numeric), country.alpha_3)
         spellings = (dict(country).get(field) for field in ("name", "official_name", "common_name"))

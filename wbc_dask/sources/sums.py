@@ -4,6 +4,7 @@ Most tables cost one QR factorisation, which shows that no column depends on the
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from math import log
 
@@ -100,13 +101,11 @@ def _proposals(pool: Matrix, target: Vector, units: Vector) -> Iterator[Mask]:
         yield from subsets[np.argsort(np.linalg.norm(subsets @ pool.T - target, axis=1))[:1]]
         return
     yield _best_run(pool, target)
+    if rows >= PROBES:  # with fewer, any columns can be weighted to fit
+        from scipy.optimize import nnls
 
-    from scipy.optimize import nnls
-
-    try:
-        yield nnls(pool, target, maxiter=30 * count)[0] > 0.5
-    except (RuntimeError, np.linalg.LinAlgError):
-        return
+        with suppress(RuntimeError, np.linalg.LinAlgError):
+            yield nnls(pool, target, maxiter=30 * count)[0] > 0.5
 
 
 def _best_run(pool: Matrix, target: Vector) -> Mask:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wbc_dask.errors import listing
+from wbc_dask.solvers.arrays import Ids
 from wbc_dask.sources import countries
 from wbc_dask.sources.dataset import Sample
 from wbc_dask.sources.notices import Notices
@@ -78,7 +79,7 @@ def _groups(sample: Sample) -> Iterator[str]:
         return
     totals = sample.quantities * people[:, None]
     rates = np.nan_to_num(sample.countries["exchange_rate"].to_numpy(float), nan=1.0)
-    found = {}
+    found: dict[int, Ids] = {}
     for amounts in (totals * sample.prices / rates[:, None], totals):
         table = np.vstack([people, amounts.T])
         found |= {total.whole: total.parts for total in find_sums(table, np.zeros(len(table)), len(table), suspects)}
