@@ -2,8 +2,11 @@
 
 A set passes HARP if it has Afriat numbers: a level for each member with ``level[b] <= level[a] * w[a, b]``.
 A newcomer lowers some levels. Dijkstra's method visits those alone, and finds a violating cycle if the
-newcomer's own level would have to fall too.
+newcomer's own level would have to fall too. Like countries come one after another, and the same path through the
+members often keeps them all out. So the last few such paths are tried first.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +15,38 @@ from wbc_dask.solvers.simd import LANES, load, padded, smaller, smallest, splat,
 from wbc_dask.solvers.tags import check_positions
 
 ROUNDING = 1e-14
-FIRST_ROOM = 4 * LANES  # for members; it doubles when it is full
+FIRST_ROOM = 4 * LANES  # for members; when full it doubles, and a vector more keeps its rows apart in the cache
+KNOWN_PATHS = 32
+
+
+class Scratch(NamedTuple):
+    """Vectors over the members, in the order of their joining, and the paths that last kept countries out."""
+
+    level: Vector
+    lowered: Vector  # the levels if the newcomer joins
+    waiting: Vector  # a member is visited when it falls below this
+    out: Vector  # the edges from the newcomer
+    back: Vector  # and those to it
+    visited: Ids
+    path_start: Ids
+    path_end: Ids
+    path_product: Vector
+
+    @classmethod
+    def of(cls, count: int) -> "Scratch":
+        """Room for some members. The values past the last are such that no comparison picks them."""
+        room = padded(count)
+        return cls(
+            level=np.zeros(room),
+            lowered=np.zeros(room),
+            waiting=np.zeros(room),
+            out=np.zeros(room),
+            back=np.full(room, np.inf),
+            visited=np.zeros(room, np.intp),
+            path_start=np.zeros(KNOWN_PATHS, np.intp),
+            path_end=np.zeros(KNOWN_PATHS, np.intp),
+            path_product=np.zeros(KNOWN_PATHS),
+        )
 
 
 class Grower:
@@ -27,7 +61,7 @@ class Grower:
 
     def grow(self, order: Ids) -> Ids:
         """The countries accepted: each one that passes HARP with those accepted before it."""
-        scratch = np.zeros((5, padded(len(order))))
+        scratch = Scratch.of(len(order))
         return _grow(self.leaving, self.arriving, self.ease, self.clashes, np.array(order, np.intp), scratch)
 
     def members(self, order: Ids) -> Mask:
@@ -40,53 +74,80 @@ class Grower:
 
 
 @compiled
-def _grow(leaving: Matrix, arriving: Matrix, ease: float, clashes: Relation, order: Ids, scratch: Matrix) -> Ids:
+def _grow(leaving: Matrix, arriving: Matrix, ease: float, clashes: Relation, order: Ids, s: Scratch) -> Ids:
     members, size, among = np.empty_like(order), 0, np.zeros((FIRST_ROOM, FIRST_ROOM))
-    out, back, level, lowered, waiting = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
-    back[:] = np.inf
-    barred = np.zeros(len(clashes), np.bool_)
+    barred, refused = np.zeros(len(clashes), np.bool_), 0
     for new in order:
-        if barred[new]:
+        if barred[new] or _closes_a_known_path(s, refused, members, leaving[new], arriving[new]):
             continue
         own = np.inf if size else 1.0
         for a in range(size):
-            out[a], back[a] = leaving[new, members[a]] * ease, arriving[new, members[a]] * ease
-            own = min(own, level[a] * back[a])
-        if _lower_levels(among, size, own, out, back, level, lowered, waiting):
-            if size == len(among):
-                full, among = among, np.zeros((2 * size, 2 * size))
-                _copy_into(among, full)
-            for a in range(size):
-                level[a], among[size, a], among[a, size] = lowered[a], out[a], back[a]
-            level[size], members[size], among[size, size] = own, new, 1.0
-            size += 1
-            _bar(barred, clashes[new])
+            s.out[a], s.back[a] = leaving[new, members[a]] * ease, arriving[new, members[a]] * ease
+            own = min(own, s.level[a] * s.back[a])
+        fits, visits = _lower_levels(among, size, own, s)
+        if not fits:
+            _keep_path(s, refused % KNOWN_PATHS, among, own, visits, ease)
+            refused += 1
+            continue
+        if size == len(among):
+            full, among = among, np.zeros((2 * size + LANES, 2 * size + LANES))
+            _copy_into(among, full)
+        for a in range(size):
+            s.level[a], among[size, a], among[a, size] = s.lowered[a], s.out[a], s.back[a]
+        s.level[size], members[size], among[size, size] = own, new, 1.0
+        size += 1
+        _bar(barred, clashes[new])
     return members[:size]
 
 
 @inlined
-def _lower_levels(
-    among: Matrix, size: int, own: float, out: Vector, back: Vector, level: Vector, lowered: Vector, waiting: Vector
-) -> bool:
-    """Make room for a newcomer at level ``own``, in ``lowered``. False if that is impossible."""
+def _lower_levels(among: Matrix, size: int, own: float, s: Scratch) -> tuple[bool, int]:
+    """Make room for a newcomer at level ``own``, in ``lowered``. Gives whether that is possible, and the visits."""
     for b in range(0, size, LANES):
-        store(lowered, b, load(level, b))
-        store(waiting, b, load(level, b))
-    height, edges = own, out
+        store(s.lowered, b, load(s.level, b))
+        store(s.waiting, b, load(s.level, b))
+    height, edges, visits = own, s.out, 0
     while True:
         deepest, allowed = splat(1.0), splat(own)
         for b in range(0, size, LANES):
-            lanes = smaller(splat(height) * load(edges, b), load(lowered, b))
-            store(lowered, b, lanes)
-            deepest = smaller(tagged(lanes / load(waiting, b), b), deepest)  # NaN past the members
-            allowed = smaller(lanes * load(back, b), allowed)  # likewise
-        if smallest(allowed) < own:
-            return False
-        fall = smallest(deepest)
-        if fall >= 1:
-            return True
+            lanes = smaller(splat(height) * load(edges, b), load(s.lowered, b))
+            store(s.lowered, b, lanes)
+            deepest = smaller(tagged(lanes / load(s.waiting, b), b), deepest)  # NaN past the members
+            allowed = smaller(lanes * load(s.back, b), allowed)  # likewise
+        fits, fall = smallest(allowed) >= own, smallest(deepest)
+        if not fits or fall >= 1:
+            return fits, visits
         a = tag(fall)
-        height, edges, waiting[a] = lowered[a], among[a], lowered[a] * (1 - ROUNDING / 4)
+        height, edges, s.waiting[a] = s.lowered[a], among[a], s.lowered[a] * (1 - ROUNDING / 4)
+        if visits < len(s.visited):
+            s.visited[visits] = a
+            visits += 1
+
+
+@inlined
+def _keep_path(s: Scratch, slot: int, among: Matrix, own: float, visits: int, ease: float) -> None:
+    """Trace back the path through the members that closed a violating cycle with the newcomer."""
+    end = 0
+    while s.lowered[end] * s.back[end] >= own:
+        end += 1
+    start = end
+    for visit in range(visits - 1, -1, -1):
+        before = s.visited[visit]
+        if s.lowered[before] * among[before, start] == s.lowered[start]:
+            start = before
+    s.path_start[slot], s.path_end[slot] = start, end
+    s.path_product[slot] = s.lowered[end] / s.lowered[start] * ease * ease
+
+
+@inlined
+def _closes_a_known_path(s: Scratch, refused: int, members: Ids, leaving: Vector, arriving: Vector) -> bool:
+    """Whether a path that kept out a recent country keeps out this one too. A close call is left to the search."""
+    for age in range(min(refused, KNOWN_PATHS)):
+        slot = (refused - 1 - age) % KNOWN_PATHS
+        start, end = members[s.path_start[slot]], members[s.path_end[slot]]
+        if leaving[start] * s.path_product[slot] * arriving[end] < 1 - TOLERANCE:
+            return True
+    return False
 
 
 @inlined

@@ -15,7 +15,7 @@ from wbc_dask.solvers.hitting import HittingSet, Hub
 SEED = 0
 MOST_WALKS = 48  # a walk soon reaches the best sets near its start, so many short ones beat a few long ones
 STEPS_PER_COUNTRY = 4  # in one walk
-MOST_WORK = 6e8  # steps times the square of the hub's size, which is what a step costs
+MOST_WORK = 3e8  # steps times the square of the hub's size, which is what a step costs
 TEMPERATURE = 0.3  # a set that is smaller by k is taken with probability exp(-k / TEMPERATURE)
 CHANCE = 3.0  # in choosing whom to force in, chance counts for up to this many clashes with members
 MOST_PAIRS = 50_000  # with more violating pairs the MILP proves nothing, and overruns its time in presolve

@@ -87,7 +87,7 @@ class _Group(Model):
         rows, countries = share_costs(self.market, own.country, own.worse)
         strictly = as_mask(own.strictly_worse, len(self.market))[countries]
         self.count(shares, 1, 1)
-        self.lazy_rows(shares, rows, 1 + min(self.margin, own.margin) * strictly)
+        self.lazy_rows(shares, rows, np.where(strictly, 1 + min(self.margin, own.margin), 1.0))
         return shares
 
     def _add_edge(self, o: int, t: int) -> int:
