@@ -54,6 +54,11 @@ def dearest(cost, own, income, prices, spending):
     return -found.fun * values.max() * income
 
 
+def can_outbid(p, m, country, others):
+    """Whether some basket on a country's budget costs each of the others all that it has."""
+    return least_cost(p[country], p[others], m[others]) <= m[country] * (1 + TIE)
+
+
 def general_bounds(p, q, hub):
     m, worse = (p * q).sum(axis=1), reach(weights(p, q), hub)
     lower, upper = np.empty((2, len(p), len(p)))

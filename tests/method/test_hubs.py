@@ -3,14 +3,12 @@ from itertools import permutations
 import numpy as np
 import oracle
 import pytest
-from helpers import general_hub, homothetic_hub, markets
 from hypothesis import given
 from hypothesis import strategies as st
 
 from wbc_dask.method import graph, harp, harp_hub, harp_search, hub
-from wbc_dask.method.bounds import GeneralConsumer, HomotheticConsumer
-from wbc_dask.method.forecasts import value_outsiders
 from wbc_dask.method.market import Market
+from wbc_dask.sources.simulated import simulate
 
 seeds = st.integers(0, 10_000)
 
@@ -58,6 +56,9 @@ def test_at_the_time_limit_the_hub_is_consistent_and_its_limit_holds(weights):
     assert found.members[0] and oracle.passes_garp(weights[np.ix_(found.members, found.members)])
     assert found.members.sum() <= largest <= found.limit
     assert found.timed_out == (largest < len(weights))
+    for outsider in np.flatnonzero(~found.members):
+        larger = [outsider, *np.flatnonzero(found.members)]
+        assert not oracle.passes_garp(weights[np.ix_(larger, larger)])
 
 
 @given(graphs())
@@ -111,43 +112,32 @@ def test_the_money_pump_weighs_countries_by_dollars_or_else_equally():
     assert graph.money_pump(weights, [0, 1], np.array([3.0, np.nan])) == pytest.approx(0.2)
 
 
-def assert_forecasts_pass_cewec(data, members, seconds):
-    found = value_outsiders(GeneralConsumer(data, members), 0, seconds)
-    quantities = data.quantities.copy()
-    quantities[~members] = found.baskets if (~members).any() else 0
-    assert (quantities * data.prices).sum(axis=1) == pytest.approx(data.spending)
-    assert oracle.passes_garp(oracle.weights(data.prices, quantities))
-    assert (found.joint <= found.separate).all()
-    assert found.joint == pytest.approx(quantities[~members] @ data.prices[0] / data.spending[~members], 1e-3)
-    return found
+@pytest.fixture(scope="module")
+def pooled():
+    world = simulate(30, 12, 8, noise=0.15, homothetic=True, persistence=0.997)
+    return Market(world.prices.reshape(-1, 12), world.quantities.reshape(-1, 12)).weights
 
 
-@given(markets(), seeds, st.sampled_from([0, 30]))
-def test_the_hub_and_the_joint_forecasts_pass_cewec_together(data, seed, seconds):
-    members = general_hub(data)
-    assert_forecasts_pass_cewec(data, members & (np.cumsum(members) <= 1 + seed % 3), seconds)
+def test_a_set_that_outgrows_its_room_passes_harp_and_each_refusal_had_a_cause(pooled):
+    accepted = harp.Grower(pooled).grow(np.arange(240))
+    assert 64 < len(accepted) < 200 and oracle.passes_harp(pooled[np.ix_(accepted, accepted)])
+    for refused in np.setdiff1d(np.arange(240), accepted):
+        trial = [*accepted[accepted < refused], refused]
+        assert not oracle.passes_harp(pooled[np.ix_(trial, trial)])
 
 
-def test_forecasts_that_conflict_are_settled_at_least_as_well_as_in_turn():
-    conflicts = 0
-    for seed in range(80):
-        rng = np.random.default_rng(seed)
-        prices = rng.lognormal(0, 0.8, (12, 3))
-        data = Market(prices, rng.lognormal(0, 0.2, (12, 1)) / prices * np.exp(np.log(prices).mean(axis=1))[:, None])
-        best, hurried = (assert_forecasts_pass_cewec(data, np.arange(12) < 4, seconds) for seconds in (30, 0))
-        assert not best.timed_out
-        assert (best.joint / best.separate).sum() >= (hurried.joint / hurried.separate).sum() - 1e-4
-        conflicts += hurried.timed_out
-    assert conflicts >= 5
+@given(graphs(), st.booleans())
+def test_no_homothetic_set_exceeds_the_limit_that_needs_no_search(weights, keeps_first):
+    keep = (np.arange(len(weights)) == 0) & keeps_first
+    largest = len(oracle.largest_sets(weights, oracle.passes_harp, np.flatnonzero(keep))[0])
+    limit = harp_hub.size_limit(harp.Grower(weights), keep)
+    assert largest <= limit and (limit == len(weights)) == (largest == len(weights))
 
 
-@given(markets())
-def test_a_homothetic_outsiders_own_upper_bound_is_the_dearest_basket_on_its_budget(data):
-    members = homothetic_hub(data)
-    consumer = HomotheticConsumer(data, members)
-    found, upper = value_outsiders(consumer, 0, 30), consumer.bounds()[1]
-    for o, bound in zip(found.countries, found.separate, strict=True):
-        scaled = data.spending[members] * consumer.demands(o)
-        expected = oracle.dearest(data.prices[0], data.prices[o], data.spending[o], data.prices[members], scaled)
-        assert bound == pytest.approx(expected / data.spending[o], 1e-9)
-        assert bound >= upper[o, 0] * (1 - 1e-9)
+def test_the_limits_that_need_no_search_count_groups_of_clashes_and_separate_cycles():
+    weights, nobody = np.full((10, 10), 2.0), np.zeros(10, bool)
+    weights[:4, :4] = 0.9
+    weights[[4, 5, 6, 7, 8, 9], [5, 6, 4, 8, 9, 7]] = 0.9
+    np.fill_diagonal(weights, 1)
+    assert hub.largest_hub(weights, np.ones(10), nobody, 0).limit == 1 + 2 + 2
+    assert harp_hub.size_limit(harp.Grower(weights), nobody) == 1 + 6

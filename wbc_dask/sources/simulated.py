@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 SUBSTITUTION = 0.4
 LAST_YEAR = 2021
+PERSISTENCE = 0.95
 Array = NDArray[np.float64]
 
 
@@ -61,8 +62,18 @@ def simulate(
     noise: float = 0.4,
     homothetic: bool = False,
     seed: int = 0,
+    persistence: float = PERSISTENCE,
 ) -> World:
-    """Draw a world. ``noise`` is the standard deviation of the error in each log budget share."""
+    """Draw a world. ``noise`` is the standard deviation of the error in each log budget share.
+
+    ``persistence`` is the part of a country's own prices and errors that lasts from one year to the next. Their
+    spread over countries does not depend on it. At 0.997 they move by about 3% a year, as in real panels: a
+    country's years then lie close together and cross its neighbours'. Fewer goods and more noise leave more
+    of them outside a pooled hub.
+    """
+    if not 0 <= persistence <= 1:
+        raise ValueError(f"persistence={persistence}: it must be between 0 and 1, such as 0.997.")
+    news = np.sqrt((1 - persistence**2) / (1 - PERSISTENCE**2))
     rng = np.random.default_rng(seed)
     places = _places(countries, rng)
     region = pd.factorize(places["region"])[0]
@@ -85,8 +96,8 @@ def simulate(
         drawn.append((prices, spending * shares / shares.sum(axis=1, keepdims=True) / prices, rate, needs))
         utility = utility + rng.normal(0.02, 0.03, countries)
         rate = rate * np.r_[1.0, rng.lognormal(0.02, 0.05, countries - 1)]
-        local = 0.95 * local + rng.normal(0, 0.11, local.shape)
-        error = 0.95 * error + rng.normal(0, 0.31 * noise, error.shape)
+        local = persistence * local + news * rng.normal(0, 0.11, local.shape)
+        error = persistence * error + news * rng.normal(0, 0.31 * noise, error.shape)
     return World(places, *(np.stack(arrays) for arrays in zip(*drawn, strict=True)))
 
 
