@@ -4,15 +4,19 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import cluster, kernel, measure, runs
+from benchmarks import cluster, eurostat, kernel, measure, pooled, reading, report, runs
 
 PARTS = {
     "kernel": kernel.kernel,
+    "reading": reading.reading,
+    "eurostat": eurostat.eurostat,
     "run": runs.whole_run,
     "icp": runs.icp,
-    "report": runs.report_sizes,
+    "report": report.report,
     "panel": runs.panel,
     "pooled": runs.pooled,
+    "hard": pooled.hard_panel,
+    "long": pooled.long_panel,
     "client": cluster.light_client,
     "workers": cluster.two_workers,
     "projection": cluster.projection,

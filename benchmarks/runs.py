@@ -4,6 +4,7 @@ from pathlib import Path
 
 from benchmarks.kernel import consumer_of, kernel_seconds, linprog_seconds
 from benchmarks.measure import icp_files, show, simulated_file, simulated_market, wbc
+from benchmarks.pooled import persistent_file
 from wbc_dask import open_results
 from wbc_dask.store.database import Database
 from wbc_dask.store.restore import restore
@@ -40,19 +41,6 @@ def icp(folder: Path) -> None:
     show("that over one pass of the linprog loop", stress.seconds / loop, most=1)
 
 
-def report_sizes(folder: Path) -> None:
-    """the report, with both tastes"""
-
-    def megabytes(countries: int, years: int) -> float:
-        cost = wbc("run", simulated_file(folder, countries, years), "-o", folder)
-        show(f"{countries} countries, {years} years: seconds with the report", cost.seconds)
-        return (folder / "report.html").stat().st_size / 1e6
-
-    small = megabytes(350, 1)
-    show("size at 700 countries over that at 350 (N squared would give 4)", megabytes(700, 1) / small, most=2)
-    show("MB for 20 years of 173", megabytes(173, 20), most=40)
-
-
 def panel(folder: Path) -> None:
     """30 years against 3, of 173 x 114, with both tastes"""
     few, many = (wbc("run", simulated_file(folder, 173, years), "--no-report", "-o", folder) for years in (3, 30))
@@ -66,7 +54,7 @@ def pooled(folder: Path) -> None:
     """ten years pooled: 1,730 x 114"""
 
     def run(years: int, *options: str) -> tuple[float, float, float]:
-        cost = wbc("run", simulated_file(folder, 173, years), "--pool", *options, "--no-report", "-o", folder)
+        cost = wbc("run", persistent_file(folder, years), "--pool", *options, "--no-report", "-o", folder)
         stored = Database(folder)
         lps = stored.column("select lps from run")[0]
         return cost.seconds, cost.gigabytes, stored.column("select analysis_seconds from run")[0] / lps

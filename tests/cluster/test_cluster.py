@@ -104,6 +104,23 @@ def test_work_goes_on_during_storing_but_only_a_few_plans_ahead_of_it(where, req
     assert len(ahead) == 12 and ahead[0] == max(ahead) == 3
 
 
+def test_threads_take_tasks_in_the_order_of_their_plans_and_pass_on_a_failure():
+    plans, order = [Plan("first"), Plan("second")], []
+
+    def note(number):
+        time.sleep(0.5 * (not order))  # the first starts at once, before the others are known
+        order.append(number)
+
+    for plan, numbers in zip(plans, (range(5), range(5, 9)), strict=True):
+        plan.add(tasks.gather, *(plan.add(note, number) for number in numbers))
+    (failing := Plan("failing")).add(int, "not a number")
+    with runner_for(None, 1, None) as runner:
+        runner(plans, lambda *_: None, str)
+        assert len(order) == 9 and order[1:] == sorted(order[1:])
+        with pytest.raises(ValueError, match="not a number"):
+            runner([failing, *plans], lambda *_: None, str)
+
+
 def test_progress_names_the_step_that_is_at_work(small, monkeypatch, capsys):
     monkeypatch.setattr("wbc_dask.words.progress.LINE_SECONDS", 0.02)
     search = searches.general_hub

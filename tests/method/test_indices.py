@@ -45,4 +45,6 @@ def test_world_prices_are_left_out_where_no_good_links_the_countries():
 def test_the_gini_is_half_the_relative_mean_difference():
     real, people = np.array([5.0, 1, 9, 1]), np.array([2.0, 7, 1, 3])
     differences = people @ np.abs(real - real[:, None]) @ people
-    assert world.gini(real, people) == pytest.approx(differences / (2 * people.sum() * (people @ real)), 1e-14)
+    assert world.distribution(real[None], people).gini[0] == pytest.approx(
+        differences / (2 * people.sum() * (people @ real)), 1e-14
+    )

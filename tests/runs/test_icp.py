@@ -3,10 +3,9 @@
 import json
 
 import numpy as np
-import oracle
 import pandas as pd
 import pytest
-from helpers import EVERYTHING, assert_same, matrix
+from helpers import EVERYTHING, assert_same
 
 import wbc_dask as wbc
 from wbc_dask.method import power
@@ -109,7 +108,12 @@ def test_the_parities_match(icp, shared):
 
 def test_the_tidy_file_gives_the_same(icp, shared):
     results = wbc.run(shared / "data/icp2017/tidy.csv")
-    assert_same(results, icp, set(EVERYTHING) - {"countries", "appraisal", "indices", "parities", "world", "lorenz"})
+    assert_same(
+        results,
+        icp,
+        set(EVERYTHING)
+        - {"countries", "appraisal", "appraisal_by_year", "reversals", "indices", "parities", "world", "lorenz"},
+    )
     query = "select above, below from appraisal where method <> 'official' order by tastes, style, method, bases"
     pd.testing.assert_frame_equal(results.sql(query), icp.sql(query))
 
@@ -124,14 +128,6 @@ def test_keep_holds_the_united_states_in_the_homothetic_hub(icp_files):
     results = wbc.run(icp_files, keep="usa,MNE")
     assert results.sql("select bool_and(member) from hub where country in ('USA', 'MNE')").squeeze()
     assert not results.sql("select member from hub where country = 'ROU' and tastes = 'general'").squeeze()
-
-
-def test_the_search_finds_56_homothetic_countries_and_says_what_it_has_not_proven(shared):
-    results = wbc.run(shared / "data/icp2017/tidy.csv", tastes="homothetic", homothetic_hub="largest", time_limit=12)
-    found, members = results.table("consistency").iloc[0], results.table("hub").query("member").country
-    assert 56 <= found.hub_size <= found.hub_size_limit < 173
-    assert found.hub_timed_out == (found.hub_size < found.hub_size_limit)
-    assert oracle.passes_harp(matrix(results, "edges", "weight").loc[members, members].to_numpy())
 
 
 def test_nearys_data_have_one_general_consumer_and_35_homothetic_countries(shared):

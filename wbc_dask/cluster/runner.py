@@ -1,20 +1,16 @@
-"""Running plans, on this machine's threads or on a cluster, and handing over each result as it comes."""
+"""Where plans run: on this machine's threads, or on a cluster."""
 
-import queue
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from dask import threaded
 from dask.system import CPU_COUNT
-from threadpoolctl import threadpool_limits
 
-from wbc_dask.cluster.plan import Advance, Consume, Key, Plan
-from wbc_dask.cluster.window import Window
+from wbc_dask.cluster import threads
+from wbc_dask.cluster.plan import Advance, Consume, Plan
 from wbc_dask.errors import WbcError
 
 
@@ -40,7 +36,7 @@ def runner_for(scheduler: str | None, workers: int | None, client: Any) -> Itera
     if (scheduler, workers, client) == (None, None, None):
         client = _current_client()
     if scheduler is None and client is None:
-        yield Runner(partial(_run_on_threads, workers or CPU_COUNT))
+        yield Runner(partial(threads.run, workers or CPU_COUNT))
         return
 
     from wbc_dask.cluster import remote
@@ -58,28 +54,3 @@ def _current_client() -> Any:
         return default_client()
     except ValueError:
         return None
-
-
-def _run_on_threads(threads: int, plans: Sequence[Plan], consume: Consume, advance: Advance) -> None:
-    """Dask steers each open plan from a thread of its own, so that the work goes on while this one stores."""
-    window, events = Window(plans), queue.SimpleQueue[tuple[Key, Future | None]]()
-    pool, steering = ThreadPoolExecutor(threads), ThreadPoolExecutor(max(1, len(plans)))
-
-    def start(plan: Plan) -> None:
-        callbacks = [(None, None, None, lambda key, *_: events.put((key, None)), None)]
-        whole = steering.submit(threaded.get, plan.graph, plan.result, pool=pool, callbacks=callbacks)
-        whole.add_done_callback(lambda done: events.put((plan.result, done)))
-
-    try:
-        with threadpool_limits(1, "blas"):  # Dask has a thread on every core already
-            while window:
-                for plan in window.admit(threads):
-                    start(plan)
-                key, whole = events.get()
-                if whole is None:
-                    advance(window.finish(key))
-                else:
-                    consume(window.close(key), whole.result())
-    finally:
-        for executor in (pool, steering):
-            executor.shutdown(wait=False, cancel_futures=True)

@@ -61,19 +61,3 @@ def world(
     by_star = at_parities(market, countries, stars)
     gaps = by_star.output / valued.output[methods.index("geks")] - 1
     return World(year, countries, methods, valued, low, high, gaps, by_star.gini)
-
-
-def lorenz(real: Vector, population: Vector) -> tuple[Ids, Vector, Vector]:
-    """For one valuation: the countries from the poorest, with the cumulative shares of people and of spending."""
-    found = distribution(real[None], population)
-    return found.order[0], found.people[0], found.spent[0]
-
-
-def gini(real: Vector, population: Vector) -> float:
-    """The Gini coefficient of one valuation."""
-    return float(distribution(real[None], population).gini[0])
-
-
-def output(real: Vector, population: Vector) -> float:
-    """The total of one valuation."""
-    return float(distribution(real[None], population).output[0])
