@@ -25,7 +25,7 @@ valued as (
     select
         "row", coalesce(l.year, once.year) as year, location, meaning, stored,
         has_country or country is not null as placed, keyed and bad_year is null as keyed,
-        case when cell is null then null when not is_missing(tidied(cell)) then replace(tidied(cell), '−', '-') end as text
+        case when cell is not null and not is_missing(tidied(cell)) then replace(tidied(cell), '−', '-') end as text
     from once join locations as l using (location)
 )
 

@@ -1,10 +1,5 @@
 -- A row of `placed` is a value of the years in hand, with where it stands. Unwanted countries are not judged.
-create or replace view placed as
-select numbers.*, source, position, scale, role, of_country, bad_year
-from numbers
-join (select meaning, source, position, scale, role, of_country from meant) using (meaning)
-join (select location, bad_year from located) using (location)
-anti join (from country_keys where unwanted) using (country);
+create or replace view placed as from valued anti join (from country_keys where unwanted) using (country);
 
 -- A row is a cell that cannot be used, whatever goods are chosen.
 create or replace view faults as

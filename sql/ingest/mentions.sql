@@ -1,11 +1,14 @@
 -- A row is a country or a good as one table writes it, with how many cells of a measure it has in a year,
 -- and how many of them are filled.
 create or replace table mentions as
-with by_location as (
-    select
-        facts.year, location, case when country is not null then meaning end as heading, measure,
-        count(*) as times, count(stored) + count(text) as filled
-    from facts join meanings using (meaning)
+-- The facts are many, so they are counted by numbers alone. Meanings that differ only in their good are alike.
+with alike as (
+    select meaning, min(meaning) over (partition by source, year, country, name, measure) as heading from meanings
+),
+
+by_location as (
+    select year, location, heading, count(*) as times, count(stored) + count(text) as filled
+    from facts join alike using (meaning)
     group by all
 ),
 
@@ -19,8 +22,8 @@ by_meaning as (
 written as (
     select
         'country' as kind, l.source, b.year, coalesce(l.country, m.country) as code, coalesce(l.name, m.name) as name,
-        b.measure, times, filled
-    from by_location as b join locations as l using (location) left join meanings as m on heading = meaning
+        measure, times, filled
+    from by_location as b join locations as l using (location) join meanings as m on heading = meaning
     union all
     select 'good', source, b.year, good, regexp_replace(good_name, '^\d{7} ?: ?', ''), measure, times, filled
     from by_meaning as b join meanings using (meaning)
@@ -31,7 +34,9 @@ select *, upper(code) as key, role(measure) as role from written where code is n
 -- The one row holds the most countries, and the most goods, that any year has.
 create or replace view largest_year as
 with years as (
-    select count(distinct key) filter (kind = 'country') as countries, count(distinct key) filter (kind = 'good') as goods
+    select
+        count(distinct key) filter (kind = 'country') as countries,
+        count(distinct key) filter (kind = 'good') as goods
     from mentions
     group by year
 )

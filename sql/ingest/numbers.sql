@@ -4,7 +4,7 @@ drop table if exists every_observation;
 
 -- A row is one value of the years in hand, as a number. Values with no year apply to every year.
 -- Input that has no years at all is the year -1.
-create table numbers as
+create or replace view valued as
 with in_hand as (
     select unnest(getvariable('years')::integer[]) as year
 ),
@@ -18,7 +18,8 @@ dated as (
 )
 
 select
-    year, coalesce(l.country, m.country) as country, good, label, measure, meaning, location, "row", text,
+    year, coalesce(l.country, m.country) as country, good, label, measure, role, of_country, scale,
+    source, position, location, "row", text, bad_year,
     scale * case
         when text is null then stored
         when decimal_comma and is_number(text, ',', '\.')
@@ -27,6 +28,14 @@ select
         when regexp_full_match(text, '(?i)[+-]?(inf|infinity|∞)') then 'inf'::double
     end as value
 from dated join located as l using (location) join meant as m using (meaning);
+
+-- The same values, without their places. Only those that are `odd` can be at fault.
+create table numbers as
+select
+    year, country, good, label, measure, value,
+    bad_year is not null or country is null or good is null and not of_country
+        or coalesce(value <= 0 or not isfinite(value), text is not null) as odd
+from valued;
 
 -- A row is a country and a good in a year, with each measure that the input states for them.
 create table pivoted as
@@ -51,7 +60,8 @@ group by year, country, good;
 create or replace view given as
 with present as (
     select
-        year, country, good, values_given, price_label, if(is_cn, 'CN', 'expenditure') as expenditure_label,
+        year, country, good, values_given, price_label,
+        if(is_cn, 'CN'::label_name, 'expenditure'::label_name) as expenditure_label,
         if_read('price', stated_price) as stated_price,
         if_read('expenditure', expenditure) as expenditure,
         if_read('quantity', quantity) as quantity,

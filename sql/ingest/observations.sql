@@ -63,26 +63,27 @@ spent as (
 
 select
     year, country, good, wanted, price, price_from, stated_price, spending, from_total,
+    coalesce(quantity, expenditure / price, pp) as volume,
     case
-        when by_quantity_pc is not null then 'quantity_per_capita'
-        when expenditure_pc is not null then 'expenditure_per_capita'
-        when not from_total then if(by_cd_pc is null, 'PCAP.PP', 'PCAP.CD')
-        when by_quantity is not null then 'quantity'
+        when by_quantity_pc is not null then 'quantity_per_capita'::label_name
+        when expenditure_pc is not null then 'expenditure_per_capita'::label_name
+        when not from_total then if(by_cd_pc is null, 'PCAP.PP'::label_name, 'PCAP.CD'::label_name)
+        when by_quantity is not null then 'quantity'::label_name
         when by_expenditure is not null then expenditure_label
-        else if(by_cd is null, 'PP.CD', 'CD')
+        else if(by_cd is null, 'PP.CD'::label_name, 'CD'::label_name)
     end as spending_from,
     least_amount is not null as has_amount, coalesce(least_amount < 0, false) as negative,
     price is not null and spending is not null as complete,
     -- With no populations, a total cannot be held against an amount per head, but their ratio is the people.
     case when not needs_population then valid(total / per_head) end as implied_heads,
     case
-        when differs(expenditure_pc, spending) then 'expenditure_per_capita'
-        when (needs_population or from_total) and differs(by_quantity, spending) then 'quantity'
+        when differs(expenditure_pc, spending) then 'expenditure_per_capita'::label_name
+        when (needs_population or from_total) and differs(by_quantity, spending) then 'quantity'::label_name
         when (needs_population or from_total) and differs(by_expenditure, spending) then expenditure_label
-        when (needs_population or from_total) and differs(by_cd, spending) then 'CD'
-        when (needs_population or from_total) and differs(by_pp, spending) then 'PP.CD'
-        when differs(by_cd_pc, spending) then 'PCAP.CD'
-        when differs(by_pp_pc, spending) then 'PCAP.PP'
+        when (needs_population or from_total) and differs(by_cd, spending) then 'CD'::label_name
+        when (needs_population or from_total) and differs(by_pp, spending) then 'PP.CD'::label_name
+        when differs(by_cd_pc, spending) then 'PCAP.CD'::label_name
+        when differs(by_pp_pc, spending) then 'PCAP.PP'::label_name
     end as disagrees_with
 from spent;
 

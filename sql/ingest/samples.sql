@@ -87,27 +87,31 @@ group by year, good, code, dropped, countries
 order by year, good;
 
 -- A row is a country that has data and is left out, with its shares of the people and of spending in dollars.
+-- Where it has no population, its mean share of the goods' national volumes still gives its size.
 create or replace view losses as
-with amounts as (
-    select year, country, sum(abs(spending)) as spending
+with shares as (
+    select year, country, spending, abs(volume) / sum(abs(volume)) over (partition by year, good) as of_volume
     from observations
     semi join chosen using (year, good)
     semi join (from verdicts where has_data and reason is not null) using (year)
-    group by all
+),
+
+amounts as (
+    select year, country, sum(abs(spending)) as spending, avg(valid(of_volume)) as of_volume from shares group by all
 ),
 
 sizes as (
     select
         year, country, reason, list_distinct(coalesce(no_price, []) || coalesce(no_amount, [])) as lacking,
-        population, spending * coalesce(population, 1) / rate as dollars
+        population, of_volume, spending * coalesce(population, 1) / rate as dollars
     from verdicts join amounts using (year, country)
     where has_data
 )
 
 select
     year, country, code, reason, lacking, 1 / count(*) over years as of_countries,
-    population / sum(population) over years as of_people,
-    coalesce(greatest(of_people, dollars / sum(dollars) over years), 0) as of_world
+    coalesce(of_volume, 0) as of_volume,
+    coalesce(greatest(population / sum(population) over years, dollars / sum(dollars) over years), 0) as of_world
 from sizes join country_keys using (country)
 window years as (partition by year)
 qualify reason is not null

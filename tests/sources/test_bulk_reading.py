@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wbc_dask as wbc
-from wbc_dask.sources import raw, reading
+from wbc_dask.sources import chunks, reading
 from wbc_dask.sources.files import delimited
 from wbc_dask.sources.files.sheet import HEAD_ROWS, Sheet
 from wbc_dask.sources.reading import read
@@ -39,7 +39,7 @@ def test_arrow_splits_any_text_as_pythons_reader_does(lines, end, block, ended):
 @pytest.fixture
 def cut_small(monkeypatch):
     monkeypatch.setattr(delimited, "BLOCK", 2_000)
-    monkeypatch.setattr(raw, "CELLS_PER_CHUNK", 600)
+    monkeypatch.setattr(chunks, "CELLS_PER_CHUNK", 600)
     monkeypatch.setattr(reading, "FACTS_PER_BATCH", 500)
 
 

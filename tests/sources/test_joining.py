@@ -90,7 +90,9 @@ def test_a_good_that_matches_nothing_is_named_with_the_spending_lost(whole, pric
 def test_a_misspelt_country_is_named_with_its_cost_and_never_guessed(whole, people):
     dataset = read([whole.drop(columns="population"), people.replace({"country": {"GRC": "Grece"}})])
     assert "GRC" not in dataset.samples[0].codes
-    assert "GRC, 17% of the countries, is left out" in dataset.notices[0] and "It has Grece" in dataset.notices[0]
+    volumes = whole.expenditure / whole.ppp
+    share = (volumes / volumes.groupby(whole.good).transform("sum"))[whole.country == "GRC"].mean()
+    assert f"GRC, {share:.0%} of real spending, is left out" in dataset.notices[0] and "It has Grece" in dataset.notices[0]
 
 
 def test_rates_that_match_nothing_are_named(whole):
@@ -98,11 +100,13 @@ def test_rates_that_match_nothing_are_named(whole):
     assert "BOL, CIV, DEU, GRC and KOR cannot be compared at market rates" in read([whole, rates]).notices[0]
 
 
-def test_files_that_share_nothing_are_refused_with_both_spellings(whole, prices, spending, people):
+def test_input_that_gives_no_sample_is_refused_with_its_real_cause(whole, prices, spending, people):
     for tables, cause in (
         ([prices, spending.assign(good="item " + spending.good)], "goods do not match.*prices for 01.*for item 01"),
         ([prices, spending.assign(country="x" + spending.country)], "countries do not match.*BOL.*DataFrame 2.*xBOL"),
         ([whole.drop(columns="population"), people.assign(country=list("ABCDEF"))], "populations for A, B"),
+        ([whole.assign(ppp=np.nan, expenditure=np.nan)], "every cell of 01, 02, 03.1 and 10 is empty"),
+        ([whole.head(4).assign(country="WLD")], r"every country in it is left out \(an aggregate"),
         ([prices, spending.assign(year=2018)], "no ppp or price for this year. Those in DataFrame 1 are for 2017"),
     ):
         with pytest.raises(wbc.WbcError, match=cause) as refusal:

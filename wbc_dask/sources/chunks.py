@@ -1,7 +1,7 @@
 """A chunk of a sheet's rows made ready for SQL: its keys numbered, and its plain numbers parsed."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,10 +9,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from wbc_dask.sources.files.sheet import NUMBER_MARK, Column, is_numeric, texts
+from wbc_dask.sources.files.sheet import NUMBER_MARK, Column, Layout, Sheet, gathered, is_numeric, texts
 from wbc_dask.sources.layouts.tidy import OF_COUNTRY
 
 Numbers = NDArray[np.int32]
+Chunk = tuple[pa.Table, pa.Table, pa.Table]
+"""The locations and the series that some rows are the first to have, and their cells."""
+
+CELLS_PER_CHUNK = 600_000
 NUMBER = r"^-?\d+(\.\d+)?([eE][+-]?\d+)?$"
 POINT_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}([eE].*)?")
 WITNESSES = 200  # cells searched for one that settles that points are decimal
@@ -48,7 +52,20 @@ class Numbering:
         return (self.start + np.array(numbers, np.int32))[inverse], pa.table(table)
 
 
-def without_headers(chunk: pa.Table, header: Mapping[str, str]) -> pa.Table:
+def of_sheet(sheet: Sheet, layout: Layout, locations: Numbering, series: Numbering) -> Iterator[Chunk]:
+    """The chunks of the rows below a sheet's header."""
+    amounts = {f"value {column.position}": column for column in layout.values}
+    columns = layout.keys | {name: column.position for name, column in amounts.items()}
+    names = sheet.head[layout.header] if layout.header >= 0 else []
+    header = {name: names[position] for name, position in columns.items() if position < len(names)}
+    batches = sheet.batches(layout.header, columns, [column.position for column in layout.values])
+    for batch in gathered(batches, CELLS_PER_CHUNK // len(columns)):
+        if len(chunk := _without_headers(batch, header)):
+            (location, new_locations), (of_series, new_series) = locations.of(chunk), series.of(chunk)
+            yield new_locations, new_series, _cells(chunk, amounts, location, of_series)
+
+
+def _without_headers(chunk: pa.Table, header: Mapping[str, str]) -> pa.Table:
     """The chunk without the rows that are the header again."""
     again = None
     for name, written in header.items():
@@ -61,7 +78,7 @@ def without_headers(chunk: pa.Table, header: Mapping[str, str]) -> pa.Table:
     return chunk if again is None else chunk.filter(pc.invert(again))
 
 
-def cells(chunk: pa.Table, columns: Mapping[str, Column], location: Numbers, series: Numbers) -> pa.Table:
+def _cells(chunk: pa.Table, columns: Mapping[str, Column], location: Numbers, series: Numbers) -> pa.Table:
     """A row for each cell of the columns of values, which is ``stored`` as a number or left as text in ``cell``."""
     keys = pa.table({"row": chunk["row"].combine_chunks(), "location": location, "series": series})
     stacked = []

@@ -56,7 +56,8 @@ GROUP_CODE = re.compile(
     "EAB|ECB|LCB|MEB|NAB|SAB|SSB|HIB|LIB|LMB|UMB|"
     "1A|1W|4E|7E|8S|B8|F1|OE|S[1-4]|T[2-7]|V[1-4]|X[C-JL-QTUY]|Z[47F-JQT]|"
     # Eurostat's and the OECD's
-    r"(EU|EA|EEA|EFTA|CPC|OECD|G(?=7$|20$))[-_ ]?\d{0,2}([-_ ]?(\d{4}|OECD|E|X\w+))?|OECD_\w+|OECDSO|EU_V|W|WXOECD|"
+    r"(EU|EA|EEA|EFTA|CPC|OECD|G(?=7$|20$))[-_ ]?\d{0,2}([-_ ]?(\d{4}|OECD|E|X\w+))?|OECD_\w+|OECDSO|OAVG|OTO|EUR|"
+    r"EU_V|W|WXOECD|"
     r"BRII?CS|ASEAN|CIS|LDCS|LLDCS?|SIDS|OWID_(WRL|AFR|ASI|EUR|EU27|NAM|OCE|SAM|HIC|LIC|LMC|UMC)"
 )
 EUROPEAN_UNION = re.compile(r"EU(?![A-Z]).*|EUU|EUROPEAN UNION.*")

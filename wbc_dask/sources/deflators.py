@@ -96,11 +96,12 @@ class Deflators:
         if named != UNNAMED and not units:
             notices.add(f"The deflators are those of {named}, which is taken to be the area whose PPPs are all 1.")
         elif named == UNNAMED:
-            whose = f"{units[0]}, whose PPPs are all 1" if units else "the area whose PPPs would all be 1"
+            whose = "the area whose PPPs would all be 1, which is none of those in the data. If they are one country's"
+            if units:
+                whose = f"{units[0]}, whose PPPs are all 1. If they are another country's"
             notices.add(
-                f"The deflators name no country, so they are taken to be the price indices of {whose}"
-                f"{'' if units else ', which is none of those in the data'}. If they are one country's"
-                f"{' other than that' * bool(units)}, name it in a column `country`, or results across years are wrong."
+                f"The deflators name no country, so they are taken to be the price indices of {whose}, name it in a "
+                "column `country`, or results across years are wrong."
             )
 
     def _could_be_unit(self, named: str, unit: str | None) -> bool:

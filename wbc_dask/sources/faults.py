@@ -46,7 +46,7 @@ def check_notation(db: DuckDBPyConnection) -> None:
 
 def check_cells(db: DuckDBPyConnection, unused_cells: UnusedCells) -> None:
     """Refuse a cell that is no usable number, and one that has two values."""
-    for cell in records(db, f"from faults {FIRST}"):
+    for cell in records(db, f"from faults {FIRST}") if values(db, "from numbers where odd limit 1") else ():
         raise _bad_cell(db, cell, cell["fault"])
     for cell in records(db, "from conflicts order by year, country, good, measure limit 1"):
         raise _conflict(db, cell, unused_cells)
@@ -54,10 +54,11 @@ def check_cells(db: DuckDBPyConnection, unused_cells: UnusedCells) -> None:
 
 def check_prices(db: DuckDBPyConnection) -> None:
     """Refuse a chosen good's price that is not positive."""
-    query = """from placed
+    wrong = "measure = 'price' and value <= 0"
+    query = f"""from placed
         semi join (from chosen where dropped is distinct from 'negative expenditure') using (year, good)
-        where measure = 'price' and value <= 0"""
-    for cell in records(db, f"{query} {FIRST}"):
+        where {wrong} {FIRST}"""
+    for cell in records(db, query) if values(db, f"from numbers where odd and {wrong} limit 1") else ():
         raise _bad_cell(db, cell, "positive")
 
 

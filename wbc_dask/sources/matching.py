@@ -14,7 +14,8 @@ from wbc_dask.sources.intake import Intake
 DATA = {"price", "amount"}
 WRITTEN = """select key, min(code) as code, list(distinct name) as names, list(distinct source) as sources,
         list(distinct role) filter (filled > 0) as roles, list(distinct year) as years, bool_or(is_icp(key)) as icp
-    from mentions where kind = ? and key <> '*' group by key order by key"""
+    from mentions where kind = ? and key <> '*' and (kind = 'country' or role <> 'parity')
+    group by key order by key"""
 
 
 @dataclass

@@ -1,7 +1,9 @@
 """Loading sheets into DuckDB's table of facts, a chunk of rows at a time."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -10,15 +12,14 @@ import pyarrow.compute as pc
 
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources import chunks, limits
+from wbc_dask.sources.asking import values
 from wbc_dask.sources.dataset import Dataset, Source
 from wbc_dask.sources.files.opening import Input, Opener, explained
-from wbc_dask.sources.files.sheet import Layout, Sheet, gathered, plain, texts
+from wbc_dask.sources.files.sheet import Layout, Sheet, plain, texts
 from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.layouts import api, matrix
 from wbc_dask.sources.layouts.known import DATA_EXPECTED, DATA_LAYOUTS, PUBLISHERS, Recogniser
 from wbc_dask.store.queries import script
-
-CELLS_PER_CHUNK = 500_000
 
 
 class Loader:
@@ -97,23 +98,15 @@ class Loader:
 
     def _load_sheet(self, sheet: Sheet, layout: Layout) -> int:
         number = self._describe(sheet, layout)
-        amounts = {f"value {column.position}": column for column in layout.values}
-        columns = layout.keys | {name: column.position for name, column in amounts.items()}
-        names = sheet.head[layout.header] if layout.header >= 0 else []
-        header = {name: names[position] for name, position in columns.items() if position < len(names)}
         locations = chunks.Numbering("location", ("year", "country", "name"), self._locations)
         series = chunks.Numbering("series", ("good", "good_name", "measure"))
-
-        batches = sheet.batches(layout.header, columns, [column.position for column in layout.values])
-        for count, batch in enumerate(gathered(batches, CELLS_PER_CHUNK // len(columns)), 1):
-            if not len(chunk := chunks.without_headers(batch, header)):
-                continue
-            (location, new_locations), (of_series, new_series) = locations.of(chunk), series.of(chunk)
-            self._insert("locations", number, new_locations=new_locations)
-            self._insert("meanings", number, new_series=new_series)
-            self._insert("cells", number, cells=chunks.cells(chunk, amounts, location, of_series))
-            if count.bit_count() == 1 and (len(locations.known) > limits.COUNTRIES or len(series.known) > limits.GOODS):
-                self._check_limits(sheet.place)
+        with closing(_ahead(chunks.of_sheet(sheet, layout, locations, series))) as prepared:
+            for count, (new_locations, new_series, cells) in enumerate(prepared, 1):
+                self._insert("locations", number, "new_locations", new_locations)
+                self._insert("meanings", number, "new_series", new_series)
+                self._insert("cells", number, "cells", cells)
+                if count.bit_count() == 1 and (len(series.known) > limits.GOODS or self._crowded(locations)):
+                    self._check_limits(sheet.place)
         if not locations.known:
             raise WbcError(f"{sheet.place}: it is empty below its header. Save or download it again with its rows.")
         self._locations += len(locations.known)
@@ -127,13 +120,26 @@ class Loader:
         self.db.execute("insert into value_columns by name from new_columns")
         return number
 
-    def _insert(self, step: str, source: int, **tables: pa.Table) -> None:
-        for name, table in tables.items():
-            if len(table):
-                self.db.register(name, table)
-                self.db.execute(script(f"ingest/{step}"), {"source": source})
-                self.db.unregister(name)
+    def _insert(self, step: str, source: int, name: str, table: pa.Table) -> None:
+        if len(table):
+            self.db.register(name, table)
+            self.db.execute(script(f"ingest/{step}"), {"source": source})
+            self.db.unregister(name)
+
+    def _crowded(self, locations: chunks.Numbering) -> bool:
+        """Whether some year may have too many countries. Their spellings are quicker to count than they are."""
+        query = "select count(*) from locations group by year order by 1 desc"
+        return len(locations.known) > limits.COUNTRIES and values(self.db, query)[0] > limits.COUNTRIES
 
     def _check_limits(self, place: str) -> None:
         self.db.execute(script("ingest/mentions"))
         limits.check_shape(place, *self.db.execute("from largest_year").fetchall()[0])
+
+
+def _ahead(items: Iterator[chunks.Chunk]) -> Generator[chunks.Chunk, None, None]:
+    """Each chunk is prepared on another thread while DuckDB takes the one before."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(lambda: next(items, None))
+        while (item := coming.result()) is not None:
+            coming = pool.submit(lambda: next(items, None))
+            yield item

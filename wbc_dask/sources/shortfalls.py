@@ -15,9 +15,8 @@ class Insufficient(WbcError):
 
 def origin(intake: Intake, year: int) -> str:
     """The files that hold a year's data, and the year."""
-    query = """select distinct place, source from sources join meant using (source)
-        where meaning in (select meaning from numbers where year = ?) and measure not in ('parity', 'deflator')
-        order by source"""
+    query = """select distinct place, source from sources join valued using (source)
+        where year = ? and role not in ('parity', 'deflator') order by source"""
     places = values(intake.db, query, year) or [source.place for source in intake.dataset.sources]
     return listing(places, 3) + ("" if year == UNDATED else f", year {year}")
 
@@ -26,8 +25,13 @@ def lacks_goods(intake: Intake, year: int) -> str:
     """For a year in which no country has some of the chosen goods."""
     db = intake.db
     goods_set = values(db, "select goods_set from choice where year = ?", year)[0]
-    lacking = records(db, "from chosen where year = ? and not usable order by good", year)
+    lacking = records(
+        db, "from chosen join good_keys using (good, key) where year = ? and not usable order by good", year
+    )
     absent = [good["key"] for good in lacking if not good["present"]]
+    reasons = values(db, "select distinct aside from economies where year = ? order by 1", year)
+    if reasons and None not in reasons:
+        return f"every country in it is left out ({'; '.join(reasons)}). Add other countries, or choose others."
     if goods_set == "listed" and absent:
         absent = [good for good in values(db, "select getvariable('listed')")[0] if good.upper() in absent] or absent
         known = values(db, "select code from good_keys where code is not null order by good")
@@ -88,7 +92,7 @@ def _other_years(intake: Intake, year: int, role: str) -> tuple[str, str]:
 
 
 def _lacks_measure(intake: Intake, year: int, goods: list[Record]) -> str:
-    db, codes = intake.db, [good["key"] for good in goods]
+    db, codes = intake.db, [good["code"] for good in goods]
     query = "select distinct label from numbers where year = ? and value is not null and good in (select unnest(?))"
     has = set(values(db, query, year, [good["good"] for good in goods] or [-1]))
     if apart := unmatched.apart(db, year, "country", "amount", "population"):
@@ -113,6 +117,8 @@ def _lacks_measure(intake: Intake, year: int, goods: list[Record]) -> str:
     elsewhere = "select count(*) from mentions where role = ? and filled > 0 and coalesce(year, ?) = ?"
     if years and not values(db, elsewhere, role, year, year)[0]:
         return f"there is no {missing} for this year. Those in {places} are for {years}."
+    if codes and not has:
+        return f"every cell of {listing(codes, 4)} is empty. Save or download it again with its values."
     missing += "" if has else ", and no expenditure or quantity"
     unused = dict.fromkeys(repr(column) for source in intake.dataset.sources for column in source.ignored)
     return (

@@ -10,6 +10,7 @@ from wbc_dask.sources.notices import Notices
 
 NOUNS = {"price": "prices", "amount": "spending", "population": "populations", "exchange_rate": "exchange rates"}
 LACKING = {"no price": "price", "no expenditure": "amount", "no population": "population"}
+SIZES = {"of_world": "the people or of spending", "of_volume": "real spending", "of_countries": "the countries"}
 PLURALS = {"good": "goods", "country": "countries"}
 UNUSABLE = "no country has both its price and its expenditure"
 
@@ -65,10 +66,9 @@ def note_countries(db: DuckDBPyConnection, losses: dict[int, list[Record]], noti
             if lost:
                 named |= {country["country"] for country in lost}
                 codes = [country["code"] for country in lost]
-                share, whole = sum(country["of_world"] for country in lost), "the people or of spending"
-                if not share:
-                    share, whole = sum(country["of_countries"] for country in lost), "the countries"
-                text = f"{listing(codes, 12)}, {_percent(share)} of {whole}, {'are' if codes[1:] else 'is'} left out"
+                shares = ((sum(country[size] for country in lost), whole) for size, whole in SIZES.items())
+                cost = next(f"{_percent(share)} of {whole}" for share, whole in shares if share)
+                text = f"{listing(codes, 12)}, {cost}, {'are' if codes[1:] else 'is'} left out"
                 notices.add(f"{text}: {_no_match(db, role, codes)}", [year], topic=(role, *codes))
     if "exchange_rate" in mentioned:
         query = "from verdicts join country_keys using (country) where reason is null and rate is null order by key"
