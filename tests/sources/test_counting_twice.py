@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_limits
 
 from wbc_dask.options import Options
 from wbc_dask.sources import countries
@@ -11,6 +12,12 @@ from wbc_dask.sources.simulated import simulate
 from wbc_dask.sources.sums import find_sums, rounding
 
 SHAPES = [(4, 4), (5, 12), (11, 20), (24, 5), (30, 60), (173, 21), (173, 114)]
+
+
+@pytest.fixture(autouse=True, scope="module")
+def one_thread():
+    with threadpool_limits(1, "blas"):
+        yield
 
 
 def world(countries=8, goods=5, years=1, seed=1):
