@@ -22,7 +22,7 @@ def check(label: str, countries: int, kinds_of_tastes: int, runner: Runner) -> N
     from distributed.system import memory_limit  # which knows the limits of containers and batch jobs
 
     if runner.worker_memory is None:
-        places = [("this machine has", need, memory_limit())]
+        places = [("this machine has", need, float(memory_limit()))]
     else:
         client = STORING_SHARE * need
         places = [
