@@ -155,6 +155,11 @@ def test_a_group_that_no_list_knows_is_found_in_the_figures():
     assert "Our club is the sum of DEU, JPN and USA" in notice and "--exclude" in notice
 
 
+def test_the_total_of_many_places_is_found_by_its_people():
+    rows = world(300)
+    assert "Everywhere is the sum of" in read([with_group(rows, "Everywhere", rows.country)]).notices[0]
+
+
 def test_a_country_under_two_codes_gets_a_notice():
     rows = world(12)
     india, japan, germany = (rows[rows.country == code] for code in ("IND", "JPN", "DEU"))

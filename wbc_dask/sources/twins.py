@@ -14,6 +14,7 @@ from wbc_dask.sources.sums import find_sums
 
 CLOSE = 0.005  # as far as rounding moves a figure
 NEIGHBOURS = 4
+SEARCHED = 250  # places, past which only a total of all the others is looked for
 SUSPECTS = 5  # the most populous of those that are no known countries
 
 
@@ -80,7 +81,7 @@ def _groups(sample: Sample) -> Iterator[str]:
     totals = sample.quantities * people[:, None]
     rates = np.nan_to_num(sample.countries["exchange_rate"].to_numpy(float), nan=1.0)
     found: dict[int, Ids] = {}
-    for amounts in (totals * sample.prices / rates[:, None], totals):
+    for amounts in (totals * sample.prices / rates[:, None], totals) if len(codes) <= SEARCHED else ():
         table = np.vstack([people, amounts.T])
         found |= {total.whole: total.parts for total in find_sums(table, np.zeros(len(table)), len(table), suspects)}
     largest = int(np.argmax(people))
