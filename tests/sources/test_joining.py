@@ -92,7 +92,9 @@ def test_a_misspelt_country_is_named_with_its_cost_and_never_guessed(whole, peop
     assert "GRC" not in dataset.samples[0].codes
     volumes = whole.expenditure / whole.ppp
     share = (volumes / volumes.groupby(whole.good).transform("sum"))[whole.country == "GRC"].mean()
-    assert f"GRC, {share:.0%} of real spending, is left out" in dataset.notices[0] and "It has Grece" in dataset.notices[0]
+    assert (
+        f"GRC, {share:.0%} of real spending, is left out" in dataset.notices[0] and "It has Grece" in dataset.notices[0]
+    )
 
 
 def test_rates_that_match_nothing_are_named(whole):
