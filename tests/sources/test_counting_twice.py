@@ -7,9 +7,9 @@ from threadpoolctl import threadpool_limits
 
 from wbc_dask.options import Options
 from wbc_dask.sources import countries
+from wbc_dask.sources.checks.sums import find_sums, rounding
 from wbc_dask.sources.reading import read
 from wbc_dask.sources.simulated import simulate
-from wbc_dask.sources.sums import find_sums, rounding
 
 SHAPES = [(4, 4), (5, 12), (11, 20), (24, 5), (30, 60), (173, 21), (173, 114)]
 

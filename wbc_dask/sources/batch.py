@@ -7,8 +7,8 @@ import pandas as pd
 
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.solvers.arrays import Vector
-from wbc_dask.sources import doubts, faults, nested, shortfalls
 from wbc_dask.sources.asking import UNDATED, Record, by_year, records, values
+from wbc_dask.sources.checks import doubts, faults, nested, shortfalls
 from wbc_dask.sources.dataset import Sample
 from wbc_dask.sources.grids import grids
 from wbc_dask.sources.intake import Intake

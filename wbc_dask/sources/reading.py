@@ -11,9 +11,11 @@ from threadpoolctl import threadpool_limits
 
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.options import Options
-from wbc_dask.sources import choosing, faults, matching, pooling, residents, shortfalls, twins
+from wbc_dask.sources import choosing, matching, pooling, residents
 from wbc_dask.sources.asking import UNDATED, values
 from wbc_dask.sources.batch import Batch
+from wbc_dask.sources.checks import faults, shortfalls, twins
+from wbc_dask.sources.checks.shortfalls import Insufficient
 from wbc_dask.sources.dataset import Dataset, Sample
 from wbc_dask.sources.deflators import Deflators
 from wbc_dask.sources.files.opening import Input
@@ -21,7 +23,6 @@ from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.layouts import tidy
 from wbc_dask.sources.notices import Notices
 from wbc_dask.sources.raw import Loader
-from wbc_dask.sources.shortfalls import Insufficient
 from wbc_dask.store.queries import connect, script
 
 LEAST_MEMORY = 160_000_000  # DuckDB's limit, past which the raw tables go to a temporary folder

@@ -3,9 +3,9 @@
 from collections import Counter
 
 from wbc_dask.errors import counted, listing
-from wbc_dask.sources import shortfalls, unmatched
 from wbc_dask.sources.asking import Record, by_year, records
-from wbc_dask.sources.faults import about, place_of
+from wbc_dask.sources.checks import shortfalls, unmatched
+from wbc_dask.sources.checks.faults import about, place_of
 from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.notices import Notices
 

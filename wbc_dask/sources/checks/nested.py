@@ -11,9 +11,9 @@ from duckdb import DuckDBPyConnection
 from wbc_dask.errors import listing
 from wbc_dask.solvers.arrays import Matrix, Vector
 from wbc_dask.sources.asking import Record, by_year, values
+from wbc_dask.sources.checks.sums import TOLERANCE, Sum, adds_up, find_sums, rounding
 from wbc_dask.sources.grids import Grid
 from wbc_dask.sources.notices import Notices
-from wbc_dask.sources.sums import TOLERANCE, Sum, adds_up, find_sums, rounding
 
 CHOSEN = """select year, good, code, dropped
     from chosen join good_keys using (good) semi join (from choice where not icp) using (year)

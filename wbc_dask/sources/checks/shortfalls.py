@@ -1,8 +1,8 @@
 """Why a year cannot be compared, and what to add to it."""
 
 from wbc_dask.errors import WbcError, listing, suggestion
-from wbc_dask.sources import unmatched
 from wbc_dask.sources.asking import UNDATED, Record, records, values
+from wbc_dask.sources.checks import unmatched
 from wbc_dask.sources.intake import Intake
 
 DATABANK = "DataBank (databank.worldbank.org), or run `wbc fetch icp2017` or `wbc fetch icp2021`"
