@@ -7,6 +7,7 @@ import numpy as np
 from wbc_dask.method import appraisal, world
 from wbc_dask.method.bounds import CONSUMERS, Consumer, Patch, assemble
 from wbc_dask.method.forecasts import Outsiders
+from wbc_dask.method.hub import Hub
 from wbc_dask.method.indices import Index, all_indices, between, geks_step
 from wbc_dask.method.job import Job
 from wbc_dask.method.living import Living, Years, living
@@ -14,7 +15,6 @@ from wbc_dask.method.market import Market
 from wbc_dask.method.searches import Diagnosis
 from wbc_dask.solvers.arrays import Ids, Mask, Matrix, Relation, Vector
 from wbc_dask.solvers.covering import Effort
-from wbc_dask.solvers.hitting import Hub
 
 Indices = dict[str, Index]
 

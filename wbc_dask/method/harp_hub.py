@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from wbc_dask.method.growing import Grower
+from wbc_dask.method.hub import Hub
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import TOLERANCE, Derived, Ids, Mask, Relation, Vector
 from wbc_dask.solvers.cliques import clashing_groups
-from wbc_dask.solvers.hitting import Hub
 
 
 @dataclass(frozen=True, eq=False)

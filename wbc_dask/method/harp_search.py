@@ -8,9 +8,10 @@ import numpy as np
 from wbc_dask.method import harp
 from wbc_dask.method.graph import Cycle
 from wbc_dask.method.growing import Grower
+from wbc_dask.method.hub import Hub
 from wbc_dask.solvers.arrays import Mask, Relation, Vector
 from wbc_dask.solvers.highs import Deadline
-from wbc_dask.solvers.hitting import HittingSet, Hub
+from wbc_dask.solvers.hitting import HittingSet
 
 SEED = 0
 MOST_WALKS = 48  # a walk soon reaches the best sets near its start, so many short ones beat a few long ones
@@ -71,7 +72,7 @@ def _prove(grower: Grower, best: Mask, keep: Mask, deadline: Deadline) -> tuple[
     """Ask a MILP for a larger set. Gives the best set then known, and a limit on the size."""
     rng = np.random.default_rng(SEED)
     proof = HittingSet(keep, lambda left: _cycles(grower, left, rng, deadline), deadline)
-    proof.count(proof.countries, 0, (~best).sum() - 1)
+    proof.count(proof.vertices, 0, (~best).sum() - 1)
     if (removed := proof.best()) is not None:
         return ~removed, int((~removed).sum())
     return best, max(int(best.sum()), 0 if proof.infeasible else len(keep) - proof.at_least)

@@ -1,5 +1,7 @@
 """The hub under general tastes: the largest set of countries that passes CEWEC."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from wbc_dask.method import graph
@@ -7,9 +9,19 @@ from wbc_dask.solvers.arrays import TOLERANCE, Mask, Matrix, Vector
 from wbc_dask.solvers.cliques import clashing_groups
 from wbc_dask.solvers.digraph import as_bits
 from wbc_dask.solvers.highs import Deadline
-from wbc_dask.solvers.hitting import HittingSet, Hub
+from wbc_dask.solvers.hitting import HittingSet
 
 COST_SCALE = 1e3  # of the tie-break's objective, so that HiGHS's absolute tolerances are far below ours
+
+
+@dataclass(frozen=True)
+class Hub:
+    """The countries that define the reference consumer."""
+
+    members: Mask
+    limit: int | None = None  # no consistent set is larger; None for a named hub
+    timed_out: bool = False
+    seed: int | None = None  # the country from which a greedy hub grew
 
 
 def largest_hub(weights: Matrix, worth: Vector, keep: Mask, seconds: float) -> Hub:
@@ -51,8 +63,8 @@ def _largest_in(weights: Matrix, worth: Vector, keep: Mask, deadline: Deadline, 
     size = int(fewest.sum())
     if not break_ties:
         return Hub(~fewest, len(weights) - size)
-    search.count(search.countries, size, size)
-    search.set_costs(search.countries, np.minimum(worth / worth[fewest].sum(), 2) * COST_SCALE)
+    search.count(search.vertices, size, size)
+    search.set_costs(search.vertices, np.minimum(worth / worth[fewest].sum(), 2) * COST_SCALE)
     cheapest = search.best()
     removed = fewest if cheapest is None else _first_among_equals(search, cheapest, worth)
     return Hub(~removed, len(weights) - size, timed_out=not deadline.left())
@@ -77,7 +89,7 @@ def _first_among_equals(search: HittingSet, removed: Mask, worth: Vector) -> Mas
     if rival() is None:
         return removed
     search.relax(different)
-    for country in search.countries:
+    for country in search.vertices:
         search.restrict(country, 0, 0)
         if removed[country]:
             other = rival()

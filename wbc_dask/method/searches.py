@@ -8,12 +8,11 @@ from wbc_dask.method import graph, harp_hub, harp_search
 from wbc_dask.method.bounds import CONSUMERS, Consumer
 from wbc_dask.method.forecasts import Outsiders, Separately, value_jointly, value_separately
 from wbc_dask.method.harp_hub import Greedy
-from wbc_dask.method.hub import largest_hub
+from wbc_dask.method.hub import Hub, largest_hub
 from wbc_dask.method.indices import geks
 from wbc_dask.method.job import Job
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import Ids, Mask, Relation, Vector
-from wbc_dask.solvers.hitting import Hub
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,10 @@ import numpy as np
 from wbc_dask.method import analysis, appraisal, searches, world
 from wbc_dask.method.bounds import GeneralConsumer, assemble
 from wbc_dask.method.forecasts import value_outsiders
-from wbc_dask.method.hub import largest_hub
+from wbc_dask.method.hub import Hub, largest_hub
 from wbc_dask.method.job import Job
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import Mask, Vector
-from wbc_dask.solvers.hitting import Hub
 
 Statistic = tuple[str, str | None, int | None]
 """What is measured, of which method, in which year."""

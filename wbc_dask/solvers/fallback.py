@@ -1,6 +1,6 @@
 """One covering LP at a time, with its basket and duals: by HiGHS, and checked like the kernel's answers.
 
-Prices that are proportional to about eight digits defeat any solver in double precision. Such an LP is
+Rows that are proportional to about eight digits defeat any solver in double precision. Such an LP is
 solved once more, in 60 digits.
 """
 
@@ -19,13 +19,13 @@ Solution = tuple[Vector, Vector]
 def cheapest(rows: Matrix, demand: Vector, cost: Vector) -> Solution:
     """The cheapest ``q >= 0`` with ``rows @ q >= demand``, and the rows' duals.
 
-    Rows with no demand are an outsider's restrictions. Ties within the tolerance can leave no basket that
+    Rows with no demand only restrict the point's direction. Ties within the tolerance can leave no point that
     meets them all, and then they are eased by as little as will do.
     """
     for ease in (0, TOLERANCE, 10 * TOLERANCE, 100 * TOLERANCE, 1000 * TOLERANCE):
         if solution := try_cheapest(rows + ease * np.outer(demand == 0, cost), demand, cost):
             return solution
-    raise ValueError("the hub is not consistent")
+    raise ValueError("no point meets all the rows")
 
 
 def try_cheapest(rows: Matrix, demand: Vector, cost: Vector) -> Solution | None:

@@ -1,36 +1,24 @@
-"""The fewest countries to remove so that no violating cycle is left: a hitting-set MILP with lazy cuts."""
+"""The fewest vertices to remove so that no forbidden cycle is left: a hitting-set MILP with lazy cuts."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from wbc_dask.method.graph import Cycle
 from wbc_dask.solvers.arrays import Mask
 from wbc_dask.solvers.highs import Deadline, Model
 
 
-@dataclass(frozen=True)
-class Hub:
-    """The countries that define the reference consumer."""
-
-    members: Mask
-    limit: int | None = None  # no consistent set is larger; None for a named hub
-    timed_out: bool = False
-    seed: int | None = None  # the country from which a greedy hub grew
-
-
 class HittingSet(Model):
-    """One binary for each country, which is 1 if it is removed. Cycles join as solutions reveal them.
+    """One binary for each vertex, which is 1 if it is removed. Cycles join as solutions reveal them.
 
-    ``find_cycles`` is given the countries that are left, and returns violating cycles among them.
+    ``find_cycles`` is given the vertices that are left, and returns forbidden cycles among them.
     """
 
-    def __init__(self, keep: Mask, find_cycles: Callable[[Mask], list[Cycle]], deadline: Deadline) -> None:
+    def __init__(self, keep: Mask, find_cycles: Callable[[Mask], list[list[int]]], deadline: Deadline) -> None:
         super().__init__()
-        self.countries = self.variables(np.ones(len(keep)), binary=True)
-        for country in np.flatnonzero(keep):
-            self.restrict(country, 0, 0)
+        self.vertices = self.variables(np.ones(len(keep)), binary=True)
+        for vertex in np.flatnonzero(keep):
+            self.restrict(vertex, 0, 0)
         self.find_cycles, self.deadline = find_cycles, deadline
         self.removed = np.zeros(len(keep), bool)  # the latest solution, which may still leave cycles
         self.at_least = 0  # proven of the objective
