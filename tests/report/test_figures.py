@@ -10,8 +10,9 @@ from browsing import ODD_CODE
 from pytest import approx
 
 import wbc_dask as wbc
-from wbc_dask.report import atlas, catalogue, drawing, packing, violations_page
-from wbc_dask.report.view import Study
+from wbc_dask.report import atlas, bounds_page, catalogue, drawing, packing, violations_page
+from wbc_dask.report.study import Study
+from wbc_dask.report.view import View
 
 
 def stored(results, column, table, where):
@@ -56,7 +57,7 @@ def test_the_map_fits_the_sample_without_overseas_parts():
 
 def test_the_heat_map_of_a_large_sample_is_thinned(pooled, monkeypatch):
     def square():
-        figure = violations_page.heatmap(Study(pooled._database).view("2021", "general")).chart
+        figure = violations_page.heatmap(View.of(Study(pooled._database), "2021", "general")).chart
         return drawing.grid(figure.layers[0].columns), list(figure.layers[0].columns["names"])
 
     full, everyone = square()
@@ -65,6 +66,20 @@ def test_the_heat_map_of_a_large_sample_is_thinned(pooled, monkeypatch):
     kept = [everyone.index(name) for name in some]
     assert len(kept) == 20 and (kept[0], kept[-1]) == (0, 59) and np.isfinite(thinned).any()
     assert thinned == approx(full[np.ix_(kept, kept)], nan_ok=True)
+
+
+def test_the_improvements_of_a_large_sample_rest_on_some_of_its_bases(pooled, monkeypatch):
+    def mean():
+        view = View.of(Study(pooled._database), "2021", "general")
+        exhibit = bounds_page.improvements(view)
+        return exhibit.chart.layers[-1].columns["x"][-1], "about" in exhibit.title, view.everyone["code"]
+
+    pairs = pooled.table("improvements")
+    assert mean()[:2] == (approx(pairs.total.mean()), False)
+    monkeypatch.setattr(bounds_page, "ALL_PAIRS_UP_TO", 59)
+    monkeypatch.setattr(bounds_page, "MOST_BASES", 2)
+    found, says_so, codes = mean()
+    assert says_so and found == approx(pairs.total[pairs.base.isin(codes[[0, -1]])].mean())
 
 
 def test_a_pool_gives_the_figures_of_any_of_its_years(pooled):
@@ -84,7 +99,7 @@ def test_a_further_year_needs_no_further_drawing(panel_run):
         exhibit.chart
         for year in study.years
         for tastes in ("general", "homothetic")
-        for exhibit in catalogue.exhibits(study.view(year, tastes), page).values()
+        for exhibit in catalogue.exhibits(View.of(study, year, tastes), page).values()
         if exhibit.chart
     ]
     assert len(charts) == 24 and len({drawings.of(chart) for chart in charts}) == 4
@@ -94,7 +109,7 @@ def test_every_exhibit_can_be_made_from_results_of_format_1(tmp_path):
     packed = Path(__file__).parents[1] / "store/formats/1.duckdb.gz"
     (tmp_path / "results.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
     study = Study(wbc.open_results(tmp_path)._database)
-    view = study.view(study.years[-1], "general")
+    view = View.of(study, study.years[-1], "general")
     made = {
         name: one for page in catalogue.pages(study).values() for name, one in catalogue.exhibits(view, page).items()
     }

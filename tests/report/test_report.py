@@ -179,6 +179,10 @@ def test_a_country_has_a_page_of_its_own(page, report, uneven):
         assert drawn["country_rank_over_time"].marks(0)["tip1"] == list(years.best_rank.dropna())
         assert drawn["country_parity_over_time"].marks("GEKS")["y"][int(own["sample"]) - 2022] == shown["GEKS"]
 
+    picture = ElementTree.parse(download(page, "#country_neighbours", "SVG").path())
+    heights = {part.get("d").split()[2] for part in picture.iter() if part.get("stroke-width") == "14"}
+    assert len(heights) > len(csv(page, "#country_neighbours")) > 5  # one more, in the legend
+
     page.select_option("#year", "2019")
     assert "country_parity" not in find(page, ODD_NAME)
     expect(page.locator("#country_table")).to_contain_text("Not in the sample of 2019")

@@ -3,32 +3,30 @@
 import numpy as np
 
 from wbc_dask.report import chart, colours, maps, phrases
-from wbc_dask.report.chart import Axis, Chart, Scale, Tip
+from wbc_dask.report.chart import Axis, Chart, Scale, Tip, evenly
 from wbc_dask.report.view import Exhibit, View
 from wbc_dask.words.wording import percent
 
 BINS = 100
+ALL_PAIRS_UP_TO, MOST_BASES = 1000, 400  # a larger sample is thinned
 SIDES = {
     "from_lower": ("From the\nlower bound", colours.BELOW),
     "from_upper": ("From the\nupper bound", colours.ABOVE),
     "total": ("From both", colours.RATES),
 }
 _BINNED = ", ".join(f"round({side} * {BINS})::integer as {side}_bin, sum({side}) as {side}" for side in SIDES)
-HISTOGRAMS = f"select tastes, {_BINNED}, count(*) as pairs from improvements where sample = $sample group by all"
+HISTOGRAMS = f"select tastes, {_BINNED}, count(*) as pairs from improvements where $pairs group by all"
 RISES = """
     select tastes, base as code, avg(lower_bound / classical_lower - 1) as rise
-    from bounds where sample = $sample group by all"""
-
-
-def _of_sample(view: View, query: str) -> chart.Columns:
-    """A summary of all pairs, which DuckDB makes once for both kinds of tastes."""
-    rows = view.study.once((query, view.sample), lambda: view.fetch(query))
-    return chart.take(rows, rows["tastes"] == view.tastes)
+    from bounds where $pairs group by all"""
 
 
 def improvements(view: View) -> Exhibit:
     """The paper's violins, from histograms, so that their size does not depend on the number of pairs."""
-    bins, many = _of_sample(view, HISTOGRAMS), phrases.many(view, whole=True)
+    codes, many = view.everyone["code"], phrases.many(view, whole=True)
+    bases = codes[evenly(len(codes), MOST_BASES)] if len(codes) > ALL_PAIRS_UP_TO else None
+    bins = view.of_pairs(HISTOGRAMS, bases)
+    some = "" if bases is None else f" These are the pairs of {len(bases)} evenly spaced {many} with all the others."
     if not len(bins["pairs"]):
         return Exhibit("How much the bounds narrow", f"No two {many} in the hub have bounds to narrow.", span=6)
     layers, x, data = [], np.arange(BINS + 1) / BINS, {}
@@ -41,12 +39,13 @@ def improvements(view: View) -> Exhibit:
     means = np.array([bins[side].sum() / bins["pairs"].sum() for side in SIDES])
     layers.append(chart.dots(means, np.arange(3), colours.GEKS, "mean", {"Mean": Tip(means, "percent")}, 13, "diamond"))
     names = [f"{name}\n{percent(mean)}" for (name, _), mean in zip(SIDES.values(), means, strict=True)]
+    mean = "about " * bool(some) + percent(means[-1])
     across = Axis("Share of the classical bounds' width that is removed", "percent", limits=(-0.01, 1.04))
     return Exhibit(
-        f"Using the whole hub narrows the bounds on the cost of living by {percent(means[-1])} on average",
+        f"Using the whole hub narrows the bounds on the cost of living by {mean} on average",
         f"The classical bounds on a pair's relative cost of living use that pair's data alone. The other {many} in "
         "the hub narrow them: at 0% they add nothing, and at 100% they fix the cost of living exactly. Each shape is "
-        "widest where most pairs lie.",
+        f"widest where most pairs lie.{some}",
         Chart(layers, across, Axis(kind="rows", names=names), {"share_removed": x, **data}, 400),
         span=6,
     )
@@ -54,7 +53,7 @@ def improvements(view: View) -> Exhibit:
 
 def improvement_map(view: View) -> Exhibit:
     """The paper's map of how far each base's lower bounds rise."""
-    rows, (rise,) = view.countries, view.aligned(_of_sample(view, RISES), "rise")
+    rows, (rise,) = view.countries, view.aligned(view.of_pairs(RISES), "rise")
     classical = "the smallest of the goods' price ratios" if view.tastes == "general" else "the Paasche index"
     title, label = f"Whose lower bounds rise most{phrases.when(view)}", "Rise in the lower bound"
     guide = (

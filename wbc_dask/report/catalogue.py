@@ -18,7 +18,8 @@ from wbc_dask.report import (
     world_page,
 )
 from wbc_dask.report.drawing import draw
-from wbc_dask.report.view import Exhibit, Study, View
+from wbc_dask.report.study import Study
+from wbc_dask.report.view import Exhibit, View
 from wbc_dask.store.database import Database
 
 Page = dict[str, Callable[[View], Exhibit | None]]
@@ -153,7 +154,7 @@ def plot(database: Database, name: str, year: object, tastes: str | None, method
             raise WbcError(f"plot: these results have no figure {name!r}. Choose from {listing(figures, 30)}.")
         in_pool = study.pooled and str(year) in study.years
         sample, tastes = database.choose(None if in_pool else year, tastes)
-        view = study.view(str(year) if in_pool else study.years[-1] if study.pooled else sample, tastes)
+        view = View.of(study, str(year) if in_pool else study.years[-1] if study.pooled else sample, tastes)
         view = replace(view, method=method, chosen_base=base and database.country(sample, base))
         if method not in view.methods:
             raise WbcError(f"plot: there is no method {method!r}. Choose from {listing(view.methods, 30)}.")

@@ -28,6 +28,11 @@ def pick(columns: Columns, *names: str, **more: Any) -> Columns:
     return {name: columns[name] for name in names} | {name: np.asarray(column) for name, column in more.items()}
 
 
+def evenly(count: int, most: int) -> np.ndarray:
+    """At most so many of ``count`` positions, evenly spaced."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
 def short(name: str, most: int = LONGEST_NAME) -> str:
     """A name cut to fit on an axis."""
     return name if len(name) <= most else name[: most - 1].rstrip(" ,") + "…"
@@ -146,7 +151,7 @@ def ring(x: Any, y: Any, countries: np.ndarray, size: int = 22) -> Layer:
     return layer("ring", {"x": x, "y": y}, size=size).if_chosen(countries)
 
 
-def cells(flat: np.ndarray, values: np.ndarray, names: Sequence[str]) -> Layer:
+def cells(flat: np.ndarray, values: np.ndarray, names: np.ndarray) -> Layer:
     """The coloured cells of a square with these rows, by their rising positions in it. They are most of a year's bytes.
 
     So each is two small whole numbers: twice the step from the last cell, plus 1 if it is negative, and its size.

@@ -35,8 +35,8 @@ def hub_map(view: View) -> Exhibit:
     data = phrases.keys(view, rows, in_hub=inside, real_income_geks=rows["income_geks"])
     if not view.study.on_map:
         x, axis = phrases.line_up(view, rows)
-        tips = phrases.named(view, rows) | {"Real income a head": Tip(rows["income_geks"])}
-        marks = phrases.by_place(rows, x, rows["income_geks"], tips)
+        income = phrases.named(view, rows) | {"Real income a head": Tip(rows["income_geks"])}
+        marks = phrases.by_place(rows, x, rows["income_geks"], income)
         return Exhibit(title, guide, Chart(marks, axis, phrases.income_axis(view), data, 460), span=6)
 
     tips = phrases.named(view, rows) | {"In the hub": np.where(inside, "yes", "no")}

@@ -9,7 +9,8 @@ import panel as pn
 
 from wbc_dask.errors import WbcError
 from wbc_dask.report import cards, catalogue, country_page, markup
-from wbc_dask.report.view import Study, View
+from wbc_dask.report.study import Study
+from wbc_dask.report.view import View
 from wbc_dask.store.database import Database
 from wbc_dask.words.wording import method_name
 
@@ -38,14 +39,15 @@ class Dashboard:
                 options=[*self.pages, PAIR, TABLES],
                 stylesheets=[markup.asset("tabs.css")],
                 sizing_mode="stretch_width",
-                margin=(4, 0, 20, 0),
+                margin=(4, 0, 10, 0),
             )
             self.lead, self.body = cards.html(""), cards.flow([])
             self.layout = pn.Column(
                 cards.html(markup.heading(database) + cards.TOOLS),
                 self.lead,
-                pn.FlexBox(*self.controls.values(), gap="8px 20px", margin=(16, 0, 0, 0), sizing_mode="stretch_width"),
+                _row([control for name, control in self.controls.items() if name not in USES], (12, 0, 0, 0)),
                 self.page,
+                _row([self.controls[name] for name in USES], (0, 0, 12, 0)),
                 self.body,
                 cards.html(f'<div class="footer">{markup.closing(database)}</div>'),
                 sizing_mode="stretch_width",
@@ -125,7 +127,7 @@ class Dashboard:
     def _view(self) -> View:
         """The chosen view, after offering the methods and countries that the chosen year has."""
         controls = self.controls
-        view = self.study.view(controls["sample"].value, controls["tastes"].value)
+        view = View.of(self.study, controls["sample"].value, controls["tastes"].value)
         rows, example = view.countries, country_page.example(view)
         offered = view.about(sorted({*rows["code"], view.run_base}))
         countries = dict(sorted(_by_name(dict(zip(offered["code"], offered["who"], strict=True))).items()))
@@ -160,6 +162,10 @@ class Dashboard:
             page == catalogue.FINDINGS
         )
         return [cards.html(above, styles={"flex": "100%"})] * bool(above) + [card for card in shown if card is not None]
+
+
+def _row(controls: list[Any], margin: tuple[int, ...]) -> pn.FlexBox:
+    return pn.FlexBox(*controls, gap="8px 20px", margin=margin, sizing_mode="stretch_width")
 
 
 def _by_name(names: dict[str, str]) -> dict[str, str]:

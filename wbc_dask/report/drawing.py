@@ -13,6 +13,7 @@ import hvplot.pandas  # noqa: F401  # gives DataFrames their .hvplot
 import numpy as np
 import pandas as pd
 from bokeh import models
+from bokeh.models.annotations.legends import ColorBar, Legend, LegendItem
 from bokeh.palettes import interp_palette
 
 from wbc_dask.report import atlas, colours, rulers
@@ -37,9 +38,9 @@ LEGEND: dict[str, Any] = {
     "label_text_font_size": "12px",
     "padding": 2,
     "spacing": 6,
-    "glyph_height": 14,
-    "label_height": 14,
-    "margin": 4,
+    "glyph_height": 19,
+    "label_height": 19,
+    "margin": 6,
     "location": "top_left",
     "orientation": "horizontal",
 }
@@ -55,7 +56,6 @@ def draw(chart: Chart, country: str | None = None) -> Any:
             elements.append(element.opts(default_tools=[], hooks=[partial(_name, f"layer{number}")]))
     options = HOUSE | rulers.options(chart, "x") | rulers.options(chart, "y")
     options |= {"xlabel": chart.x.title, "ylabel": side_label(chart.y.title), "height": chart.height}
-    options["show_legend"] = len(elements) > 1  # HoloViews would put a lone layer's legend inside the frame
     return hv.Overlay(elements).opts(**options, hooks=[partial(_finish, chart, rows)])
 
 
@@ -172,18 +172,20 @@ def _finish(chart: Chart, rows: list[Columns], plot: Any, _: Any) -> None:
         if layer.tips or layer.kind == "cells":
             figure.add_tools(_tooltip(renderer, layer, columns))
         shown = bool(label := layer.label) and len(next(iter(columns.values()))) > 0
-        keys.append(models.LegendItem(label={"value": label}, renderers=[renderer], visible=shown, name=f"key{number}"))
+        keys.append(LegendItem(label={"value": label}, renderers=[renderer], visible=shown, name=f"key{number}"))
+    figure.center = [part for part in figure.center if not isinstance(part, Legend)]  # that of a lone layer
     if not figure.legend:
-        figure.add_layout(models.Legend(), "above")
+        figure.add_layout(Legend(), "above")
     figure.legend[0].update(items=keys, click_policy="none", **LEGEND)
     if chart.scale:
         _colour_by_value(figure, chart.scale, zip(chart.layers, rows, renderers, strict=True))
     rulers.finish(figure, chart, renderers)
     figure.add_tools("box_zoom", "reset", "save")
     figure.toolbar.update(active_drag=None, logo=None)
-    figure.outline_line_color = None
+    figure.update(outline_line_color=None, output_backend="canvas")  # a page has too many figures for WebGL
     fit = models.CustomJS(args={"legend": figure.legend[0], "axis": figure.xaxis[0]}, code=asset("fit.js"))
     figure.js_on_change("inner_width", fit)
+    figure.js_on_change("inner_height", fit)
 
 
 def _tooltip(renderer: Any, layer: Layer, columns: Columns) -> models.HoverTool:
@@ -193,7 +195,7 @@ def _tooltip(renderer: Any, layer: Layer, columns: Columns) -> models.HoverTool:
             args={"names": columns["names"].tolist()}, code="return names[Math.round(value)] ?? ''", name="names"
         )
         lines = [("Living standard of", "$y{name}"), ("Priced in", "$x{name}"), ("The index is", "@image{side}")]
-        formatters = {"$x": names, "$y": names, "@image": rulers.written("side")}
+        formatters: dict[str, Any] = {"$x": names, "$y": names, "@image": rulers.written("side")}
     else:
         fields = [f"tip{number}" for number in range(len(layer.tips))]
         renderer.data_source.data.update({field: columns[field] for field in fields})
@@ -203,7 +205,7 @@ def _tooltip(renderer: Any, layer: Layer, columns: Columns) -> models.HoverTool:
             (label, f"@{field}" + "{custom}" * (styles[field] != "text"))
             for label, field in zip(layer.tips, fields, strict=True)
         ]
-    follows = "follow_mouse" if layer.kind == "shapes" else "snap_to_data"
+    follows: Any = "follow_mouse" if layer.kind == "shapes" else "snap_to_data"
     return models.HoverTool(
         renderers=[renderer], tooltips=lines, formatters=formatters, point_policy=follows, visible=False
     )
@@ -222,5 +224,5 @@ def _colour_by_value(figure: Any, scale: Scale, layers: Any) -> None:
             if layer.kind == "dots":
                 renderer.glyph.line_color = colours.INK
     style: dict[str, Any] = {"title_text_font_style": "normal", "title_text_font_size": "12px", "bar_line_alpha": 0}
-    bar = models.ColorBar(color_mapper=mapper, title=scale.label, formatter=rulers.percents(), height=10, **style)
+    bar = ColorBar(color_mapper=mapper, title=scale.label, formatter=rulers.percents(), height=10, **style)
     figure.add_layout(bar, "below")

@@ -1,8 +1,7 @@
 // Fits a figure to its width, down to a phone's. Bokeh calls it with the figure as cb_obj, its legend and its x axis.
-const figure = cb_obj, LETTER = 6.8, KEY = 36, LINE = 23;
-const width = figure.outer_width || figure.inner_width;
-if (!(width > 0)) return;
-if (width < 450) figure.toolbar_location = null;
+const figure = cb_obj, LETTER = 6.8, KEY = 36, LINE = 25;
+if (!(figure.inner_width > 0 && figure.inner_height > 0)) return;
+if (figure.outer_width < 450) figure.toolbar_location = null;
 
 // A legend starts where the frame does. Rows that are too wide for the rest are folded, and the figure grows by as much.
 const keys = legend.items.filter((item) => item.visible).map((item) => KEY + LETTER * item.label.value.length);

@@ -57,7 +57,7 @@ def finish(figure: Any, chart: Chart, renderers: list[Any]) -> None:
         ("x", chart.x, figure.xaxis[0], figure.xgrid[0]),
         ("y", chart.y, figure.yaxis[0], figure.ygrid[0]),
     ):
-        ticker, formatter = _ticks(axis)
+        ticker, formatter = _ticks(axis, name)
         drawn.update(name=f"axis {name}", ticker=ticker, formatter=formatter, minor_tick_line_color=None)
         drawn.update(axis_label_text_font_style="normal", axis_label_text_font_size="12px")
         drawn.axis_line_color = drawn.major_tick_line_color = colours.FAINT
@@ -75,13 +75,13 @@ def finish(figure: Any, chart: Chart, renderers: list[Any]) -> None:
 
 
 def _following(axis: Axis) -> models.DataRange1d:
-    if axis.kind in ("rows", "rank", "year"):
-        room = {"rows": 0.6, "rank": 0.6, "year": 0.4}[axis.kind]
+    if axis.kind in ("rows", "year"):
+        room = 0.6 if axis.kind == "rows" else 0.4
         return models.DataRange1d(flipped=axis.downward, range_padding=room, range_padding_units="absolute")
-    return models.DataRange1d(range_padding=3 * MARGIN, default_span=0.2)
+    return models.DataRange1d(flipped=axis.downward, range_padding=3 * MARGIN, default_span=0.2)
 
 
-def _ticks(axis: Axis) -> tuple[models.Ticker, models.TickFormatter]:
+def _ticks(axis: Axis, name: str) -> tuple[models.Ticker, models.TickFormatter]:
     plain = models.CustomJSTickFormatter(code=PLAIN_TICK)
     match axis.kind:
         case "rows" | "names":  # as the formatter's arguments, names are never read as TeX
@@ -95,4 +95,4 @@ def _ticks(axis: Axis) -> tuple[models.Ticker, models.TickFormatter]:
             return models.BasicTicker(min_interval=1), plain
         case "percent":
             return models.BasicTicker(), percents()
-    return models.BasicTicker(desired_num_ticks=4), plain
+    return models.BasicTicker(desired_num_ticks=4 if name == "x" else 6), plain

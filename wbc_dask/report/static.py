@@ -14,7 +14,8 @@ from typing import Any
 from bokeh.util.paths import static_path
 
 from wbc_dask.report import catalogue, country_page, markup, packing
-from wbc_dask.report.view import Study, View
+from wbc_dask.report.study import Study
+from wbc_dask.report.view import View
 from wbc_dask.store import folder
 from wbc_dask.store.database import Database
 from wbc_dask.words.progress import progress
@@ -31,7 +32,7 @@ def write_report(database: Database, file: Path) -> None:
         shelf = _Shelf({name: make for page in pages.values() for name, make in page.items()})
         with progress("Drawing the report", len(years) * len(database.tastes)) as advance:
             for year, tastes in product(years, database.tastes):
-                shelf.add(f"{year}|{tastes}", study.view(year, tastes))
+                shelf.add(f"{year}|{tastes}", View.of(study, year, tastes))
                 advance()
         data = {
             "pages": {title: list(page) for title, page in pages.items()},
@@ -46,7 +47,7 @@ def write_report(database: Database, file: Path) -> None:
             heading=markup.heading(database),
             years=_options(years),
             tastes=_options(database.tastes),
-            lead=markup.lead(first := study.view(years[0], database.tastes[0])),
+            lead=markup.lead(first := View.of(study, years[0], database.tastes[0])),
             opening=markup.opening(first),
             tabs="".join(f'<button role="tab">{escape(title)}</button>' for title in pages),
             downloads=markup.DOWNLOADS,

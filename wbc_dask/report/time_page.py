@@ -93,7 +93,9 @@ def _paths(rows: Columns, values: Tip, what: str, axis: Axis, data: Columns) -> 
     layers = [
         chart.strokes(*steps, colours.FAINT, width=1),
         chart.dots(year, y, colours.HUB, "in the hub", tips, size).only(rows["in_hub"]),
-        chart.dots(year, y, colours.OUTSIDER, "outside the hub", tips, size + 1).only(~rows["in_hub"]),
+        chart.dots(year, y, colours.OUTSIDER, "outside the hub", tips, 8 if (~rows["in_hub"]).sum() < 100 else 5).only(
+            ~rows["in_hub"]
+        ),
         chart.strokes(*steps, colours.GEKS, width=2.5).if_chosen(country),
         *chart.chosen(year, y, rows, 13),
     ]

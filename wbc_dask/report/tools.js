@@ -8,7 +8,9 @@ let copies = 0;
 
 // A document for a stored figure. Its models are new ones, so that the same drawing can be on the page twice.
 function copyOf(figure) {
-  const roots = [JSON.parse(JSON.stringify(figure).replaceAll('"id":"', `"id":"copy${copies}-`))];
+  const unset = (_, part) => // a range that follows its data must be free to do so again
+    part?.name === "DataRange1d" ? { ...part, attributes: { ...part.attributes, start: undefined, end: undefined } } : part;
+  const roots = [JSON.parse(JSON.stringify(figure, unset).replaceAll('"id":"', `"id":"copy${copies}-`))];
   copies++;
   return Bokeh.require("document").Document.from_json({ version: Bokeh.version, title: "", roots });
 }
@@ -53,7 +55,8 @@ function asCsv(table, about) {
 // The figure drawn again as vectors, at the same size on any screen, with a line that says what it is.
 async function asSvg(figure, note) {
   const owner = copyOf(new (Bokeh.require("core/serialization").Serializer)({ binary: false }).encode(figure));
-  owner.roots()[0].setv({ output_backend: "svg", sizing_mode: "fixed", width: PRINT.width, toolbar_location: null });
+  owner.roots()[0].setv({ output_backend: "svg", toolbar_location: null });
+  for (const legend of owner.roots()[0].above) legend.stylesheets = ["svg { max-width: 20px; max-height: 20px }"]; // or keys start huge
   const holder = document.body.appendChild(document.createElement("div"));
   holder.style.cssText = `position: fixed; top: 0; left: -${2 * PRINT.width}px; width: ${PRINT.width}px`;
   try {

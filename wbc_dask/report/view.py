@@ -1,36 +1,20 @@
 """What an exhibit is made from, and what it is."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from wbc_dask.report import atlas
 from wbc_dask.report.chart import Chart, Columns, take
-from wbc_dask.store.database import Database
-from wbc_dask.words.findings import Findings
+from wbc_dask.report.study import Study
 from wbc_dask.words.wording import Line
 
-T = TypeVar("T")
 THE_COUNTRY = "\N{OBJECT REPLACEMENT CHARACTER}"
 """In a title, the place of the chosen country's name."""
 
-# `code` is a row's key in the tables, and `country` the same without the year that pooling adds.
-COUNTRIES = r"""
-    select sample, tastes, year, c.country as code,
-        if(sample = 'pooled', regexp_replace(c.country, ':\d+$', ''), c.country) as country,
-        population, exchange_rate, coverage, member as in_hub,
-        geks.real_expenditure as income_geks, gss.real_expenditure as income_gss,
-        living.lower_bound as living_lower, middle as living_middle, living.upper_bound as living_upper,
-        best_rank::double as best_rank, worst_rank::double as worst_rank
-    from countries as c join hub using (sample, country)
-    join living_standards as living using (sample, tastes, country)
-    join (from parities where method = 'geks') as geks using (sample, tastes, country)
-    join (from parities where method = 'gss') as gss using (sample, tastes, country)
-    order by year, income_geks, code"""
 PARITIES = """
     select sample, tastes, year, method, country as code, parity, lower_bound, upper_bound, corrected, real_expenditure
     from parities join countries using (sample, country)"""
@@ -52,8 +36,8 @@ APPRAISAL = "from appraisal where style = 'laspeyres' order by error_rate, metho
 class Table:
     """Columns of text under their headings. ``countries`` says whose each row is."""
 
-    columns: dict[str, Sequence[str]]
-    countries: Sequence[str] = ()
+    columns: Mapping[str, Any]
+    countries: Iterable[str] = ()
 
 
 @dataclass(frozen=True)
@@ -72,77 +56,6 @@ class Exhibit:
     span: int = 3  # of the page's six columns; 0 keeps it off the page
 
 
-class Study:
-    """The stored results. A small table is fetched once, for all years and tastes."""
-
-    def __init__(self, database: Database) -> None:
-        self.database, self.findings = database, Findings(database)
-        self.pooled = database.samples == ["pooled"]
-        self.one_country = self.pooled and self.findings.one_country("pooled")
-        self._kept: dict[Hashable, Any] = {}
-        self.years: list[str] = database.samples
-        """What the reader chooses from: the samples, or the years of a pool of several countries."""
-        if self.pooled and not self.one_country:
-            self.years = database.column("select distinct year::varchar from countries order by year")
-
-    def view(self, year: str, tastes: str) -> "View":
-        """The results of one of ``years``."""
-        sample = "pooled" if self.pooled else year
-        return View(self, sample, tastes, None if year == sample else int(year))
-
-    def once(self, key: Hashable, make: Callable[[], T]) -> T:
-        """What ``make`` gave when it was first asked for under this key."""
-        if key not in self._kept:
-            self._kept[key] = make()
-        return self._kept[key]
-
-    def fetch(self, query: str, **parameters: object) -> Columns:
-        """A query's columns. Null is NaN among numbers."""
-        with self.database.connection() as db:
-            found = db.execute(query, parameters).fetchnumpy()
-        return {name: _filled(column) for name, column in found.items()}
-
-    def rows(self, query: str, **keys: object) -> Columns:
-        """The rows of a query that have these values."""
-        table = self.once(query, lambda: self.fetch(query))
-        if not keys:
-            return table
-
-        def grouped() -> dict[Any, np.ndarray]:
-            groups = pd.DataFrame({key: table[key] for key in keys}).groupby(list(keys)).indices
-            return {key if isinstance(key, tuple) else (key,): rows for key, rows in groups.items()}
-
-        return take(table, self.once((query, *keys), grouped).get(tuple(keys.values()), slice(0)))
-
-    def countries(self, **keys: object) -> Columns:
-        """Countries by year, and then from the poorest. ``who`` is a row's name, with its year if pooled."""
-        rows = self.rows(COUNTRIES)
-        if "who" not in rows:
-            rows["who"] = rows["name"] = np.array([*map(self.findings.place, rows["sample"], rows["code"])], object)
-            if self.pooled:
-                years = rows["year"].astype(str).astype(object)
-                rows["who"] = years if self.one_country else rows["name"] + " " + years
-        return self.rows(COUNTRIES, **keys)
-
-    @cached_property
-    def names(self) -> dict[str, str]:
-        """The latest name of every country that any year has, in the order of the names."""
-        rows = self.countries()
-        latest = dict(zip(rows["country"], rows["name"], strict=True))
-        return dict(sorted(latest.items(), key=lambda item: item[1].casefold()))
-
-    @cached_property
-    def on_map(self) -> bool:
-        """Whether the codes are those of several countries, which a map can show."""
-        return len(self.names) > 1 and atlas.holds_most(self.names)
-
-
-def _filled(column: Any) -> np.ndarray:
-    if not np.ma.is_masked(column):
-        return np.asarray(column)
-    return np.where(column.mask, None, column.data) if column.dtype == object else column.astype(float).filled(np.nan)
-
-
 @dataclass
 class View:
     """The results of one sample and kind of tastes, seen for a method and a base country.
@@ -157,11 +70,24 @@ class View:
     method: str = "geks"
     chosen_base: str | None = None
 
+    @classmethod
+    def of(cls, study: Study, year: str, tastes: str) -> "View":
+        """The results of one of the study's ``years``."""
+        sample = "pooled" if study.pooled else year
+        return cls(study, sample, tastes, None if year == sample else int(year))
+
     def fetch(self, query: str, **parameters: object) -> Columns:
         """A query of its own, for the large tables. ``$here`` is this sample and these tastes."""
         query = query.replace("$here", "sample = $sample and tastes = $tastes")
         known = {name: getattr(self, name) for name in ("sample", "tastes", "base") if f"${name}" in query}
         return self.study.fetch(query, **known, **parameters)
+
+    def of_pairs(self, query: str, bases: np.ndarray | None = None, **parameters: object) -> Columns:
+        """A summary of the ``$pairs`` of these bases, or of all. DuckDB makes it once for both kinds of tastes."""
+        some = {} if bases is None else {"some": bases.tolist()}
+        chosen = query.replace("$pairs", "sample = $sample" + " and list_contains($some, base)" * bool(some))
+        rows = self.study.once((query, self.sample), lambda: self.fetch(chosen, **some, **parameters))
+        return take(rows, rows["tastes"] == self.tastes)
 
     def rows(self, query: str) -> Columns:
         """The rows of a small table for this sample and these tastes."""

@@ -21,7 +21,7 @@ HEAT = """
     with shown as (select unnest($codes) as code, unnest(range(len($codes))) as position)
     select tastes, method, list((i.position * len($codes) + j.position)::integer) as cells,
         list(if(side = 'above', excess, -excess)) as excess
-    from (from violations where sample = $sample {some})
+    from (from violations where $pairs)
     join shown as i on i.code = base join shown as j on j.code = partner
     group by all"""
 
@@ -59,7 +59,7 @@ def error_rates(view: View, bases: str = "all") -> Exhibit:
     ]
     scaled_by = rows if bases == "all" else chart.take(records, records["bases"] != "all")
     widest = min(1.0, np.nanmax([0.01, *scaled_by["error_rate"], *scaled_by["error_magnitude"]]))
-    x = Axis("Share of pairs (bars), and average miss (diamonds)", "percent", limits=(0, 1.06 * widest))
+    x = Axis("Share of pairs (bars), and average miss (diamonds)", "percent", limits=(-0.02 * widest, 1.06 * widest))
     data = chart.pick(rows, "method", "pairs", "above", "below", "error_rate", "error_magnitude")
     data |= {"error_floor": np.repeat(floor, len(y))} if len(floor) else {}
     names = Axis(kind="rows", names=[chart.short(name, 28) for name in rows["name"]])
@@ -78,7 +78,7 @@ def _about_error_rates(view: View, bases: str, floor: np.ndarray) -> tuple[str, 
         else " The error floor, the least rate that the data force on any such index, is 0%."
     )
     return (
-        "How often each index lies outside the bounds",
+        "How often each index lies outside the bounds" + ", over all years" * (view.year is not None),
         f"An index outside its bounds cannot be a cost of living. Bars are the error rate: the share of pairs of "
         f"{phrases.many(view, whole=True)} for which that happens. Diamonds are how far outside it then is, on average "
         f"(100% at most is drawn).{least}",
@@ -118,9 +118,8 @@ def contrasts(view: View) -> Exhibit:
 
 def _violations(view: View, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The positions of this method's violations in the square of these codes, and their excess, negative below."""
-    query = HEAT.format(some="and list_contains($codes, base)" * (len(codes) < len(view.everyone["code"])))
-    found = view.study.once((HEAT, view.sample), lambda: view.fetch(query, codes=codes.tolist()))
-    for row in np.flatnonzero((found["tastes"] == view.tastes) & (found["method"] == view.method)):
+    found = view.of_pairs(HEAT, codes if len(codes) < len(view.everyone["code"]) else None, codes=codes.tolist())
+    for row in np.flatnonzero(found["method"] == view.method):
         order = np.argsort(found["cells"][row])
         return found["cells"][row][order], found["excess"][row][order]
     return np.array([], int), np.array([])
@@ -130,7 +129,7 @@ def heatmap(view: View) -> Exhibit:
     """Violations by base and partner."""
     everyone, many = view.everyone, phrases.many(view, whole=True)
     count = len(everyone["code"])
-    kept = np.linspace(0, count - 1, min(count, HEAT_CELLS)).round().astype(int)
+    kept = chart.evenly(count, HEAT_CELLS)
     rows = everyone if len(kept) == count else chart.take(everyone, kept)
     at = np.interp(np.arange(count), kept, np.arange(len(kept)))
     layers = [chart.cells(*_violations(view, rows["code"]), rows["who"]), *chart.chosen(at, at, everyone, 12)]
@@ -139,7 +138,10 @@ def heatmap(view: View) -> Exhibit:
         names, order = np.where(first, rows["year"].astype(str), "").tolist(), "by year"
     else:
         names, order = [chart.short(name, 14) for name in rows["name"]], "from the poorest"
-        layers += [chart.rule(colours.CHOSEN, **{axis: at}).if_chosen(everyone["country"]) for axis in "xy"]
+        layers += [
+            rule.if_chosen(everyone["country"])
+            for rule in (chart.rule(colours.CHOSEN, x=at), chart.rule(colours.CHOSEN, y=at))
+        ]
     x, y = Axis(f"Where it is priced, {order}", "names", names), Axis(f"Whose living standard, {order}", "names", names)
     scale = Scale("Below (negative) or above the bounds, by", colours.EITHER_SIDE, (-HEAT_RANGE, HEAT_RANGE))
     guide = f"A cell is a pair of {many}. White is within the bounds, and the darker a colour, the further outside."
@@ -154,7 +156,7 @@ def heatmap(view: View) -> Exhibit:
 def corrected(view: View) -> Exhibit:
     """The paper's table of taste-corrected parities."""
     what = "price levels" if view.study.one_country else "parities"
-    title = f"{method_name(view.method)}: corrected {what} against {phrases.base(view)}{phrases.when(view)}"
+    title = f"{method_name(view.method)}: corrected {what}{phrases.when(view)} against {phrases.base(view)}"
     rows = chart.take(view.parities, view.parities["method"] == view.method)
     if not len(rows["code"]):
         return Exhibit(title, "This index does not cover the base.")

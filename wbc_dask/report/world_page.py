@@ -146,11 +146,13 @@ def base_sensitivity(view: View) -> Exhibit:
     title = f"The gap in {total} depends on whose living standard is priced{phrases.when(view)}"
     if not len(gaps["code"]):
         return Exhibit(title, phrases.NO_PEOPLE)
+    if (of_this_year := view.positions(gaps["code"]) >= 0).any() and not view.study.one_country:
+        gaps = chart.take(gaps, of_this_year)  # a pool has every year's members as bases
     rows, gap = view.about(gaps["code"]), gaps["output_gap"]
     income, ends = rows["income_geks"], [gap.argmin(), gap.argmax()]
     tips = phrases.named(view, rows) | {"GSS against GEKS": Tip(gap, "change"), "Gini by the GSS": Tip(gaps["gini"])}
     layers = [
-        chart.dots(income, gap, colours.HUB, tips=tips, size=7 if len(gap) < 400 else 4),
+        chart.dots(income, gap, colours.HUB, tips=tips),
         chart.rule(y=[0.0]),
         *chart.chosen(income, gap, rows),
     ]
