@@ -54,13 +54,12 @@ def test_the_queries(icp):
 
 
 def test_the_notebook(capsys):
-    namespace, figures = {}, 0
-    for cell in json.loads((EXAMPLES / "plots.ipynb").read_text())["cells"]:
+    namespace, titles = {}, []
+    for cell in json.loads((EXAMPLES / "plots.ipynb").read_text(encoding="utf-8"))["cells"]:
         if cell["cell_type"] == "code":
             exec("".join(cell["source"][:-1]), namespace)
             if (shown := eval(cell["source"][-1], namespace)) is not None:
-                figures += "simulated" in hv.render(shown).title.text
+                titles.append(hv.render(shown).title.text)
+    assert len(titles) == 5 and all("simulated" in title for title in titles)
     summary = capsys.readouterr().out
-    assert (
-        figures == 4 and summary.startswith("These figures are simulated") and "173 economies and 114 goods" in summary
-    )
+    assert summary.startswith("These figures are simulated") and "173 economies and 114 goods" in summary
