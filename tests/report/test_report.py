@@ -183,6 +183,7 @@ def test_a_country_has_a_page_of_its_own(page, report, uneven):
     heights = {part.get("d").split()[2] for part in picture.iter() if part.get("stroke-width") == "14"}
     assert len(heights) > len(csv(page, "#country_neighbours")) > 5  # one more, in the legend
 
+    assert set(find(page, "usa")) == {"country_neighbours", "country_living_over_time", "country_rank_over_time"}
     page.select_option("#year", "2019")
     assert "country_parity" not in find(page, ODD_NAME)
     expect(page.locator("#country_table")).to_contain_text("Not in the sample of 2019")

@@ -1,5 +1,6 @@
 """The reference consumer: who is in the hub, the cycles that keep the others out, and the exclusions."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ CYCLES = """
     join (from parities where method = 'geks') using (sample, tastes, country)
     order by real_expenditure * coalesce(population, 1) desc, country"""
 EXCLUSIONS = """
-    select sample, reason, if(kind = 'good', 'Goods: ', '') || string_agg(code, ', ' order by code) as codes
+    select sample, kind, reason, list(code order by code) as codes
     from exclusions group by sample, kind, reason order by kind desc, count(*), reason"""
 
 
@@ -65,14 +66,14 @@ def cycles(view: View) -> Exhibit:
     layers = [
         chart.strokes((at["tail"].real, at["tail"].imag), (at["head"].real, at["head"].imag), colours.INK, width=1),
         chart.layer("arrowheads", heads),
-        *phrases.by_place(nodes, at["node"].real, at["node"].imag, tips, 13),
+        *phrases.by_place(nodes, at["node"].real, at["node"].imag, tips, 13, tag=False),
         chart.texts(at["name"].real, at["name"].imag, names, colours.GEKS, 11),
-        chart.texts(at["weight"].real, at["weight"].imag, phrases.shares(weights, 2), size=11),
+        chart.texts(at["weight"].real, at["weight"].imag, phrases.near_one(weights), size=11),
     ]
     lines = -(-len(rings) // CYCLES_ACROSS)
     outsiders = np.repeat(drawn["code"], [len(members) for members in drawn["members"]])
     data = phrases.keys(view, nodes, cycle_of=outsiders, next=following, weight=weights)
-    x, y = Axis(kind="hidden", limits=(-0.5, CYCLES_ACROSS - 0.5)), Axis(kind="hidden", limits=(0.5 - lines, 0.5))
+    x, y = Axis(kind="hidden", limits=(-0.55, CYCLES_ACROSS - 0.45)), Axis(kind="hidden", limits=(0.5 - lines, 0.5))
     rule = (
         "Under 100%, it could have bought that basket and chose its own. Round a whole cycle, that is a contradiction."
         if view.tastes == "general"
@@ -86,7 +87,7 @@ def cycles(view: View) -> Exhibit:
 def _label(view: View, name: str, year: Any) -> str:
     if view.study.one_country:
         return str(year)
-    return chart.short(name, 14) + (f"\n{year}" if view.study.pooled else "")
+    return chart.short(name, 13) + (f"\n{year}" if view.study.pooled else "")
 
 
 def _ring(number: int, count: int) -> Columns:
@@ -129,7 +130,7 @@ def cycles_table(view: View) -> Exhibit | None:
             "pocket by trading baskets round it."
         )
     else:
-        columns["Product"] = phrases.shares(found["product"], 2)
+        columns["Product"] = phrases.near_one(found["product"])
         guide = "The further the product of the arrows is under 100%, the stronger the contradiction."
     return Exhibit("Each outsider's shortest cycle", guide, table=Table(columns, outsiders["country"]))
 
@@ -139,5 +140,10 @@ def exclusions(view: View) -> Exhibit:
     title, rows = "What was left out, and why", view.study.rows(EXCLUSIONS, sample=view.sample)
     if not len(rows["reason"]):
         return Exhibit(title, "Nothing: all of the input was used.", span=6)
-    guide = "These were dropped before the test, and appear in no figure. The codes are the input's."
-    return Exhibit(title, guide, table=Table({"Reason": rows["reason"], "Left out": rows["codes"]}), span=6)
+    name = partial(view.study.findings.name, view.sample)
+    left_out = [
+        "Goods: " + ", ".join(codes) if kind == "good" else "; ".join(sorted(map(name, codes)))
+        for kind, codes in zip(rows["kind"], rows["codes"], strict=True)
+    ]
+    guide = "These were dropped before the test, and appear in no figure. Any codes are the input's."
+    return Exhibit(title, guide, table=Table({"Reason": rows["reason"], "Left out": left_out}), span=6)

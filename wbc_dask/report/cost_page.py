@@ -93,6 +93,9 @@ def cost_table(view: View) -> Exhibit:
 def country_parity_over_time(view: View) -> Exhibit:
     """The chosen country's parity in each year."""
     rows, ends, parities = _by_method(view)
+    if not view.study.pooled:  # the base's is 1 in every year
+        others = rows["code"] != view.base
+        rows, ends, parities = (chart.take(part, others) for part in (rows, ends, parities))
     layers = [layer.of(rows["country"]) for layer in _lines(rows["year"], ends, parities)]
     axis = Axis(f"Its currency for what costs 1 in {phrases.base(view)}", "log")
     data = chart.pick(rows, "country", "name", "year") | ends | _columns(parities)

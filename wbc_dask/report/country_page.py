@@ -49,12 +49,12 @@ def _membership(view: View) -> list[str]:
     inside = f"Yes. It is one of the {hub} whose purchases one consumer, with one set of tastes, could have made."
     why = {}
     for code, product, names in zip(
-        found["code"], found["product"], consumer_page.names_round(view, found), strict=True
+        found["code"], phrases.near_one(found["product"]), consumer_page.names_round(view, found), strict=True
     ):
         why[code] = f"No. Round the cycle {' → '.join(names)}, " + (
             "each could have bought the next one's basket but chose its own. No one set of tastes allows that."
             if view.tastes == "general"
-            else f"the costs of each next basket, as shares of spending, multiply to {percent(product, 2)}. "
+            else f"the costs of each next basket, as shares of spending, multiply to {product}. "
             "Homothetic tastes allow nothing under 100%."
         )
     unnamed = "No. It contradicts no cycle of the hub, but is not among the members that this run chose."
@@ -109,10 +109,11 @@ def _standing(view: View) -> list[str]:
 
 def parity(view: View) -> Exhibit:
     """Its parity by every index, within its bounds."""
-    rows, present = view.parities, set(view.parities["method"])
+    rows = chart.take(view.parities, view.parities["code"] != view.base)  # the base's is 1
+    present = set(rows["method"])
     methods = [method for method in dict.fromkeys(["gss", *view.methods, *sorted(present)]) if method in present]
     names = np.array([method_name(method) for method in methods], object)
-    at, y = view.positions(rows["code"]), np.array([methods.index(method) for method in rows["method"]])
+    at, y = view.positions(rows["code"]), np.array([methods.index(method) for method in rows["method"]], int)
     order = np.lexsort((y, at))
     rows, y, whose = chart.take(rows, order), y[order], view.countries["country"][at[order]]
     value, low, high = rows["parity"], rows["lower_bound"], rows["upper_bound"]
@@ -184,7 +185,7 @@ def rank_over_time(view: View) -> Exhibit:
     rows = _years(view)
     year, best, worst = rows["year"], rows["best_rank"], rows["worst_rank"]
     tips = {"Year": year.astype(str), "Best rank": Tip(best), "Worst rank": Tip(worst)}
-    bars = chart.strokes((year, best - 0.3), (year, worst + 0.3), colours.HUB, "ranks that the data allow", tips, 8)
+    bars = chart.strokes((year, best - 0.15), (year, worst + 0.15), colours.HUB, "ranks that the data allow", tips, 8)
     usual = pd.Series(best).groupby(rows["country"]).transform("min").fillna(1).to_numpy()
     layers = [
         bars.only(rows["in_hub"]),

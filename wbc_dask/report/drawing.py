@@ -105,7 +105,7 @@ def _name(name: str, plot: Any, _: Any) -> None:
     plot.handles["glyph_renderer"].name = name
 
 
-def _renderer(figure: Any, layer: Layer, columns: Columns) -> Any:
+def _renderer(figure: Any, layer: Layer, columns: Columns, on_map: bool) -> Any:
     """What Bokeh draws directly: guides, the chosen country's marks, and outlines, which HoloViews is slow at."""
     style, data = layer.style, dict[str, Any](columns)
     if layer.kind == "shapes":
@@ -117,6 +117,8 @@ def _renderer(figure: Any, layer: Layer, columns: Columns) -> Any:
             return figure.patches("xs", "ys", source=source, level="underlay", **paint)
         case "ring":
             paint = {"fill_color": colours.CHOSEN, "fill_alpha": 0.45, "line_color": colours.GEKS, "line_width": 1.5}
+            if on_map:  # where yellow would muddy the country's own colour
+                paint = {"fill_alpha": 0, "line_color": colours.CHOSEN, "line_width": 3.5}
             return figure.scatter("x", "y", source=source, size=style["size"], **paint)
         case "tag":
             return figure.text("x", "y", "text", source=source, **_tag(style["gap"]))
@@ -166,7 +168,7 @@ def _finish(chart: Chart, rows: list[Columns], plot: Any, _: Any) -> None:
         figure.patches("xs", "ys", source=land, color=colours.NO_DATA, line_color="white", level="image")
     renderers, keys = [], []
     for number, (layer, columns) in enumerate(zip(chart.layers, rows, strict=True)):
-        renderer = drawn.get(f"layer{number}") or _renderer(figure, layer, columns)
+        renderer = drawn.get(f"layer{number}") or _renderer(figure, layer, columns, chart.is_map)
         renderer.name = f"layer{number}"
         renderers.append(renderer)
         if layer.tips or layer.kind == "cells":

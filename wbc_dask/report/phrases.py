@@ -8,7 +8,7 @@ import numpy as np
 from wbc_dask.report import chart, colours
 from wbc_dask.report.chart import Axis, Columns, Layer
 from wbc_dask.report.view import View
-from wbc_dask.words.wording import number, percent
+from wbc_dask.words.wording import apart, number, percent
 
 NO_PEOPLE = "This needs populations, which the input lacks."
 POORER = "real income by GEKS"
@@ -22,6 +22,11 @@ def numbers(values: np.ndarray, digits: int = 4) -> list[str]:
 def shares(values: Any, digits: int = 1, sign: str = "") -> list[str]:
     """Fractions as percentages."""
     return [percent(value, digits, sign) for value in np.asarray(values, float).tolist()]
+
+
+def near_one(values: np.ndarray) -> list[str]:
+    """Percentages with enough digits to show on which side of 100% they lie."""
+    return [apart(value, 1, digits=2, form=percent)[0] for value in values.tolist()]
 
 
 def one(view: View, whole: bool = False) -> str:
@@ -80,12 +85,12 @@ def keys(view: View, rows: Columns, **more: Any) -> Columns:
     return chart.pick(rows, "country", "name", *["year"] * view.study.pooled, **more)
 
 
-def by_place(rows: Columns, x: Any, y: Any, tips: Mapping[str, Any], size: int = 7) -> list[Layer]:
-    """A dot for each country, coloured by whether it is in the hub, and the ring round the chosen one."""
+def by_place(rows: Columns, x: Any, y: Any, tips: Mapping[str, Any], size: int = 7, tag: bool = True) -> list[Layer]:
+    """A dot for each country, coloured by whether it is in the hub. The chosen one is ringed, and perhaps named."""
     return [
         chart.dots(x, y, colours.HUB, "in the hub", tips, size).only(rows["in_hub"]),
         chart.dots(x, y, colours.OUTSIDER, "outside the hub", tips, size).only(~rows["in_hub"]),
-        *chart.chosen(x, y, rows, size + 15),
+        *(chart.chosen(x, y, rows) if tag else [chart.ring(x, y, rows["country"], size + 15)]),
     ]
 
 

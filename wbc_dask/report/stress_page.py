@@ -109,7 +109,7 @@ def stress_hub(view: View) -> Exhibit:
     y, chance = np.arange(len(rows["code"])), rows["chance"]
     tips = phrases.named(view, rows) | {"In the hub in": Tip(chance, "percent")}
     figure = Chart(
-        [chart.strokes((0.0, y), (chance, y), colours.FAINT), *phrases.by_place(rows, chance, y, tips, 10)],
+        [chart.strokes((0.0, y), (chance, y), colours.FAINT), *phrases.by_place(rows, chance, y, tips, 10, tag=False)],
         Axis("Share of draws in which it is in the hub", "percent", limits=(-0.04, 1.06)),
         Axis(kind="rows", names=[*map(chart.short, rows["who"])]),
         phrases.keys(view, everyone, in_hub=everyone["in_hub"], chance=everyone["chance"]),

@@ -95,7 +95,7 @@ def appraisal(view: View) -> Exhibit:
         "Error rate": phrases.shares(rows["error_rate"], 2),
         "Average miss": phrases.shares(rows["error_magnitude"], 2),
     }
-    guide = f"The counts are out of {rows['pairs'].max():,} pairs, since each pair is compared in both directions."
+    guide = f"The counts are out of {rows['pairs'].max():,} pairs: both directions count, as does each with itself."
     return Exhibit("Each index against the bounds", guide, table=Table(columns))
 
 
@@ -143,7 +143,7 @@ def heatmap(view: View) -> Exhibit:
             for rule in (chart.rule(colours.CHOSEN, x=at), chart.rule(colours.CHOSEN, y=at))
         ]
     x, y = Axis(f"Where it is priced, {order}", "names", names), Axis(f"Whose living standard, {order}", "names", names)
-    scale = Scale("Below (negative) or above the bounds, by", colours.EITHER_SIDE, (-HEAT_RANGE, HEAT_RANGE))
+    scale = Scale("Below (-) or above the bounds", colours.EITHER_SIDE, (-HEAT_RANGE, HEAT_RANGE))
     guide = f"A cell is a pair of {many}. White is within the bounds, and the darker a colour, the further outside."
     if view.study.pooled and not view.study.one_country:
         guide += " Within a year they run from the poorest."

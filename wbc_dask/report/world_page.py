@@ -7,7 +7,7 @@ import numpy as np
 from wbc_dask.report import chart, colours, phrases
 from wbc_dask.report.chart import Axis, Chart, Columns, Tip
 from wbc_dask.report.view import Exhibit, Table, View
-from wbc_dask.words.wording import amount, method_name, percent
+from wbc_dask.words.wording import amount, between, method_name, percent
 
 WORLD = "from world order by method <> 'gss', method <> 'geks', output"
 LORENZ = """
@@ -133,8 +133,8 @@ def world_table(view: View) -> Exhibit:
     }
     unit = view.study.findings.currency(view.sample, view.base)
     guide = (
-        f"Everyone's spending, converted by each method's parities into {unit}. Parities within the bounds allow any "
-        f"total from {amount(rows['output_low'][0])} to {amount(rows['output_high'][0])}."
+        f"Everyone's spending, converted by each method's parities into {unit}. Parities within the bounds allow a "
+        f"total {between(rows['output_low'][0], rows['output_high'][0])}."
     )
     return Exhibit(title, guide, table=Table(columns))
 
