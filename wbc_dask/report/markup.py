@@ -20,7 +20,7 @@ DOWNLOADS = (
     + "".join(f'<button data-download="{kind.lower()}">{kind}</button>' for kind in ("SVG", "PNG", "CSV"))
     + "</p>"
 )
-EXAMPLE = "This is the largest economy after the base. Type a name above to see another."
+EXAMPLE = "This one is shown as an example. Type a name above to see another."
 TERMS = {
     "Parity": "A purchasing power parity: the amount of a currency that buys what one unit buys in the base country.",
     "Hub": "A group whose purchases one consumer, the reference consumer, could have made. The rest are outsiders.",
