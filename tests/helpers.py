@@ -119,10 +119,11 @@ def assert_sample_is(tidy, sample, rates=True):
 
 def assert_same(results, expected, tables=EVERYTHING, rtol=1e-10):
     """``rtol=0`` asks for the same bits."""
-    for table in tables:
-        ours, theirs = (_sorted(side.table(table)) for side in (results, expected))
-        options = {"rtol": rtol, "atol": rtol} if rtol else {"check_exact": True}
-        pd.testing.assert_frame_equal(ours, theirs, obj=table, **options)
+    options = {"rtol": rtol, "atol": rtol} if rtol else {"check_exact": True}
+    with results._database.connection(), expected._database.connection():
+        for table in tables:
+            ours, theirs = (_sorted(side.table(table)) for side in (results, expected))
+            pd.testing.assert_frame_equal(ours, theirs, obj=table, **options)
 
 
 def _sorted(frame):

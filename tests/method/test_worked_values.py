@@ -58,4 +58,4 @@ def test_two_outsiders_forecasts_give_way_jointly():
 
     hurried = wbc.run(data, tastes="general", hub=["A", "B"], base="A", time_limit=0)
     assert hurried.table("consistency").joint_timed_out.item()
-    assert any("not proven the dearest" in notice for notice in hurried.table("notices").notice)
+    assert any("but higher ones may too" in notice for notice in hurried.table("notices").notice)

@@ -13,6 +13,7 @@ import pytest
 from helpers import assert_same, tidy
 
 import wbc_dask as wbc
+from wbc_dask.sources.simulated import simulate
 from wbc_dask.store.schema import FORMAT_VERSION
 
 TIE = tidy([(1, 1), (2, 1)], [(1, 3), (2, 2)])  # A can just afford B's basket, and B has money to spare for A's
@@ -33,10 +34,16 @@ def tables(results, *but):
     return [name for name in results.sql("show tables")["name"] if name not in ("run", "notices", *but)]
 
 
+@pytest.fixture(scope="module")
+def new():
+    results = wbc.run(simulate(20, 5, 3, noise=0.9, seed=4).tidy(), simulated=True)
+    results.stress(draws=3)
+    return results
+
+
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_stored_results_open_whole_and_answer_questions(version, panel, tmp_path):
-    (old, untouched), new = unpacked(version, tmp_path), wbc.run(panel, simulated=True)
-    new.stress(draws=3)
+def test_stored_results_open_whole_and_answer_questions(version, new, tmp_path):
+    old, untouched = unpacked(version, tmp_path)
     assert_same(old, new, tables(new, *["stress_power"] * (version == 1)), rtol=1e-9)
     assert old.table("run").format_version.item() == version and len(old.table("notices"))
     assert said(old) == said(new) and str(old.explain("USA", "CHN")) == str(new.explain("USA", "CHN"))

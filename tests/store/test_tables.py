@@ -224,7 +224,7 @@ def test_one_country_or_one_good_goes_through_every_step(prices, baskets, tmp_pa
     assert results.table("appraisal").above.sum() == 0
     assert results.explain("A", "A").upper_bound == 1
     assert ("could have chosen" if len(prices) > 1 else "no pair to compare") in str(results)
-    assert "Stress test" in (tmp_path / "report.html").read_text()
+    assert ("Stress test" in (tmp_path / "report.html").read_text()) == (len(prices) > 1)  # alone, it has no pair
 
 
 def test_without_populations_world_statistics_are_left_out_with_a_notice(small):

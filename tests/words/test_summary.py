@@ -75,7 +75,7 @@ def test_one_countrys_years_are_a_cost_of_living_study():
 
 def test_a_tie_is_not_said_to_fit_and_a_search_cut_short_says_how_far_off_it_can_be(small):
     assert "Not for all" in said(wbc.run(tidy([(1, 1), (2, 1)], [(1, 3), (2, 2)]), tastes="general"))
-    results = wbc.run(simulate(60, 8, noise=1.5, seed=4).tidy(), tastes="general", time_limit=0)
+    results = wbc.run(simulate(120, 6, noise=2, seed=4).tidy(), tastes="general", time_limit=0)
     found = results.table("consistency").iloc[0]
     assert found.hub_size < found.hub_size_limit
     assert f"the largest such group has {found.hub_size_limit} at most" in said(results)
