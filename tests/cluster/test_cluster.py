@@ -211,21 +211,26 @@ def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, 
         with pytest.raises(wbc.WbcError, match=r"has no workers, after .* minutes of waiting\. Start some"):
             wbc.run(small, client=client)
 
-        with ExitStack() as workers:
-            for name, code in fakes.items():
-                (tmp_path / name / "wbc_dask").mkdir(parents=True)
-                (tmp_path / name / "wbc_dask/__init__.py").touch()
-                (tmp_path / name / "wbc_dask/version.py").write_text(code)
-                workers.enter_context(
-                    started(tmp_path, "workers", "127.0.0.1", port, 1, PYTHONPATH=str(tmp_path / name))
-                )
-            monkeypatch.setattr(staff, "FIRST_WORKER_SECONDS", 120)
-            with pytest.raises(wbc.WbcError, match="Install wbc-dask"):  # they join after the work is submitted
-                wbc.run(small, client=client)
+        def start(name):
+            (tmp_path / name / "wbc_dask").mkdir(parents=True, exist_ok=True)
+            (tmp_path / name / "wbc_dask/__init__.py").touch()
+            (tmp_path / name / "wbc_dask/version.py").write_text(fakes[name])
+            return started(tmp_path, "workers", "127.0.0.1", port, 1, PYTHONPATH=str(tmp_path / name))
+
+        with start("older"), start("absent"):
             client.wait_for_workers(2, timeout=120)
             with pytest.raises(wbc.WbcError, match="Install wbc-dask") as refusal:
                 wbc.run(small, client=client)
             assert "holds wbc-dask 0.9" in str(refusal.value) and "lacks wbc-dask" in str(refusal.value)
+        while client.nthreads():
+            time.sleep(0.1)
+
+        # One that joins after the work is submitted dies of its first task, before the client can ask it anything.
+        with ExitStack() as late, monkeypatch.context() as patch:
+            patch.setattr(staff, "FIRST_WORKER_SECONDS", 60)
+            patch.setattr(staff, "notify", lambda notices: late.enter_context(start("older")))
+            with pytest.raises(wbc.WbcError, match=r"holds wbc-dask 0\.9\. Install"):
+                wbc.run(small, client=client)
 
         plan = Plan("never done")
         plan.add(time.sleep, 60)

@@ -25,9 +25,8 @@ def connected(scheduler: str | None, client: Client | None) -> Iterator[Staff]:
         raise WbcError("client: it is not a running dask.distributed Client. Connect one, or leave it out.")
     with ExitStack() as stack:
         staff = Staff(client or stack.enter_context(_connect(scheduler)))
-        stack.callback(staff.release)
         with _explained():
-            staff.check()
+            stack.enter_context(staff)
         yield staff
 
 

@@ -3,11 +3,12 @@
 import math
 import pkgutil
 import time
+import uuid
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from distributed import Client, Worker
+from distributed import Client, Worker, WorkerPlugin
 from threadpoolctl import threadpool_limits
 
 from wbc_dask.errors import WbcError, listing
@@ -29,9 +30,25 @@ class Staff:
     def __init__(self, client: Client) -> None:
         self.client, self.address = client, client.scheduler.address
         self.threads = 0
+        self._name = f"wbc-dask-{uuid.uuid4().hex}"  # of this run's plugin, and of the events that it sends
         self._checked: set[str] = set()
         self._looked = -math.inf
         self._empty_since: float | None = None
+
+    def __enter__(self) -> "Staff":
+        self.check()
+        with suppress(OSError):  # a worker that is just leaving; the scheduler has the plugin all the same
+            self.client.register_plugin(_announcer(self._name), name=self._name)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """Leave the cluster as it was, and give the workers' BLAS its own number of threads again."""
+        if self.client.status == "running":
+            with suppress(OSError, ValueError):
+                self.client.run(
+                    _limit_blas, False, workers=sorted(self._checked & self.client.nthreads().keys()), on_error="ignore"
+                )
+                self.client.unregister_worker_plugin(self._name)
 
     def check(self) -> None:
         """Refuse a cluster whose scheduler, or a worker that has joined so far, holds another version or none."""
@@ -60,12 +77,6 @@ class Staff:
         limits = self.client.run(_memory_limit, on_error="ignore").values()
         return max((limit or math.inf for limit in limits), default=math.inf)
 
-    def release(self) -> None:
-        """Give the workers' BLAS its own number of threads again."""
-        if self.client.status == "running" and self._checked:
-            with suppress(OSError):
-                self.client.run(_limit_blas, False, on_error="ignore")
-
     def _waiting(self) -> str:
         return (
             f"The cluster at {self.address} has no workers yet. The work is submitted, and waits for the first one "
@@ -79,6 +90,8 @@ class Staff:
             threads = self.client.nthreads()
             new = sorted(threads.keys() - self._checked)
             versions = self.client.run(*ASK_VERSION, workers=new, on_error="return") if new else {}
+            for _, event in self.client.get_events(self._name):
+                versions[event["address"]] = event["version"] or ImportError()
             self._refuse_others(versions | ({"the scheduler": self._schedulers_version()} if at_scheduler else {}))
             if new:  # Dask's nannies limit BLAS already, but a worker may have none
                 self.client.run(_limit_blas, True, workers=new, on_error="ignore")
@@ -103,6 +116,23 @@ class Staff:
             raise WbcError(
                 f"The cluster at {self.address}: {listing(wrong, 4)}. Install wbc-dask {VERSION} there and restart."
             )
+
+
+def _announcer(topic: str) -> WorkerPlugin:
+    """Has a worker that joins with another version say so before its first task, which it could not unpickle and
+    would die of. The class is local, so that it travels whole and needs nothing of ours there."""
+    expected, (resolve, name) = VERSION, ASK_VERSION
+
+    class Announcer(WorkerPlugin):
+        async def setup(self, worker: Worker) -> None:
+            try:
+                version = resolve(name)
+            except ImportError:
+                version = None
+            if version != expected:
+                await worker.scheduler.log_event(topic=topic, msg={"address": worker.address, "version": version})
+
+    return Announcer()
 
 
 def _memory_limit(dask_worker: Worker) -> int | None:
