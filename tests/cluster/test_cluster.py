@@ -80,7 +80,7 @@ def test_the_current_client_is_used_and_gets_several_years_at_once(client, addre
         monkeypatch.setattr(current, "get", lambda *a, **k: submitted.append("year") or get(*a, **k))
         monkeypatch.setattr(Draft, "add", lambda *a: submitted.append("stored") or add(*a))
         wbc.run(panel)
-    assert submitted[:6] == ["year"] * 3 + ["stored"] * 3 and tasks_done() > before
+    assert submitted[:4] == ["year"] * 3 + ["stored"] and tasks_done() > before
 
 
 @pytest.mark.parametrize("where", ["threads", "cluster"])

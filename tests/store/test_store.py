@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 
 import duckdb
@@ -13,6 +14,7 @@ from helpers import assert_same
 
 import wbc_dask as wbc
 from wbc_dask.store import folder
+from wbc_dask.store.outcomes import sample_tables
 
 STOP_AFTER_ONE_YEAR = """
 import os, sys
@@ -82,6 +84,20 @@ def test_a_full_disk_gets_a_message_and_the_same_command_then_works(earlier, com
     full = python(WITH_LITTLE_ROOM, room, *arguments)
     assert full.returncode == 2 and "the disk is full" in full.stderr and untouched()
     assert "2021: 20 economies" in command(*arguments).stdout
+
+
+def test_years_that_wait_for_a_transaction_are_kept_when_a_later_one_fails(earlier, command, monkeypatch):
+    def fail_in_2021(sample, *rest):
+        if sample.label == "2021":
+            time.sleep(0.3)
+            raise wbc.WbcError("The cluster went away.")
+        return sample_tables(sample, *rest)
+
+    with monkeypatch.context() as patch:
+        patch.setattr("wbc_dask.store.writer.BATCH_SECONDS", 1e6)
+        patch.setattr("wbc_dask.runs.study.sample_tables", fail_in_2021)
+        command(*earlier[1], "--workers", 1, status=2)
+    assert "Resuming an interrupted run: 2 of 3" in command(*earlier[1]).stderr
 
 
 def test_a_second_run_is_refused(earlier, command):

@@ -1,8 +1,11 @@
 """The command ``wbc``. Each command imports what it needs when it runs, so that help is instant."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
+from functools import cache
 from typing import Any
 
 import click
@@ -22,11 +25,19 @@ class _Notices(logging.Handler):
         print(self.format(record), file=sys.stderr, flush=True)
 
 
+@cache
+def _collect_less() -> None:
+    """The libraries make a million objects that last. Searching them for garbage takes a fifth of a small run."""
+    gc.set_threshold(100_000, 10, 10)
+    atexit.register(gc.freeze)
+
+
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")
+        _collect_less()
         handler = _Notices()
         logging.getLogger("wbc_dask").addHandler(handler)
         try:

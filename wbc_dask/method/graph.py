@@ -147,7 +147,7 @@ def _cyclic_parts(edges: Relation) -> list[Ids]:
 
 def cycle_weights(weights: Matrix, cycle: Cycle) -> Vector:
     """The weight of the edge that leaves each country of a cycle."""
-    return weights[cycle, np.roll(cycle, -1)]
+    return weights[cycle, cycle[1:] + cycle[:1]]
 
 
 def money_pump(weights: Matrix, cycle: Cycle, dollars: Vector) -> float:

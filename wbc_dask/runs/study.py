@@ -53,12 +53,13 @@ def study(
         if finished:
             notify([f"Resuming an interrupted run: {len(finished)} of {len(jobs)} samples are done already."])
 
-        def store(label: str, tables: Tables) -> None:
-            jobs[label].market.forget()
-            draft.add(tables)
-
         plans = [plan_with_rows(samples[label], job, options) for label, job in jobs.items() if label not in finished]
-        with progress("Analysing", sum(len(plan.graph) for plan in plans)) as advance:
+        with progress("Analysing", sum(len(plan.graph) for plan in plans)) as advance, draft.batches() as add:
+
+            def store(label: str, tables: Tables) -> None:
+                jobs[label].market.forget()
+                add(tables)
+
             runner(plans, store, advance)
 
         found = caveats.of_results(draft.db, options.residents)

@@ -1,8 +1,10 @@
 """A quick proof of how many vertices a set can hold if no two of them may clash."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from wbc_dask.solvers.arrays import Ids, Relation
+from wbc_dask.solvers.arrays import Ids, Relation, compiled
 
 ROUNDS = 12
 
@@ -23,14 +25,25 @@ def clashing_groups(clashes: Relation) -> list[Ids]:
 
 
 def _first_fit(clashes: Relation, order: Ids) -> list[Ids]:
-    """Fill one group at a time, which gives each vertex the first group that it can join."""
-    groups, waiting = [], np.ones(len(clashes), bool)
-    while len(order):
-        group, able = [], order
-        while len(able):
-            group.append(able[0])
-            able = able[1:][clashes[able[0]][able[1:]]]
-        groups.append(np.array(group))
-        waiting[group] = False
-        order = order[waiting[order]]
-    return groups
+    """Give each vertex in turn the first group that it can join."""
+    grouped, ends = _fill_groups(np.ascontiguousarray(clashes), order)
+    return [grouped[start:end] for start, end in pairwise([0, *ends.tolist()])]
+
+
+@compiled
+def _fill_groups(clashes: Relation, order: Ids) -> tuple[Ids, Ids]:
+    """Filling one group at a time comes to the same. Gives the vertices by group, and where each group ends."""
+    waiting, grouped, ends = order.copy(), np.empty_like(order), np.empty_like(order)
+    left, placed, groups = len(order), 0, 0
+    while left:
+        start, passed_over = placed, 0
+        for vertex in waiting[:left]:
+            member = start
+            while member < placed and clashes[grouped[member], vertex]:
+                member += 1
+            if member == placed:
+                grouped[placed], placed = vertex, placed + 1
+            else:
+                waiting[passed_over], passed_over = vertex, passed_over + 1
+        left, ends[groups], groups = passed_over, placed, groups + 1
+    return grouped, ends[:groups]

@@ -1,7 +1,10 @@
-"""Writing results into a draft, one transaction a sample, which replaces the earlier results when whole."""
+"""Writing results into a draft, whole samples at a time, which replaces the earlier results when whole."""
 
+import math
 import shutil
-from collections.abc import Iterator
+import sys
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -16,6 +19,7 @@ ROW_GROUP = 2048  # rows are long lists, and a checkpoint writes the last group 
 LEAST_MEMORY = 96_000_000
 SCRIPTS = ("tables", "baskets", "bounds", "indices", "appraisal", "yardsticks")
 MATRICES = ("internal.edges", "internal.bilateral", "internal.bounds", "internal.baskets")
+BATCH_SECONDS, BATCH_BYTES = 1.0, 15_000_000
 WORTH_FILLING = 400_000  # bytes
 
 
@@ -54,6 +58,29 @@ class Draft:
                 self.db.execute(f"insert into {table} by name from new_rows")
             self.db.unregister("new_rows")
             self.db.commit()
+
+    @contextmanager
+    def batches(self) -> Iterator[Callable[[Tables], None]]:
+        """A function like ``add``. Small samples that come in quick succession share a transaction, whose fixed
+        cost is most of theirs. Whatever ends the block, those that wait are added if they can be."""
+        waiting, last = list[Tables](), -math.inf
+
+        def flush() -> None:
+            nonlocal last
+            batch, waiting[:] = Tables(part for tables in waiting for part in tables.rows.items()), []
+            if batch.rows:
+                self.add(batch)
+            last = time.monotonic()
+
+        def add(tables: Tables) -> None:
+            waiting.append(tables)
+            if time.monotonic() - last > BATCH_SECONDS or sum(map(sys.getsizeof, waiting)) > BATCH_BYTES:
+                flush()
+
+        try:
+            yield add
+        finally:
+            flush()
 
     def close_run(self, notices: list[str], **run: object) -> None:
         """Record how the run went."""
