@@ -9,6 +9,7 @@ it is 1 over the cheapest path from i to h. The lower bound is the least cost of
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Literal
@@ -96,6 +97,23 @@ class Consumer(Derived, ABC):
         )
         least, effort = family.solve(np.ones((1, relatives.shape[1])))
         return Patch("upper", np.array([outsider]), partners, dearest / least, effort)
+
+    def budget_maxima(self, outsiders: Ids, partner: int) -> Vector:
+        """``budget_maximum`` of many outsiders for one partner, in one family that has room for every hub row."""
+        relatives = self.market.prices[partner] / self.market.prices[outsiders]
+        dearest, table = relatives.max(axis=1), np.ones((len(self.members) + 1, relatives.shape[1]))
+
+        def tables() -> Iterator[Matrix]:
+            for outsider, own in zip(outsiders.tolist(), relatives / dearest[:, None], strict=True):
+                _, margins = self.restrictions(outsider)
+                table[: len(margins)], table[len(margins) : -1], table[-1] = margins, 1.0, own  # ones restrict nothing
+                yield table
+
+        family = Family(table, np.zeros((1, len(self.members))), np.array([len(self.members)]))
+        maxima = dearest / np.array([least.item() for least in family.solve_in_turn(tables(), np.ones_like(table[:1]))])
+        for place in np.flatnonzero(np.isnan(maxima)):
+            maxima[place] = self.budget_maximum(outsiders[place], np.array([partner])).values.item()
+        return np.where(outsiders == partner, 1.0, maxima)
 
     def _rows(self, budgets: Matrix) -> Ids:
         """The countries as a family's rows: the hub's, like ones together, and then the outsiders."""

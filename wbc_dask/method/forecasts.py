@@ -46,7 +46,7 @@ def value_outsiders(consumer: Consumer, base: int, seconds: float) -> Outsiders:
 
 def value_separately(consumer: Consumer, base: int, outsiders: Ids) -> Separately:
     """Some outsiders' upper bounds and, under general tastes, their forecasts."""
-    upper = np.array([consumer.budget_maximum(o, np.array([base])).values.item() for o in outsiders.tolist()])
+    upper = consumer.budget_maxima(outsiders, base)
     forecasts = choices.alone(consumer, base, outsiders) if isinstance(consumer, GeneralConsumer) else []
     return Separately(outsiders, upper, forecasts)
 

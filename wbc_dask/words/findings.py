@@ -1,5 +1,7 @@
 """A sample's findings as labelled lines, the answer first. The summary and the report both open with them."""
 
+from collections import defaultdict
+
 from wbc_dask.errors import counted, listing
 from wbc_dask.words import firmness, one_country
 from wbc_dask.words.facts import Facts, Row, with_article
@@ -91,15 +93,26 @@ class Findings(Facts):
         who = "One consumer" if tastes == "general" else "One consumer whose budget shares do not change with income"
         if not outsiders:
             return f"Yes. {who} could have chosen the baskets of all {total:,} {plural}."
-        if self.one_country(sample):
-            outsiders = [spans(int(name.rpartition(" ")[2]) for name in outsiders)]
+        which = self._pooled_outsiders(outsiders, self.one_country(sample)) if sample == "pooled" else named(outsiders)
         answer = "Yes, but you named a smaller hub." if found["consistent"] else "Not for all."
         share = "" if self.one_country(sample) else f", with {part(found['output_share'])} of the spending"
         share += " per head" * bool(share and found["population_share"] is None)
         return (
             f"{answer} {who} could have chosen the baskets of {size:,} of the {total:,} {plural}{_how_found(found)}. "
-            f"They are called the hub{share}. Outside it: {named(outsiders)}."
+            f"They are called the hub{share}. Outside it: {which}."
         )
+
+    @staticmethod
+    def _pooled_outsiders(names: list[str], one_country: bool) -> str:
+        """By country, those with the most years first."""
+        years = defaultdict(list)
+        for place, _, year in (name.rpartition(" ") for name in names):
+            years[place].append(int(year))
+        if one_country:
+            return spans(*years.values())
+        ranked = sorted(years, key=lambda place: (-len(years[place]), place))
+        shown = [f"{p} ({years[p][0] if len(years[p]) == 1 else counted(len(years[p]), 'year')})" for p in ranked]
+        return named(shown, 5) + " economies" * (len(shown) > 5)
 
     def _indices(self, sample: str, tastes: str) -> str:
         geks = self.by_method("appraisal", sample, tastes)["geks"]
