@@ -98,11 +98,9 @@ class Database:
 
     def tables(self) -> list[str]:
         """The public tables that this file has."""
-        query = (
-            "select table_name from information_schema.tables where table_catalog = 'results' and table_schema = 'main'"
-        )
-        present = set(self.column(query))
-        return [name for name in schema.comments() if name in present]
+        stored = self.column("select table_name from duckdb_tables() where database_name = 'results'")
+        public = (name for name in schema.comments() if name != "shared" and not name.startswith("internal."))
+        return [name for name in public if name in stored or name not in schema.STRESS_TABLES]
 
     def table_name(self, name: str) -> str:
         """The name, if it is a table's, and so safe in SQL."""

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from itertools import chain, islice
 
 import numpy as np
@@ -171,6 +172,7 @@ def plain(cell: str) -> str:
     return re.sub(r"^(\d+)\.0$", r"\1", " ".join(re.sub("[\x01\ufeff\u200b]", "", cell).split()))
 
 
+@lru_cache(maxsize=4096)
 def word(cell: str) -> str:
     """A header in a form that ignores case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", plain(cell).casefold())
