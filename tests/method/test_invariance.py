@@ -1,6 +1,5 @@
 """No result depends on the order of rows, on units, or on how the work is cut and where it runs."""
 
-from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
@@ -18,8 +17,7 @@ def case(request):
     seed, size, workers = request.param
     data = simulate(20, 5, noise=1.0, seed=seed).tidy()
     results = wbc.run(data, workers=1)
-    tables = SimpleNamespace(table=cache(results.table), sql=results.sql)
-    return SimpleNamespace(data=data, results=tables, seed=seed, size=size, workers=workers)
+    return SimpleNamespace(data=data, results=results, seed=seed, size=size, workers=workers)
 
 
 def test_the_order_of_rows_changes_no_bit(case):
