@@ -4,7 +4,6 @@ from pathlib import Path
 
 from benchmarks.kernel import consumer_of, kernel_seconds, linprog_seconds
 from benchmarks.measure import icp_files, show, simulated_file, simulated_market, wbc
-from benchmarks.pooled import persistent_file
 from wbc_dask import open_results
 from wbc_dask.store.database import Database
 from wbc_dask.store.restore import restore
@@ -54,7 +53,7 @@ def pooled(folder: Path) -> None:
     """ten years pooled: 1,730 x 114"""
 
     def run(years: int, *options: str) -> tuple[float, float, float]:
-        cost = wbc("run", persistent_file(folder, years), "--pool", *options, "--no-report", "-o", folder)
+        cost = wbc("run", simulated_file(folder, 173, years), "--pool", *options, "--no-report", "-o", folder)
         stored = Database(folder)
         lps = stored.column("select lps from run")[0]
         return cost.seconds, cost.gigabytes, stored.column("select analysis_seconds from run")[0] / lps

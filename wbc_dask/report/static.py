@@ -4,6 +4,7 @@ Each figure is drawn once. A year adds only its data, which the page puts into t
 """
 
 import json
+from concurrent.futures import Future, ThreadPoolExecutor
 from copy import copy
 from html import escape
 from itertools import product
@@ -26,10 +27,10 @@ SCRIPTS = ("tools.js", "figures.js", "report.js")
 
 def write_report(database: Database, file: Path) -> None:
     """Store every page for every year and kind of tastes."""
-    with database.connection():
+    with database.connection(), ThreadPoolExecutor(1) as packer:
         study = Study(database)
         pages, years = catalogue.pages(study), study.years[::-1]
-        shelf = _Shelf({name: make for page in pages.values() for name, make in page.items()})
+        shelf = _Shelf({name: make for page in pages.values() for name, make in page.items()}, packer)
         with progress("Drawing the report", len(years) * len(database.tastes)) as advance:
             for year, tastes in product(years, database.tastes):
                 shelf.add(f"{year}|{tastes}", View.of(study, year, tastes))
@@ -37,7 +38,8 @@ def write_report(database: Database, file: Path) -> None:
         data = {
             "pages": {title: list(page) for title, page in pages.items()},
             "views": shelf.views,
-            "parcels": shelf.parcels | {"drawings": shelf.drawings.parcel.packed()},
+            "parcels": {key: packed.result() for key, packed in shelf.parcels.items()}
+            | {"drawings": shelf.drawings.parcel.packed()},
             "names": list(study.names.items()) if len(study.names) > 1 else [],
             "hint": markup.EXAMPLE,
         }
@@ -63,10 +65,10 @@ def write_report(database: Database, file: Path) -> None:
 class _Shelf:
     """A parcel for each view, holding the exhibits that no earlier view shares with it."""
 
-    def __init__(self, exhibits: catalogue.Page) -> None:
-        self.exhibits, self.drawings = exhibits, packing.Drawings()
+    def __init__(self, exhibits: catalogue.Page, packer: ThreadPoolExecutor) -> None:
+        self.exhibits, self.drawings, self._packer = exhibits, packing.Drawings(), packer
         self.views: dict[str, dict[str, Any]] = {}
-        self.parcels: dict[str, str] = {}
+        self.parcels: dict[str, Future[str]] = {}
         self._homes: dict[tuple[object, ...], str] = {}
 
     def add(self, key: str, view: View) -> None:
@@ -83,7 +85,7 @@ class _Shelf:
                 parcel.contents[name] = self._card(name, view, parcel)
         words = view.study.once((view.sample, view.tastes), lambda: (markup.lead(view), markup.opening(view)))
         parcel.contents["lead"], parcel.contents["opening"] = words
-        self.parcels[key] = parcel.packed()
+        self.parcels[key] = self._packer.submit(parcel.packed)  # compressed while the next is made
         methods = [[method, method_name(method)] for method in view.methods]
         self.views[key] = {"elsewhere": elsewhere, "methods": methods, "example": country_page.example(view)}
 
