@@ -17,7 +17,7 @@ from wbc_dask.solvers.arrays import Ids, Matrix
 from wbc_dask.solvers.digraph import as_mask
 from wbc_dask.solvers.highs import Deadline, Model
 
-ROUND_SHARE = 1 / 5
+ROUND_SHARE = 1 / 8
 """Of the time limit, for one round. A slower round means many conflicts, whose later rounds would not fit."""
 
 
