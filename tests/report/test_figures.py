@@ -2,6 +2,7 @@
 
 import gzip
 from pathlib import Path
+from types import SimpleNamespace
 
 import holoviews as hv
 import numpy as np
@@ -10,7 +11,7 @@ from browsing import ODD_CODE
 from pytest import approx
 
 import wbc_dask as wbc
-from wbc_dask.report import atlas, bounds_page, catalogue, drawing, packing, violations_page
+from wbc_dask.report import atlas, bounds_page, catalogue, drawing, living_page, packing, violations_page
 from wbc_dask.report.study import Study
 from wbc_dask.report.view import View
 
@@ -115,3 +116,9 @@ def test_every_exhibit_can_be_made_from_results_of_format_1(tmp_path):
     }
     assert made["living_standards"].chart and made["country_parity"].chart
     assert "wbc stress" in made["stress_power"].guide
+
+
+def test_countries_with_the_same_bounds_stand_in_their_revealed_order():
+    rows = {"code": np.array(list("ABCD")), "living_middle": np.array([5, 5 + 1e-14, 5, 2])}
+    view = SimpleNamespace(countries=rows | {"best_rank": np.array([1.0, 3, 2, 4])})
+    assert living_page.ranked(view)["code"].tolist() == list("DBCA")

@@ -18,7 +18,9 @@ TOTALS = "from world_living_standard"
 
 def ranked(view: View) -> Columns:
     """This year's countries from the lowest living standard, by the middle of its bounds."""
-    return chart.take(view.countries, np.argsort(view.countries["living_middle"], kind="stable"))
+    rows = view.countries
+    # Neighbours often share both bounds, and then the one that is revealed above the other comes later.
+    return chart.take(rows, np.lexsort((-rows["best_rank"], np.log(rows["living_middle"]).round(8))))
 
 
 def axis(view: View) -> Axis:
