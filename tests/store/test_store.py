@@ -17,10 +17,11 @@ from wbc_dask.store import folder
 from wbc_dask.store.outcomes import sample_tables
 
 STOP_AFTER_ONE_YEAR = """
-import os, sys
+import os, signal, sys
 from wbc_dask.cli import main
 from wbc_dask.store.writer import Draft
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job inherits it as ignored
 add = Draft.add
 def add_then_stop(self, tables):
     add(self, tables)
