@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.method import graph
@@ -14,12 +13,12 @@ from wbc_dask.method.job import Job
 from wbc_dask.method.market import Market
 from wbc_dask.options import Options
 from wbc_dask.runs.largest import largest_economy
-from wbc_dask.solvers.arrays import Ids, Mask, Vector
-from wbc_dask.sources.dataset import Sample
+from wbc_dask.solvers.arrays import Mask, Vector
+from wbc_dask.sources.countries import UNITED_STATES
+from wbc_dask.sources.dataset import Sample, years_of
 from wbc_dask.store.restore import Restored
 
 RESERVED_NAMES = (*METHODS, "exchange_rate", "official", "gss", "afriat")
-UNITED_STATES = ("USA", "US", "UNITED STATES")
 
 
 def tastes_of(options: Options) -> list[str]:
@@ -50,14 +49,6 @@ def _market(sample: Sample) -> Market:
     return Market(sample.prices, sample.quantities, sample.population)
 
 
-def _years(countries: pd.DataFrame) -> list[tuple[int | None, Ids]]:
-    """Each year of a sample, with the positions of its countries."""
-    years = countries["year"].to_numpy(float, na_value=np.nan)
-    if np.isnan(years).all():
-        return [(None, np.arange(len(countries)))]
-    return [(int(year), np.flatnonzero(years == year)) for year in np.unique(years)]
-
-
 def _job(sample: Sample, options: Options, base: str) -> Job:
     bases = np.flatnonzero(_matches(sample, base))
     if not len(bases):
@@ -76,7 +67,7 @@ def _assemble(sample: Sample | Restored, market: Market, given: dict[str, Vector
     return Job(
         market=market,
         given=given,
-        years=_years(sample.countries),
+        years=years_of(sample.countries),
         base=base,
         keep=named,
         named_hub=named if options.hub else None,

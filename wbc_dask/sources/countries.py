@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection
 from functools import cache, lru_cache
 
+UNITED_STATES = ("USA", "US", "UNITED STATES")
 SHORT = {"st": "saint", "rep": "republic", "dem": "democratic", "fed": "federated", "sts": "states", "is": "islands"}
 FILLERS = {"the", "of", "and", "incl", "including"}
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from wbc_dask.solvers.arrays import Matrix, Vector
+from wbc_dask.solvers.arrays import Ids, Matrix, Vector
 
 
 @dataclass(frozen=True)
@@ -56,3 +56,11 @@ class Dataset:
     unread: list[str] = field(default_factory=list)  # tables of no known layout, beside others that have one
     checksums: dict[str, str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+
+
+def years_of(countries: pd.DataFrame) -> list[tuple[int | None, Ids]]:
+    """Each year of a sample, with the positions of its countries."""
+    years = countries["year"].to_numpy(float, na_value=np.nan)
+    if np.isnan(years).all():
+        return [(None, np.arange(len(countries)))]
+    return [(int(year), np.flatnonzero(years == year)) for year in np.unique(years)]

@@ -6,12 +6,11 @@ import threading
 from functools import lru_cache
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from wbc_dask.method import analysis, living
 from wbc_dask.method.bounds import CONSUMERS
+from wbc_dask.sources.dataset import years_of
 from wbc_dask.store import folder, schema
 from wbc_dask.store.database import Database
 from wbc_dask.store.outcomes import yardstick_rows
@@ -69,10 +68,7 @@ def _from_format_1(stored: Database, sample: Restored, tastes: str, draft: Draft
         str(method): own["real_expenditure"].reindex(sample.codes).to_numpy(float)
         for method, own in parities.groupby("method", sort=False)
     }
-    years = [
-        (None if pd.isna(year) else int(year), np.asarray(own.index))
-        for year, own in sample.countries.groupby("year", dropna=False)
-    ]
+    years = years_of(sample.countries)
 
     above = living.revealed_above(CONSUMERS[tastes](market, hub))
     found = analysis.yardsticks_of(market, sample.base, years, indices, hub, above, lower, upper, real)

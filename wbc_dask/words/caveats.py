@@ -43,7 +43,7 @@ def of_results(db: DuckDBPyConnection, residents: bool) -> list[str]:
                 "budget use them. --time-limit allows more time."
             ].append(sample)
 
-    for sample, notice in _coverage(db, residents):
+    for sample, notice in () if residents else _coverage(db):
         found[notice].append(sample)
 
     query = "select sample, list(distinct method) from internal.tallies group by sample order by sample"
@@ -58,14 +58,14 @@ def of_results(db: DuckDBPyConnection, residents: bool) -> list[str]:
     return [f"{listing(labels, 4)}: {notice}" if len(samples) > 1 else notice for notice, labels in found.items()]
 
 
-def _coverage(db: DuckDBPyConnection, residents: bool) -> Iterator[tuple[str, str]]:
+def _coverage(db: DuckDBPyConnection) -> Iterator[tuple[str, str]]:
     """One notice for all samples, where the goods add up to much more or less than residents consume."""
     query = """select sample, name, coverage, not member
         from countries join hub using (sample, country)
         where abs(coverage - 1) > ? and tastes = (select min(tastes) from hub)
         order by abs(coverage - 1) desc, country"""
     rows = db.execute(query, [COVERAGE_GAP]).fetchall()
-    if residents or not rows:
+    if not rows:
         return
     furthest = dict[str, float]()
     for _, name, coverage, _ in rows:

@@ -7,11 +7,12 @@ from typing import Any
 
 import pandas as pd
 
+from wbc_dask.sources.countries import UNITED_STATES
+from wbc_dask.sources.countries import name as iso_name
 from wbc_dask.store.database import Database
 
 Row = dict[str, Any]
 WORLD_COUNTRIES, WORLD_PEOPLE = 100, 3e9  # a sample with fewer is not called the world
-UNITED_STATES = {"USA", "US", "UNITED STATES"}
 TAKES_THE = re.compile(
     r"United .*|Netherlands|Philippines|Maldives|[\w ]+ (Republic|Islands|Federation)|District of .*"
 )
@@ -94,7 +95,7 @@ class Facts:
         """The name of a country's currency; by default the base's."""
         country = country or self.base(sample)
         place = self.place(sample, country)
-        if self._all_in_dollars or UNITED_STATES & {place.upper(), _bare(sample, country).upper()}:
+        if self._all_in_dollars or {place.upper(), _bare(sample, country).upper()}.intersection(UNITED_STATES):
             return "US dollars"
         return f"{with_article(place)}'{'' if place.endswith('s') else 's'} money"
 
@@ -131,10 +132,10 @@ class Facts:
             return names
         import pycountry
 
-        known = {code: country for code in unnamed | names.keys() if (country := pycountry.countries.get(alpha_3=code))}
-        if len(known.keys() & names.keys()) < 0.9 * len(names):
+        known = {code for code in unnamed | names.keys() if pycountry.countries.get(alpha_3=code)}
+        if len(known & names.keys()) < 0.9 * len(names):
             return names
-        return names | {code: getattr(known[code], "common_name", known[code].name) for code in unnamed & known.keys()}
+        return names | {code: iso_name(code) for code in unnamed & known}
 
 
 def with_article(place: str) -> str:
