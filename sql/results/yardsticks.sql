@@ -11,7 +11,7 @@ create table world_living_standard (
     sample varchar, tastes varchar, year integer, output_low double, output double, output_high double, gini double
 );
 create table internal.greedy_limits (sample varchar, tastes varchar, most integer);
-create table internal.revealed (sample varchar, tastes varchar, better varchar, above boolean[]);
+create table internal.revealed (sample varchar, tastes varchar, better varchar, above bit);
 create table internal.year_tallies (
     sample varchar, tastes varchar, method varchar, year integer, pairs bigint, above bigint, below bigint,
     excess double
@@ -19,10 +19,12 @@ create table internal.year_tallies (
 
 create view revealed as
 with pairs as (
-    select sample, tastes, better, unnest(countries) as worse, unnest(above) as is_above
+    select
+        sample, tastes, better, unnest(countries) as worse, above,
+        generate_subscripts(countries, 1)::integer - 1 as place
     from internal.revealed join internal.axes using (sample)
 )
-select sample, tastes, better, worse from pairs where is_above;
+select sample, tastes, better, worse from pairs where get_bit(above, place) = 1;
 
 -- A sample of one year has no other pairs than those within it, so only a pool has tallies by year.
 create view appraisal_by_year as

@@ -165,7 +165,7 @@ def yardstick_rows(codes: pa.Array, hub: Mask, yardsticks: Yardsticks, methods: 
     )
     above = np.zeros((len(living.above), len(hub)), bool)
     above[:, hub] = living.above
-    yield rows("internal.revealed", better=codes.filter(hub), above=above)
+    yield rows("internal.revealed", better=codes.filter(hub), above=[*map(bytes, np.packbits(above, axis=1))])
     pairs, wrong = zip(*living.reversals.values(), strict=True)
     yield rows("reversals", method=list(living.reversals), pairs=pairs, reversed=wrong)
     for year, (low, middle, high, gini) in living.totals.items():
