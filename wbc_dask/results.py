@@ -39,12 +39,13 @@ class Results:
 
     def table(self, name: str, *, lazy: bool = False) -> Any:
         """A table as a pandas DataFrame or, with ``lazy``, as a Dask DataFrame."""
-        name = self._database.table_name(name)
-        if lazy:
-            from wbc_dask.store.lazy import lazy_table
+        with self._database.connection():
+            name = self._database.table_name(name)
+            if not lazy:
+                return self._database.frame(f"from {name}")
+        from wbc_dask.store.lazy import lazy_table
 
-            return lazy_table(self._database, name)
-        return self._database.frame(f"from {name}")
+        return lazy_table(self._database, name)
 
     def sql(self, query: str, parameters: Sequence[object] | None = None) -> pd.DataFrame:
         """The result of a read-only query, with ``parameters`` in the place of each ``?``."""

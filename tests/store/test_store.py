@@ -9,12 +9,14 @@ import time
 from contextlib import contextmanager
 
 import duckdb
+import psutil
 import pytest
 from helpers import assert_same
 
 import wbc_dask as wbc
 from wbc_dask.store import folder
 from wbc_dask.store.outcomes import sample_tables
+from wbc_dask.store.queries import scratch
 
 STOP_AFTER_ONE_YEAR = """
 import os, signal, sys
@@ -126,6 +128,23 @@ def test_an_open_reader_or_writer_gets_a_message(earlier, command):
     with duckdb.connect(out / "results.duckdb", read_only=True):
         assert "is open in another program" in command(*arguments, status=2).stderr
     assert untouched()
+
+
+def test_no_file_stays_open_after_a_query_even_one_that_fails(small_copy):
+    results = wbc.open_results(small_copy)
+    with pytest.raises(wbc.WbcError, match="The query"):
+        results.sql("from absent")
+    assert len(results.table("hub")) == 48
+    assert not [file for file in psutil.Process().open_files() if str(small_copy) in file.path]
+
+
+def test_a_database_in_memory_starts_empty_and_leaves_nothing_that_it_spilled(tmp_path):
+    for rows in (1, 8_000_000, 1):
+        with scratch(temp_directory=tmp_path, memory_limit="40MB", threads=1) as db:
+            assert db.execute("select getvariable('seen')").fetchall() == [(None,)]
+            db.execute(f"set variable seen = true; create table numbers as from range({rows})")
+            assert any(tmp_path.iterdir()) == (rows > 1)
+        assert not any(tmp_path.iterdir())
 
 
 def test_replaced_results_are_not_passed_off_as_the_old_ones(earlier, command):

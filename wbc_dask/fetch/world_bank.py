@@ -6,7 +6,7 @@ from pathlib import Path
 from wbc_dask.fetch.download import Download, Lacking, Publisher, fetch_all
 from wbc_dask.sources.layouts import api
 from wbc_dask.store.folder import writing
-from wbc_dask.store.queries import connect, script
+from wbc_dask.store.queries import run_script, scratch
 
 WORLD_BANK = Publisher("https://api.worldbank.org/v2", "download an export from DataBank")
 PATH = "/sources/{source}/classification/all/country/all/series/{code}/time/YR{year}/data"
@@ -23,8 +23,8 @@ def fetch(edition: str, folder: Path, api_url: str | None = None) -> int:
     into 12, so every series must come.
     """
     source, year = EDITIONS[edition]
-    with connect() as db:
-        db.execute(script("ingest/icp"))
+    with scratch() as db:
+        run_script(db, "ingest/icp")
         query = "select good from partitions group by good order by bool_or(goods_set = 'icp-12') desc, good"
         series = [AGGREGATE, *(good for (good,) in db.execute(query).fetchall())]
 

@@ -14,7 +14,7 @@ from wbc_dask.sources.grids import grids
 from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.notices import Notices
 from wbc_dask.sources.raw import Loader
-from wbc_dask.store.queries import script
+from wbc_dask.store.queries import run_script, script
 
 Shortfall = Callable[[Intake, int], str]
 
@@ -83,7 +83,7 @@ class Batch:
 
     def _run(self, *steps: str) -> None:
         for step in steps:
-            self.db.execute(script(f"ingest/{step}"))
+            run_script(self.db, f"ingest/{step}")
 
     def _refusal(self, year: int, cause: str) -> WbcError:
         return WbcError(f"{shortfalls.origin(self.intake, year)}: {cause}")

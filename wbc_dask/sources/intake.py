@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from wbc_dask.sources.dataset import Dataset, Source
 from wbc_dask.sources.files.sheet import Sheet
 from wbc_dask.sources.notices import Notices
-from wbc_dask.store.queries import script
+from wbc_dask.store.queries import run_script
 
 
 class Publisher(Protocol):
@@ -28,8 +28,8 @@ class Intake:
         self.db, self.dataset, self.notices = db, dataset, Notices()
         self.units: dict[int | None, str] = {}
         self.population_advice = ""
-        db.execute(script("ingest/tables"))
-        db.execute(script("ingest/icp"))
+        run_script(db, "ingest/tables")
+        run_script(db, "ingest/icp")
 
     def source(self, place: str, layout: str, header: str = "value", unit: str = "row") -> int:
         """Number a table, whose values messages will place as ``place, row 12, column header``."""
@@ -52,7 +52,7 @@ class Intake:
         columns = """source::integer as source, "row", year::integer as year, country::varchar as country,
             name::varchar as name, good::varchar as good, good_name::varchar as good_name, measure, value"""
         self.db.execute(f"create temporary table added as select {columns} from ({query})")
-        self.db.execute(script("ingest/added"))
+        run_script(self.db, "ingest/added")
 
     def exclude(self, query: str) -> None:
         """Leave out countries or goods, by rows of year (null for all), kind, code and reason."""

@@ -14,12 +14,12 @@ from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources import chunks, limits
 from wbc_dask.sources.asking import values
 from wbc_dask.sources.dataset import Dataset, Source
-from wbc_dask.sources.files.opening import Input, Opener, explained
+from wbc_dask.sources.files.opening import Opener, Input, explained
 from wbc_dask.sources.files.sheet import Layout, Sheet, plain, texts
 from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.layouts import api, matrix
 from wbc_dask.sources.layouts.known import DATA_EXPECTED, DATA_LAYOUTS, PUBLISHERS, Recogniser
-from wbc_dask.store.queries import script
+from wbc_dask.store.queries import run_script
 
 
 class Loader:
@@ -123,7 +123,7 @@ class Loader:
     def _insert(self, step: str, source: int, name: str, table: pa.Table) -> None:
         if len(table):
             self.db.register(name, table)
-            self.db.execute(script(f"ingest/{step}"), {"source": source})
+            run_script(self.db, f"ingest/{step}", source=source)
             self.db.unregister(name)
 
     def _crowded(self, locations: chunks.Numbering) -> bool:
@@ -132,7 +132,7 @@ class Loader:
         return len(locations.known) > limits.COUNTRIES and values(self.db, query)[0] > limits.COUNTRIES
 
     def _check_limits(self, place: str) -> None:
-        self.db.execute(script("ingest/mentions"))
+        run_script(self.db, "ingest/mentions")
         limits.check_shape(place, *self.db.execute("from largest_year").fetchall()[0])
 
 

@@ -23,7 +23,7 @@ from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.layouts import tidy
 from wbc_dask.sources.notices import Notices
 from wbc_dask.sources.raw import Loader
-from wbc_dask.store.queries import connect, script
+from wbc_dask.store.queries import run_script, scratch
 
 LEAST_MEMORY = 160_000_000  # DuckDB's limit, past which the raw tables go to a temporary folder
 MEMORY_PER_FACT = 400  # bytes, for each value of the years in hand
@@ -43,7 +43,7 @@ def read(
     dataset = Dataset()
     with (
         tempfile.TemporaryDirectory(prefix="wbc-") as spill,
-        connect(temp_directory=spill, memory_limit=f"{LEAST_MEMORY}B", threads="1") as db,
+        scratch(temp_directory=spill, memory_limit=f"{LEAST_MEMORY}B", threads="1") as db,
         threadpool_limits(1, "blas"),  # on matrices this small, threads cost many times the work
     ):
         try:
@@ -64,7 +64,9 @@ def _unread(dataset: Dataset) -> list[str]:
     return [f"Not read, as no known layout: {listing(dataset.unread, 4)}."] if dataset.unread else []
 
 
-def _load(loader: Loader, inputs: Sequence[Input], indices: Mapping[str, Input], deflators: Input | None) -> None:
+def _load(
+    loader: Loader, inputs: Sequence[Input], indices: Mapping[str, Input], deflators: Input | None
+) -> None:
     for number, source in enumerate(inputs, 1):
         loader.load(source, "the DataFrame" if len(inputs) == 1 else f"DataFrame {number}")
     for name, source in indices.items():
@@ -79,7 +81,7 @@ def _load(loader: Loader, inputs: Sequence[Input], indices: Mapping[str, Input],
     dataset.notices += [
         f"{source.place}: columns not used: {listing(source.ignored)}." for source in dataset.sources if source.ignored
     ]
-    loader.db.execute(script("ingest/notation"))
+    run_script(loader.db, "ingest/notation")
     faults.check_notation(loader.db)
 
 
@@ -88,7 +90,7 @@ def _identify(intake: Intake, options: Options) -> None:
     listed = [] if isinstance(options.goods, str) else list(options.goods)
     intake.db.execute("set variable listed = ?::varchar[]", [listed])
     matching.match(intake, options.pool)
-    intake.db.execute(script("ingest/keys"))
+    run_script(intake.db, "ingest/keys")
     choosing.set_aside(intake, options)
 
 

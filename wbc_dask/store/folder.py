@@ -38,8 +38,8 @@ def check_not_open(file: Path) -> None:
     deadline = time.monotonic() + READER_SECONDS
     while file.exists():
         try:
-            with connect() as db:
-                db.execute(f"attach {literal(file)} as earlier")
+            with connect("results") as db:
+                db.execute(f"attach {literal(file)} as results")
             return
         except duckdb.Error as error:
             if not is_in_use(error):

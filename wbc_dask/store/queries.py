@@ -1,9 +1,16 @@
 """The SQL files that ship with the package, and connections to run them on."""
 
+import os
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.resources import files
 
 import duckdb
+
+_parsed: dict[str, list[duckdb.Statement]] = {}
+_idle: dict[tuple[object, ...], list[duckdb.DuckDBPyConnection]] = defaultdict(list)
 
 
 @cache
@@ -13,11 +20,47 @@ def script(name: str) -> str:
     return (files(f"wbc_dask.sql.{folder}") / f"{file}.sql").read_text(encoding="utf-8")
 
 
-def connect(**settings: str) -> duckdb.DuckDBPyConnection:
-    """An empty database in memory that downloads nothing and prints nothing."""
-    connection = duckdb.connect(config={"autoinstall_known_extensions": "false", **settings})
-    connection.execute("set enable_progress_bar = false")
-    return connection
+def run_script(db: duckdb.DuckDBPyConnection, name: str, **parameters: object) -> None:
+    """Run a file under ``sql/``, which is parsed only the first time."""
+    if name not in _parsed:
+        _parsed[name] = db.extract_statements(script(name))
+    for statement in _parsed[name]:
+        db.execute(statement, parameters)
+
+
+@contextmanager
+def connect(catalogue: str, **settings: object) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A connection that downloads nothing and prints nothing, to which the caller may attach a ``catalogue``.
+
+    Starting DuckDB takes longer than most queries. So afterwards the catalogue is detached, and the engine waits for
+    the next caller of the same kind. One that has failed, or has spilled to disk, is closed instead.
+    """
+    idle = _idle[os.getpid(), catalogue, *settings]  # a forked process lacks the threads of its parent's engines
+    try:
+        engine = idle.pop()
+    except IndexError:
+        engine = duckdb.connect(config={"autoinstall_known_extensions": False, "enable_external_file_cache": False})
+    try:
+        with engine.cursor() as db:
+            db.execute("set enable_progress_bar = false")
+            for name, value in settings.items():
+                db.execute(f"set {name} = {literal(value)}")
+            yield db
+    finally:
+        try:
+            engine.execute(f"detach database if exists {catalogue}")
+            engine.execute("reset temp_directory")  # refused once it has been used
+            idle.append(engine)
+        except duckdb.Error:
+            with suppress(duckdb.Error):  # closing checkpoints, which a full disk refuses; the log has it all
+                engine.close()
+
+
+@contextmanager
+def scratch(**settings: object) -> Iterator[duckdb.DuckDBPyConnection]:
+    """An empty database in memory."""
+    with connect("scratch", **settings) as db:
+        yield db.execute("attach ':memory:' as scratch; use scratch")
 
 
 def literal(text: object) -> str:

@@ -6,7 +6,7 @@ from importlib.resources import files
 
 from duckdb import DuckDBPyConnection
 
-from wbc_dask.store.queries import literal, script
+from wbc_dask.store.queries import literal, run_script
 
 FORMAT_VERSION = 2
 """Raise this, and add a step to ``upgrade.py``, when a stored table changes."""
@@ -33,7 +33,7 @@ def comments() -> dict[str, dict[str, str]]:
 def create(db: DuckDBPyConnection, *scripts: str) -> None:
     """Run scripts of ``sql/results``, and comment every table and column."""
     for name in scripts:
-        db.execute(script(f"results/{name}"))
+        run_script(db, f"results/{name}")
     columns = db.execute(
         """select if(schema_name = 'main', '', schema_name || '.') || table_name, column_name,
             table_oid in (select view_oid from duckdb_views())

@@ -17,6 +17,13 @@ from wbc_dask.store.rows import Tables, rows
 
 ROW_GROUP = 2048  # rows are long lists, and a checkpoint writes the last group again
 LEAST_MEMORY = 96_000_000
+# Compressing would save an eighth of the room at three times the cost, and vacuuming would write it all again.
+SETTINGS = {
+    "threads": 1,
+    "memory_limit": f"{LEAST_MEMORY}B",
+    "force_compression": "uncompressed",
+    "max_vacuum_tasks": 0,
+}
 SCRIPTS = ("tables", "baskets", "bounds", "indices", "appraisal", "yardsticks")
 MATRICES = ("internal.edges", "internal.bilateral", "internal.bounds", "internal.baskets")
 BATCH_SECONDS, BATCH_BYTES = 1.0, 15_000_000
@@ -26,11 +33,10 @@ WORTH_FILLING = 400_000  # bytes
 class Draft:
     """An unfinished results file."""
 
-    def __init__(self, target: Path, name: str) -> None:
-        self.file, self.target = target.with_name(name), target
-        self.db = connect(threads="1", memory_limit=f"{LEAST_MEMORY}B", temp_directory=f"{self.file}.tmp")
-        # Compressing would save an eighth of the room at three times the cost, and vacuuming would write it all again.
-        self.db.execute("set force_compression = 'uncompressed'; set max_vacuum_tasks = 0")
+    _empty = b""  # a file with the tables and no rows, which is many times quicker to copy than to make again
+
+    def __init__(self, db: duckdb.DuckDBPyConnection, file: Path, target: Path) -> None:
+        self.db, self.file, self.target = db, file, target
 
     def attach(self) -> None:
         """Open the draft, or create it."""
@@ -43,6 +49,20 @@ class Draft:
         for file in (self.file, Path(f"{self.file}.wal")):
             file.unlink(missing_ok=True)
 
+    def start(self, run_id: str) -> None:
+        """Open a new draft with empty tables, in the place of any other."""
+        self.discard()
+        if Draft._empty:
+            self.file.write_bytes(Draft._empty)
+        else:
+            self.attach()
+            self.db.begin()
+            schema.create(self.db, *SCRIPTS)
+            self.db.execute("commit; checkpoint results; use memory; detach results")
+            Draft._empty = self.file.read_bytes()
+        self.attach()
+        self.db.execute("insert into run (id) values (?)", [run_id])
+
     def finished_samples(self) -> set[str]:
         """The samples that the draft holds whole."""
         return {sample for (sample,) in self.db.execute("select sample from samples").fetchall()}
@@ -54,10 +74,11 @@ class Draft:
         with folder.writing(self.target.parent):
             self.db.begin()
             for table, data in tables.rows.items():
-                self.db.register("new_rows", _filled(data) if table in MATRICES else data)
-                self.db.execute(f"insert into {table} by name from new_rows")
-            self.db.unregister("new_rows")
+                self._insert(table, _filled(data) if table in MATRICES else data)
             self.db.commit()
+
+    def _insert(self, table: str, new_rows: pa.Table) -> None:
+        self.db.execute(f"insert into {table} by name from new_rows")  # DuckDB finds the variable by its name
 
     @contextmanager
     def batches(self) -> Iterator[Callable[[Tables], None]]:
@@ -107,12 +128,7 @@ def new_results(place: Path, run_id: str) -> Iterator[Draft]:
     with opened(place / schema.FILE_NAME, ".unfinished.duckdb") as draft:
         with folder.writing(place):
             if not _resumes(draft, run_id):
-                draft.discard()
-                draft.attach()
-                draft.db.begin()
-                schema.create(draft.db, *SCRIPTS)
-                draft.db.execute("insert into run (id) values (?)", [run_id])
-                draft.db.commit()
+                draft.start(run_id)
         yield draft
 
 
@@ -136,12 +152,9 @@ def stress_results(target: Path, current: Path) -> Iterator[Draft]:
 @contextmanager
 def opened(target: Path, name: str) -> Iterator[Draft]:
     """A draft of this name beside its target, not yet attached."""
-    draft = Draft(target, name)
-    try:
-        yield draft
-    finally:
-        with suppress(duckdb.Error):  # closing checkpoints, which a full disk refuses; the log has it all
-            draft.db.close()
+    file = target.with_name(name)
+    with connect("results", temp_directory=f"{file}.tmp", **SETTINGS) as db:
+        yield Draft(db, file, target)
 
 
 def _resumes(draft: Draft, run_id: str) -> bool:

@@ -11,7 +11,7 @@ from wbc_dask.sources.checks.faults import records, values
 from wbc_dask.sources.files.sheet import Sheet, plain
 from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.layouts import data_browser, programme_cells, sdmx, series
-from wbc_dask.store.queries import script
+from wbc_dask.store.queries import run_script
 
 BY_NAME = {data_set.name: data_set for data_set in series.DATA_SETS}
 FAULTS = {
@@ -52,10 +52,10 @@ class Programme:
         self.tables.clear()
         for name in list(tables):
             self.db.register(f"programme_{name}", tables.pop(name))
-        self.db.execute(script("ingest/programme_values"))
+        run_script(self.db, "ingest/programme_values")
         self.db.unregister("programme_cells")
         self._check_cells()
-        self.db.execute(script("ingest/programme"))
+        run_script(self.db, "ingest/programme")
         years = records(self.db, "from programme_years order by year")
         if not years:
             files = dict.fromkeys(place.partition(", sheet ")[0] for place, _ in self.places.values())
