@@ -11,7 +11,7 @@ Rows = tuple[str, pa.Table]
 
 
 class Tables:
-    """Rows by table, ready to insert. As a class of its own it travels by pickle, which copies no Arrow buffer."""
+    """Rows by table, ready to insert."""
 
     def __init__(self, parts: Iterable[Rows], sample: str | None = None) -> None:
         pieces = defaultdict(list)
