@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dask.system import CPU_COUNT
 
@@ -13,13 +13,16 @@ from wbc_dask.cluster import threads
 from wbc_dask.cluster.plan import Advance, Consume, Plan
 from wbc_dask.errors import WbcError
 
+if TYPE_CHECKING:
+    from wbc_dask.cluster.staff import Staff
+
 
 @dataclass(frozen=True)
 class Runner:
     """Where the work runs."""
 
     run: Callable[[Sequence[Plan], Consume, Advance], None]
-    worker_memory: Callable[[], float] | None = None  # the bytes of the largest worker; None on this machine's threads
+    staff: "Staff | None" = None  # a cluster's workers; None on this machine's threads
 
     def __call__(self, plans: Sequence[Plan], consume: Consume, advance: Advance) -> None:
         """Run the plans, several at once, and hand over each result as it comes."""
@@ -42,7 +45,7 @@ def runner_for(scheduler: str | None, workers: int | None, client: Any) -> Itera
     from wbc_dask.cluster import remote
 
     with remote.connected(scheduler, client) as staff:
-        yield Runner(partial(remote.run, staff), staff.most_memory)
+        yield Runner(partial(remote.run, staff), staff)
 
 
 def _current_client() -> Any:

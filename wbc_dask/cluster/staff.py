@@ -4,11 +4,12 @@ import math
 import pkgutil
 import time
 import uuid
+from collections.abc import Iterable
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from distributed import Client, Worker, WorkerPlugin
+from distributed import Client, Future, Worker, WorkerPlugin
 from threadpoolctl import threadpool_limits
 
 from wbc_dask.errors import WbcError, listing
@@ -74,8 +75,17 @@ class Staff:
 
     def most_memory(self) -> float:
         """The largest memory limit among the workers; infinite if one has none, or none has come yet."""
-        limits = self.client.run(_memory_limit, on_error="ignore").values()
-        return max((limit or math.inf for limit in limits), default=math.inf)
+        return max(self._memory_limits().values(), default=math.inf)
+
+    def send(self, values: Iterable[object]) -> list[Future]:
+        """Put values on the worker with the most memory, one at a time. They are lost if it is."""
+        limits = self._memory_limits()
+        worker = max(limits, key=limits.__getitem__)
+        return [self.client.scatter([value], workers=[worker], hash=False)[0] for value in values]
+
+    def _memory_limits(self) -> dict[str, float]:
+        limits = self.client.run(_memory_limit, on_error="ignore")
+        return {worker: limit or math.inf for worker, limit in limits.items()}
 
     def _waiting(self) -> str:
         return (

@@ -21,12 +21,12 @@ def check(label: str, countries: int, kinds_of_tastes: int, runner: Runner) -> N
         return
     from distributed.system import memory_limit  # which knows the limits of containers and batch jobs
 
-    if runner.worker_memory is None:
+    if runner.staff is None:
         places = [("this machine has", need, float(memory_limit()))]
     else:
         client = STORING_SHARE * need
         places = [
-            ("the largest worker has", need, runner.worker_memory()),
+            ("the largest worker has", need, runner.staff.most_memory()),
             ("this machine has", client, memory_limit()),
         ]
     for place, wanted, available in places:

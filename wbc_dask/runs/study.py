@@ -17,9 +17,9 @@ from wbc_dask.method.job import Job
 from wbc_dask.options import Options
 from wbc_dask.runs import memory
 from wbc_dask.runs.jobs import make_jobs, tastes_of
+from wbc_dask.runs.reading import read_input
 from wbc_dask.sources.dataset import Dataset, Sample
 from wbc_dask.sources.files.opening import Input
-from wbc_dask.sources.reading import read
 from wbc_dask.store import schema, writer
 from wbc_dask.store.outcomes import sample_tables
 from wbc_dask.store.rows import Tables
@@ -40,7 +40,7 @@ def study(
     """Write ``results.duckdb`` into a folder that the caller has claimed."""
     started, start = datetime.now(UTC).replace(tzinfo=None), time.perf_counter()
     with progress("Reading"):
-        dataset = read(inputs, options, indices, deflators)
+        dataset = read_input(inputs, options, indices, deflators, runner)
     samples = {sample.label: sample for sample in dataset.samples}
     largest = max(dataset.samples, key=lambda sample: len(sample.countries))
     memory.check(largest.label, len(largest.countries), len(tastes_of(options)), runner)

@@ -14,7 +14,7 @@ from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources import chunks, limits
 from wbc_dask.sources.asking import values
 from wbc_dask.sources.dataset import Dataset, Source
-from wbc_dask.sources.files.opening import Opener, Input, explained
+from wbc_dask.sources.files.opening import Opener, Readable, explained
 from wbc_dask.sources.files.sheet import Layout, Sheet, plain, texts
 from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.layouts import api, matrix
@@ -29,12 +29,12 @@ class Loader:
         self.intake, self.db, self.dataset = intake, intake.db, intake.dataset
         self.opener = Opener(self.dataset)
         self.publishers = [publisher(intake) for publisher in PUBLISHERS]
-        self._origins: dict[int, tuple[Input, str, Layout]] = {}
+        self._origins: dict[int, tuple[Readable, str, Layout]] = {}
         self._locations = 0
 
     def load(
         self,
-        source: Input,
+        source: Readable,
         label: str,
         layouts: Sequence[Recogniser] = DATA_LAYOUTS,
         expected: str = DATA_EXPECTED,

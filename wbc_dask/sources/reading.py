@@ -18,7 +18,7 @@ from wbc_dask.sources.checks import faults, shortfalls, twins
 from wbc_dask.sources.checks.shortfalls import Insufficient
 from wbc_dask.sources.dataset import Dataset, Sample
 from wbc_dask.sources.deflators import Deflators
-from wbc_dask.sources.files.opening import Input
+from wbc_dask.sources.files.opening import Readable
 from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.layouts import tidy
 from wbc_dask.sources.notices import Notices
@@ -32,10 +32,10 @@ OF_GOODS = "kind = 'good' and role in ('price', 'amount')"
 
 
 def read(
-    inputs: Sequence[Input],
+    inputs: Sequence[Readable],
     options: Options = Options(),  # noqa: B008  # frozen
-    indices: Mapping[str, Input] | None = None,
-    deflators: Input | None = None,
+    indices: Mapping[str, Readable] | None = None,
+    deflators: Readable | None = None,
 ) -> Dataset:
     """Read the inputs into one sample for each year, or one pooled sample."""
     if deflators is not None and not options.pool:
@@ -65,7 +65,7 @@ def _unread(dataset: Dataset) -> list[str]:
 
 
 def _load(
-    loader: Loader, inputs: Sequence[Input], indices: Mapping[str, Input], deflators: Input | None
+    loader: Loader, inputs: Sequence[Readable], indices: Mapping[str, Readable], deflators: Readable | None
 ) -> None:
     for number, source in enumerate(inputs, 1):
         loader.load(source, "the DataFrame" if len(inputs) == 1 else f"DataFrame {number}")

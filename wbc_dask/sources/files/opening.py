@@ -25,7 +25,20 @@ from wbc_dask.sources.files import frames, packing, stata, text, workbook
 from wbc_dask.sources.files.sheet import Sheet
 from wbc_dask.sources.layouts import api, jsonstat
 
+
+@dataclass(frozen=True)
+class Copied:
+    """A file or a folder of another machine, under the names that it has there."""
+
+    name: str
+    files: dict[str, Path]  # where the copy of each is
+
+    def __str__(self) -> str:
+        return self.name
+
+
 Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Readable: TypeAlias = Input | Copied
 UNFINISHED = ".unfinished"  # in a folder that holds a part of a download
 DAMAGED = (
     zipfile.BadZipFile,
@@ -64,33 +77,25 @@ class Opener:
     def __init__(self, dataset: Dataset) -> None:
         self.dataset, self.pages = dataset, api.Pages()
 
-    def open(self, source: Input, label: str = "the DataFrame") -> Iterator[File]:
+    def open(self, source: Readable, label: str = "the DataFrame") -> Iterator[File]:
         """The file itself, or those in a folder or a zip archive."""
         if frames.is_frame(source):
             frame = frames.in_memory(label, source)
             self.dataset.checksums[label] = frames.checksum(frame)
             yield File(label, iter([frames.from_frame(label, frame)]))
             return
-        if not isinstance(source, str | os.PathLike):
+        if not isinstance(source, str | os.PathLike | Copied):
             raise WbcError(f"A {type(source).__name__} is no input. Give a path, or a pandas or Dask DataFrame.")
-        root = Path(source)
-        paths = [root]
-        if root.is_dir():
-            for mark in root.rglob(UNFINISHED):
-                raise WbcError(
-                    f"{mark.parent}: its download did not finish, so it lacks some series. Give the same `wbc fetch` "
-                    f"again, or delete {mark} to use what is there."
-                )
-            paths = sorted(p for p in root.rglob("*") if p.is_file() and packing.wanted(p.relative_to(root)))
-        for path in paths:
-            with explained(str(path)), path.open("rb") as file:
-                limits.check_size(str(path), os.fstat(file.fileno()).st_size)
+        paths = source.files if isinstance(source, Copied) else {str(path): path for path in files_in(Path(source))}
+        for name, path in paths.items():
+            with explained(name), path.open("rb") as file:
+                limits.check_size(name, os.fstat(file.fileno()).st_size)
                 content: IO[bytes] = file if file.seekable() else io.BytesIO(file.read())
                 digest = hashlib.sha256()
                 while block := content.read(text.BLOCK):
                     digest.update(block)
-                self.dataset.checksums[str(path)] = digest.hexdigest()
-                for place, inner in packing.unpacked(str(path), content):
+                self.dataset.checksums[name] = digest.hexdigest()
+                for place, inner in packing.unpacked(name, content):
                     yield File(place, self._sheets(place, inner))
 
     def _sheets(self, place: str, file: IO[bytes]) -> Iterator[Sheet]:
@@ -118,6 +123,18 @@ class Opener:
                 yield jsonstat.CubeSheet(place, reply)
             else:
                 yield from api.sheets(place, reply, self.pages)
+
+
+def files_in(root: Path) -> list[Path]:
+    """The file itself, or those of a folder that may hold data."""
+    if not root.is_dir():
+        return [root]
+    for mark in root.rglob(UNFINISHED):
+        raise WbcError(
+            f"{mark.parent}: its download did not finish, so it lacks some series. Give the same `wbc fetch` "
+            f"again, or delete {mark} to use what is there."
+        )
+    return sorted(path for path in root.rglob("*") if path.is_file() and packing.wanted(path.relative_to(root)))
 
 
 @contextmanager

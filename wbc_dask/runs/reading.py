@@ -1,0 +1,84 @@
+"""Where a run reads its input. Large files are sent to a cluster's worker, which keeps the client light."""
+
+import os
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from wbc_dask.cluster.plan import Plan
+from wbc_dask.cluster.runner import Runner
+from wbc_dask.options import Options
+from wbc_dask.sources.dataset import Dataset
+from wbc_dask.sources.files.opening import Copied, Input, files_in
+from wbc_dask.sources.reading import read
+
+WORTH_SENDING = 20_000_000  # bytes; less is read in under a second
+MEMORY_PER_BYTE = 4  # the worker holds the bytes, and needs room to read them
+PIECE = 8_000_000  # bytes, so that the client never holds a whole file
+
+Piece = tuple[str, bytes]
+"""A file's name, and the next part of its content."""
+
+
+def read_input(
+    inputs: Sequence[Input], options: Options, indices: Mapping[str, Input], deflators: Input | None, runner: Runner
+) -> Dataset:
+    """The samples, from a worker if that is worthwhile.
+
+    Whatever fails there, the input is read here. So a lost worker costs only time, and a mistake gets the message
+    that it would get with no cluster.
+    """
+    with suppress(Exception):
+        if dataset := _from_a_worker(inputs, options, indices, deflators, runner):
+            return dataset
+    return read(inputs, options, indices, deflators)
+
+
+def _from_a_worker(
+    inputs: Sequence[Input], options: Options, indices: Mapping[str, Input], deflators: Input | None, runner: Runner
+) -> Dataset | None:
+    """Nothing, unless the input is large files and a worker is there. A mistake must not wait for a batch queue."""
+    sources = [*inputs, *indices.values(), *([] if deflators is None else [deflators])]
+    if not (runner.staff and runner.staff.threads and all(isinstance(one, str | os.PathLike) for one in sources)):
+        return None
+    contents = {str(source): [str(path) for path in files_in(Path(source))] for source in sources}
+    files = {name: Path(name) for names in contents.values() for name in names}
+    size = sum(path.stat().st_size for path in files.values())
+    if size < WORTH_SENDING or not all(map(Path.is_file, files.values())):  # a pipe can be read only once
+        return None
+    if MEMORY_PER_BYTE * size > runner.staff.most_memory():
+        return None
+
+    plan, found = Plan("input"), list[Dataset]()
+    names = [*map(str, inputs)], {name: str(file) for name, file in indices.items()}, deflators and str(deflators)
+    plan.add(_read_copies, contents, options, *names, *runner.staff.send(_pieces(files)))
+    runner([plan], lambda _, dataset: found.append(dataset), lambda _: None)
+    return found[0]
+
+
+def _pieces(files: Iterable[str]) -> Iterator[Piece]:
+    for name in files:
+        with Path(name).open("rb") as file:
+            yield name, file.read(PIECE)  # even of an empty file
+            while content := file.read(PIECE):
+                yield name, content
+
+
+def _read_copies(
+    contents: dict[str, list[str]],
+    options: Options,
+    inputs: list[str],
+    indices: dict[str, str],
+    deflators: str | None,
+    *pieces: Piece,
+) -> Dataset:
+    """The worker's task. ``contents`` has the names of each source's files."""
+    with tempfile.TemporaryDirectory(prefix="wbc-") as folder:
+        copies: dict[str, Path] = {}
+        for name, content in pieces:
+            with copies.setdefault(name, Path(folder, str(len(copies)))).open("ab") as copy:
+                copy.write(content)
+        sent = {source: Copied(source, {name: copies[name] for name in names}) for source, names in contents.items()}
+        own = {name: sent[source] for name, source in indices.items()}
+        return read([sent[source] for source in inputs], options, own, None if deflators is None else sent[deflators])
