@@ -1,13 +1,18 @@
+import gc
 import os
 import shutil
+from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import pytest
+import sharing
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 import wbc_dask as wbc
 from wbc_dask.cli import main
+from wbc_dask.runs import reading
 from wbc_dask.sources.simulated import simulate
 
 settings.register_profile(
@@ -18,6 +23,38 @@ settings.load_profile("seeded")
 
 if os.name == "nt":  # these need bash, or the signals and limits of Unix
     collect_ignore = ["cluster/test_cluster.py", "project/test_deploy.py", "store/test_store.py"]
+
+gc.set_threshold(100_000, 10, 10)  # as the command does
+SLOWEST_FIRST = ("pages", "test_cluster", "test_deploy")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A module's tests stay in one process, which makes their fixtures once. So do all that draw pages."""
+
+    def place(item):
+        if not (mark := item.get_closest_marker("xdist_group")):
+            item.add_marker(mark := pytest.mark.xdist_group(item.path.stem))
+        return (*SLOWEST_FIRST, mark.args[0]).index(mark.args[0])
+
+    items.sort(key=place)
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shared_reading():
+    """For whole runs. A test that calls ``read`` itself shares nothing."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(reading, "read", sharing.remembering(reading.read))
+        yield
+
+
+@pytest.fixture(scope="session")
+def sharing_drawings():
+    """A context in which reports take the drawings that others have made."""
+    from wbc_dask.report import packing
+
+    return partial(mock.patch.object, packing, "blank_figure", sharing.by_form(packing.blank_figure))
 
 
 @pytest.fixture(scope="session")
@@ -106,3 +143,15 @@ def small_copy(small_folder, tmp_path):
 def panel_run():
     """The shared results of ``panel``."""
     return wbc.run(_simulated(20, 3))
+
+
+@pytest.fixture(scope="session")
+def pooled_run():
+    """The shared results of ``panel`` as one pool."""
+    return wbc.run(_simulated(20, 3), pool=True)
+
+
+@pytest.fixture(scope="session")
+def pooled_general():
+    """The same under general tastes alone."""
+    return wbc.run(_simulated(20, 3), pool=True, tastes="general")

@@ -1,9 +1,10 @@
-"""The method written as plainly as possible, with one ``linprog`` call for each bound."""
+"""The method written as plainly as possible, with an LP for each bound that ``linprog`` solves."""
 
 from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.optimize import linprog
 
 TIE = 1e-9
@@ -42,9 +43,16 @@ def largest_sets(w, passes, keep=()):
 
 
 def least_cost(cost, prices, spending):
-    rows = prices / cost / spending[:, None]
-    unit = rows.max(axis=1).min()
-    return linprog(np.ones(len(cost)), -rows / unit, -np.ones(len(rows)), options=EXACT).fun / unit
+    return least_costs([cost], prices, spending)[0]
+
+
+def least_costs(costs, prices, spending):
+    """The LPs of several costs stand side by side in one, since a call takes far longer than solving them."""
+    blocks = [prices / cost / spending[:, None] for cost in costs]
+    units = np.array([rows.max(axis=1).min() for rows in blocks])
+    table = block_diag(*(rows / unit for rows, unit in zip(blocks, units, strict=True)))
+    found = linprog(np.ones(table.shape[1]), -table, -np.ones(len(table)), options=EXACT)
+    return found.x.reshape(len(costs), -1).sum(axis=1) / units
 
 
 def dearest(cost, own, income, prices, spending):
@@ -61,9 +69,9 @@ def can_outbid(p, m, country, others):
 
 def general_bounds(p, q, hub):
     m, worse = (p * q).sum(axis=1), reach(weights(p, q), hub)
-    lower, upper = np.empty((2, len(p), len(p)))
-    for i, j in np.ndindex(lower.shape):
-        lower[i, j] = least_cost(p[j], p[worse[i]], m[worse[i]]) / m[i]
+    lower = np.array([least_costs(p, p[worse[i]], m[worse[i]]) / m[i] for i in range(len(p))])
+    upper = np.empty_like(lower)
+    for i, j in np.ndindex(upper.shape):
         if hub[i]:
             upper[i, j] = (q[worse[:, i] & hub] @ p[j]).min() / m[i]
         else:
@@ -75,9 +83,7 @@ def homothetic_bounds(p, q, hub):
     paths = q @ p.T / (p * q).sum(axis=1)[:, None]
     for k in np.flatnonzero(hub):
         paths = np.minimum(paths, paths[:, [k]] * paths[k])
-    lower = np.empty((len(p), len(p)))
-    for i, j in np.ndindex(lower.shape):
-        lower[i, j] = least_cost(p[j], np.vstack([p[i], p[hub]]), np.r_[1, 1 / paths[hub, i]])
+    lower = np.array([least_costs(p, np.vstack([p[i], p[hub]]), np.r_[1, 1 / paths[hub, i]]) for i in range(len(p))])
     return lower, 1 / lower.T
 
 

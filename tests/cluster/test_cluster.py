@@ -31,7 +31,6 @@ from wbc_dask.store.writer import Draft
 ROOT = Path(__file__).parents[2]
 HOSTS = str(ROOT / "deploy/hosts.sh")
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-pytestmark = pytest.mark.xdist_group("cluster")
 
 
 def started(folder, *arguments, **variables):
@@ -58,6 +57,12 @@ def client(address):
     with Client(address, set_as_default=False, timeout=60) as connected:
         connected.wait_for_workers(2, timeout=120)
         yield connected
+
+
+@pytest.fixture(autouse=True)
+def quick_looks(monkeypatch):
+    monkeypatch.setattr(staff, "POLL_SECONDS", 0.2)
+    monkeypatch.setattr(remote, "POLL_SECONDS", 0.2)
 
 
 @pytest.fixture
@@ -151,8 +156,8 @@ def test_an_adaptive_cluster_runs_from_no_workers(small, small_run, caplog):
     assert_same(results, small_run, rtol=0)
 
 
-def test_the_same_seed_gives_the_same_stress_tables_on_any_workers(client, small):
-    local, remote_ = wbc.run(small), wbc.run(small)
+def test_the_same_seed_gives_the_same_stress_tables_on_any_workers(client, small_copy, tmp_path):
+    local, remote_ = map(wbc.open_results, (small_copy, shutil.copytree(small_copy, tmp_path / "other")))
     local.stress(draws=6, seed=5, workers=1)
     remote_.stress(draws=6, seed=5, client=client)
     assert_same(remote_, local, STRESS_TABLES, rtol=0)
@@ -236,8 +241,6 @@ def test_tls_works_for_workers_that_cannot_see_the_input_and_keeps_others_out(pa
     tls, out = {"WBC_TLS": str(tmp_path / "tls")}, tmp_path / "out"
     with scheduler(tmp_path, **tls) as (port, _), started(tmp_path, "workers", "127.0.0.1", port, 1, **tls):
         where = f"tls://127.0.0.1:{port}"
-        wait = f"from distributed import Client; Client({where!r}).wait_for_workers(1, 120)"
-        subprocess.run([HOSTS, "with", "python", "-c", wait], env=ENVIRONMENT | tls, check=True)
         # The input is a pipe into the client, so there is no file for a worker to see.
         run = [HOSTS, "with", "wbc", "run", "/dev/stdin", "--scheduler", where, "--no-report", "-o", out]
         subprocess.run(run, input=panel.to_csv(index=False).encode(), env=ENVIRONMENT | tls, check=True, timeout=300)
@@ -259,7 +262,7 @@ def test_an_unreachable_scheduler_gets_a_message(command, tmp_path, monkeypatch)
 
 def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, tmp_path, monkeypatch):
     monkeypatch.setattr(staff, "FIRST_WORKER_SECONDS", 0.5)
-    monkeypatch.setattr(staff, "NO_WORKER_SECONDS", 1)
+    monkeypatch.setattr(staff, "NO_WORKER_SECONDS", 0.2)
     fakes = {"older": "VERSION = '0.9'", "absent": "raise ModuleNotFoundError('wbc_dask')"}
     with scheduler(tmp_path) as (port, process), Client(f"tcp://127.0.0.1:{port}", set_as_default=False) as client:
         with pytest.raises(wbc.WbcError, match=r"has no workers, after .* minutes of waiting\. Start some"):
@@ -269,7 +272,7 @@ def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, 
             (tmp_path / name / "wbc_dask").mkdir(parents=True, exist_ok=True)
             (tmp_path / name / "wbc_dask/__init__.py").touch()
             (tmp_path / name / "wbc_dask/version.py").write_text(fakes[name])
-            return started(tmp_path, "workers", "127.0.0.1", port, 1, PYTHONPATH=str(tmp_path / name))
+            return started(tmp_path, "workers", "127.0.0.1", port, 1, "--no-nanny", PYTHONPATH=str(tmp_path / name))
 
         with start("older"), start("absent"):
             client.wait_for_workers(2, timeout=120)
@@ -290,7 +293,7 @@ def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, 
         plan.add(time.sleep, 60)
         while client.nthreads():
             time.sleep(0.1)
-        with started(tmp_path, "workers", "127.0.0.1", port, 1):
+        with started(tmp_path, "workers", "127.0.0.1", port, 1, "--no-nanny"):
             client.wait_for_workers(1, timeout=120)
             (deserted := staff.Staff(client)).check()
         with pytest.raises(wbc.WbcError, match="has had no workers"):

@@ -26,7 +26,6 @@ COMPOSE = yaml.safe_load((DEPLOY / "compose.yaml").read_text())
 CLUSTER, POLICY = yaml.safe_load_all((DEPLOY / "kubernetes.yaml").read_text())
 PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 OTHER_USER = 54321
-pytestmark = pytest.mark.xdist_group("deploy")
 
 OLD_OPENSSL = """#!/bin/sh
 case "$*" in req*" -CA "* | *-addext* | *-pkeyopt*) exit 1 ;; esac

@@ -23,17 +23,13 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-@pytest.fixture
-def results(small, tmp_path, monkeypatch):
-    """The files that the manual's examples name."""
-    monkeypatch.chdir(tmp_path)
+@pytest.mark.xdist_group("pages")
+def test_the_python_in_the_manual_runs(small, small_copy, monkeypatch, capsys, sharing_drawings):
+    monkeypatch.chdir(small_copy.parent)  # which then has the files that the manual's examples name
     small.to_csv("prices.csv", index=False)
-    return wbc.run(small, output="out", report=False)
-
-
-def test_the_python_in_the_manual_runs(results, capsys):
-    for page in PAGES:
-        exec("\n".join(blocks(page, "python")), {})
+    with sharing_drawings():
+        for page in PAGES:
+            exec("\n".join(blocks(page, "python")), {})
     printed = capsys.readouterr().out
     assert "24 economies" in printed and "upper_bound" in printed
 
@@ -46,7 +42,8 @@ def test_each_of_the_papers_figures_has_a_query_or_a_plot_that_gives_something(s
     assert names <= set(re.findall(r"`(\w+)`", text("report.md")))
 
 
-def test_the_manual_lists_every_table_and_column(results):
+def test_the_manual_lists_every_table_and_column(small_copy):
+    results = wbc.open_results(small_copy)
     results.stress(draws=1)
     listed = dict(re.findall(r"^\| `(\w+)` \| .* \| (.*) \|$", text("results.md"), re.MULTILINE))
     assert listed == {name: ", ".join(results.table(name)) for name in results.sql("show tables")["name"]}

@@ -1,13 +1,16 @@
 import json
 import runpy
-import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
+import distributed
 import holoviews as hv
 import layouts
 import pandas as pd
 import pytest
+
+from wbc_dask.cluster import remote  # noqa: F401  # before Client is replaced
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -42,10 +45,11 @@ def test_an_own_index(printed, small, tmp_path):
     assert "jevons" in printed("own_index.py", tmp_path / "data.csv")
 
 
-def test_a_panel_on_a_cluster(panel, tmp_path):
+def test_a_panel_on_a_cluster(printed, panel, tmp_path, monkeypatch):
+    in_this_process = partial(distributed.Client, processes=False, host="127.0.0.1", protocol="tcp")
+    monkeypatch.setattr(distributed, "Client", in_this_process)
     panel.to_csv(tmp_path / "panel.csv", index=False)
-    script = [sys.executable, EXAMPLES / "panel_on_cluster.py", tmp_path / "panel.csv"]
-    assert subprocess.check_output(script, text=True, timeout=300).count("2020") >= 2
+    assert printed("panel_on_cluster.py", tmp_path / "panel.csv").count("2020") >= 2
 
 
 def test_the_queries(icp):

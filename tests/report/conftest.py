@@ -29,13 +29,6 @@ def uneven(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def pooled(tmp_path_factory):
-    return wbc.run(
-        _years(20, 3, 0.9), pool=True, tastes="general", output=tmp_path_factory.mktemp("pool"), report=False
-    )
-
-
-@pytest.fixture(scope="session")
 def one_country(tmp_path_factory):
     data = _years(2, 12, 0.9).query("country == 'CHN'")
     return wbc.run(data, pool=True, tastes="general", output=tmp_path_factory.mktemp("one"), report=False)
@@ -49,11 +42,11 @@ def browser(needs):
         yield launched
 
 
-@pytest.fixture
-def page(browser):
-    """A page that may ask only for the address it was sent to, and may log no error."""
+@pytest.fixture(scope="module")
+def window(browser):
+    """A page that a module's tests share, since loading Bokeh takes seconds, and a list of what went wrong in it."""
     problems = []
-    with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
+    with browser.new_context() as context:
         opened = context.new_page()
         opened.set_default_timeout(60_000)
         opened.route(
@@ -62,5 +55,14 @@ def page(browser):
         opened.on("console", lambda message: message.type == "error" and problems.append(message.text))
         opened.on("pageerror", lambda error: problems.append(str(error)))
         opened.on("dialog", lambda dialog: problems.append("a script ran") or dialog.dismiss())
-        yield opened
+        yield opened, problems
+
+
+@pytest.fixture
+def page(window):
+    """A page that may ask only for the address it was sent to, and may log no error."""
+    opened, problems = window
+    problems.clear()
+    opened.set_viewport_size({"width": 1280, "height": 900})
+    yield opened
     assert problems == []

@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from wbc_dask.report.dashboard import Dashboard
 from wbc_dask.words.wording import number
 
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = pytest.mark.xdist_group("pages")
 
 
 @pytest.fixture(scope="module")

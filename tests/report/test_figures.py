@@ -15,6 +15,8 @@ from wbc_dask.report import atlas, bounds_page, catalogue, drawing, living_page,
 from wbc_dask.report.study import Study
 from wbc_dask.report.view import View
 
+pytestmark = pytest.mark.xdist_group("pages")
+
 
 def stored(results, column, table, where):
     return results.sql(
@@ -56,9 +58,9 @@ def test_the_map_fits_the_sample_without_overseas_parts():
     assert list(atlas.frame(["USA", "AUS"])) == list(atlas.WORLD)
 
 
-def test_the_heat_map_of_a_large_sample_is_thinned(pooled, monkeypatch):
+def test_the_heat_map_of_a_large_sample_is_thinned(pooled_general, monkeypatch):
     def square():
-        figure = violations_page.heatmap(View.of(Study(pooled._database), "2021", "general")).chart
+        figure = violations_page.heatmap(View.of(Study(pooled_general._database), "2021", "general")).chart
         return drawing.grid(figure.layers[0].columns), list(figure.layers[0].columns["names"])
 
     full, everyone = square()
@@ -69,13 +71,13 @@ def test_the_heat_map_of_a_large_sample_is_thinned(pooled, monkeypatch):
     assert thinned == approx(full[np.ix_(kept, kept)], nan_ok=True)
 
 
-def test_the_improvements_of_a_large_sample_rest_on_some_of_its_bases(pooled, monkeypatch):
+def test_the_improvements_of_a_large_sample_rest_on_some_of_its_bases(pooled_general, monkeypatch):
     def mean():
-        view = View.of(Study(pooled._database), "2021", "general")
+        view = View.of(Study(pooled_general._database), "2021", "general")
         exhibit = bounds_page.improvements(view)
         return exhibit.chart.layers[-1].columns["x"][-1], "about" in exhibit.title, view.everyone["code"]
 
-    pairs = pooled.table("improvements")
+    pairs = pooled_general.table("improvements")
     assert mean()[:2] == (approx(pairs.total.mean()), False)
     monkeypatch.setattr(bounds_page, "ALL_PAIRS_UP_TO", 59)
     monkeypatch.setattr(bounds_page, "MOST_BASES", 2)
@@ -83,9 +85,9 @@ def test_the_improvements_of_a_large_sample_rest_on_some_of_its_bases(pooled, mo
     assert says_so and found == approx(pairs.total[pairs.base.isin(codes[[0, -1]])].mean())
 
 
-def test_a_pool_gives_the_figures_of_any_of_its_years(pooled):
-    gini = pooled.sql("select gini from world where method = 'gss' and year = 2020").squeeze()
-    assert f"GSS: Gini {gini:.3f}" in [curve.label for curve in pooled.plot("lorenz", year=2020)]
+def test_a_pool_gives_the_figures_of_any_of_its_years(pooled_general):
+    gini = pooled_general.sql("select gini from world where method = 'gss' and year = 2020").squeeze()
+    assert f"GSS: Gini {gini:.3f}" in [curve.label for curve in pooled_general.plot("lorenz", year=2020)]
 
 
 def test_one_country_keeps_the_names_of_figures_that_its_report_leaves_out(one_country):

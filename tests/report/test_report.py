@@ -12,14 +12,23 @@ from pytest import approx
 
 from wbc_dask.words.wording import method_name, number
 
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = pytest.mark.xdist_group("pages")
 PAGES = ["Findings", "Reference consumer", "Bounds", "Violations", "GSS against GEKS", "Living standards", "Country"]
 IN_TURN = [("2021", "general", ODD_CODE), ("2019", "general", "IND"), ("2020", "homothetic", "JPN")]
+FOLLOW_LINK = """(hash) => new Promise((followed) => {
+    if (location.hash.slice(1) == hash) return followed();
+    addEventListener("hashchange", () => followed(), { once: true });
+    location.hash = hash;
+})"""
+# All in one step, so that the page is drawn once and not three times.
+SET_CONTROLS = """(values) => Object.entries(values).forEach(([id, value]) =>
+    Object.assign(document.getElementById(id), { value }).dispatchEvent(new Event("change")))"""
 
 
 @pytest.fixture(scope="module")
-def report(uneven):
-    return uneven.report().as_uri()
+def report(uneven, sharing_drawings):
+    with sharing_drawings():
+        return uneven.report().as_uri()
 
 
 def settled(page):
@@ -29,7 +38,10 @@ def settled(page):
 
 def visit(page, address):
     page.context.set_offline(True)
-    page.goto(address)
+    if page.url.partition("#")[0] == address.partition("#")[0]:
+        page.evaluate(FOLLOW_LINK, address.partition("#")[2])
+    else:
+        page.goto(address)
     return settled(page)
 
 
@@ -44,17 +56,26 @@ def find(page, typed):
     return settled(page)
 
 
-def in_turn(page, results):
+def by_hand(page, year, tastes, name):
+    page.select_option("#year", year)
+    page.select_option("#tastes", tastes)
+    return find(page, name)
+
+
+def at_once(page, year, tastes, name):
+    page.evaluate(SET_CONTROLS, {"year": year, "tastes": tastes, "country": name})
+    return settled(page)
+
+
+def in_turn(page, results, choose=at_once):
     """Choose each year, tastes and country with the controls, and give the figures and a way to ask the tables."""
     for year, tastes, country in IN_TURN:
-        page.select_option("#year", year)
-        page.select_option("#tastes", tastes)
         name = results.sql("select name from countries where country = ?", [country]).name[0]
 
         def rows(table, rest="", year=year, tastes=tastes):
             return results.sql(f"from {table} where sample = ? and tastes = ? {rest}", [year, tastes])
 
-        yield find(page, name), rows, country, name
+        yield choose(page, year, tastes, name), rows, country, name
 
 
 def test_the_findings_and_the_hub_follow_the_choices(page, report, uneven):
@@ -62,7 +83,7 @@ def test_the_findings_and_the_hub_follow_the_choices(page, report, uneven):
     assert page.get_by_role("tab").all_text_contents() == [*PAGES, "Over time", "Stress test"]
     expect(page.locator(".simulated")).to_be_visible()
     outsiders = []
-    for drawn, rows, _, name in in_turn(page, uneven):
+    for drawn, rows, _, name in in_turn(page, uneven, by_hand):
         hub, rates = (
             rows("hub"),
             rows("appraisal", "and style = 'laspeyres' and bases = 'all' order by error_rate, method"),
@@ -239,14 +260,18 @@ def test_every_page_fits_a_phone(page, report, uneven):
     assert drawn["stress_power"].marks("median")["x"] == list(power["median"])
 
 
-def test_a_pool_is_drawn_along_time_and_then_by_year(page, pooled):
-    paths = visit(page, pooled.report().as_uri() + "#country=IND&year=2020")["living_over_time"]
-    living = pooled.sql("from living_standards join countries using (country) where name = 'India' order by year")
+def test_a_pool_is_drawn_along_time_and_then_by_year(page, pooled_general, sharing_drawings):
+    with sharing_drawings():
+        report = pooled_general.report().as_uri()
+    paths = visit(page, report + "#country=IND&year=2020")["living_over_time"]
+    living = pooled_general.sql(
+        "from living_standards join countries using (country) where name = 'India' order by year"
+    )
     assert (paths.marks(3)["x1"], paths.marks(3)["y1"]) == ([2019, 2020, 2021], list(living.middle))
-    assert len(paths.marks("outside the hub")["x"]) == len(pooled.sql("from hub where not member")) > 0
+    assert len(paths.marks("outside the hub")["x"]) == len(pooled_general.sql("from hub where not member")) > 0
     bars = tab(page, "Living standards")["living_standards"]
     assert len(bars.x["names"]) == 20 and bars.marks(3)["y"] == [living.middle[1]]
-    rates = pooled.sql("from appraisal_by_year where method = 'geks' order by year").error_rate
+    rates = pooled_general.sql("from appraisal_by_year where method = 'geks' order by year").error_rate
     assert tab(page, "Over time")["error_rates_over_time"].marks("GEKS")["y"] == list(rates) and rates.nunique() > 1
 
 

@@ -12,8 +12,6 @@ import pytest
 
 from wbc_dask.report.serving import Strangers, own_names
 
-pytestmark = pytest.mark.xdist_group("serving")
-
 ON_A_NETWORK = """
 import socket, types, psutil
 socket.gethostname, socket.getfqdn = lambda: "ECON-7", lambda: "Econ-7.Campus.test"

@@ -51,8 +51,8 @@ def test_noise_spreads_the_findings_by_seed_and_leaves_the_run_as_it_was(small_r
     assert_same(results, small_run, rtol=0)
 
 
-def test_a_countrys_influence_is_what_a_run_without_it_shows(small):
-    results = wbc.run(small)
+def test_a_countrys_influence_is_what_a_run_without_it_shows(small, small_copy):
+    results = wbc.open_results(small_copy)
     results.stress(draws=1)
     influence = results.table("influence").set_index("country")
     changes = influence.filter(like="_change")
@@ -63,8 +63,8 @@ def test_a_countrys_influence_is_what_a_run_without_it_shows(small):
     assert changes.iloc[:, 1:].abs().sum(axis=1).idxmax() == influence["rank"].idxmin()
 
 
-def test_noise_that_breaks_a_named_hub_costs_it_members(small):
-    members = wbc.run(small, tastes="general").table("hub").query("member").country.tolist()
+def test_noise_that_breaks_a_named_hub_costs_it_members(small, small_run):
+    members = small_run.sql("from hub where member and tastes = 'general'").country.tolist()
     results = wbc.run(small, tastes="general", hub=members)
     results.stress(draws=10, noise=0.3)
     chances = results.table("stress_hub").set_index("country").chance

@@ -20,9 +20,9 @@ def as_ppps(panel):
     return merged.drop(columns=["price", "deflator", "quantity_per_capita"]), base
 
 
-def test_each_year_of_a_panel_is_that_year_run_alone(panel):
+def test_each_year_of_a_panel_is_that_year_run_alone(panel, panel_run):
     query = "from bounds where sample = '2020' order by all"
-    assert wbc.run(panel).sql(query).equals(wbc.run(panel, year=2020).sql(query))
+    assert panel_run.sql(query).equals(wbc.run(panel, year=2020).sql(query))
 
 
 def test_pooled_bounds_hold_the_true_cost_of_living_across_years():
@@ -46,13 +46,13 @@ def test_world_statistics_stay_per_year(panel):
     assert results.sql("select count(*) from hub where member and country like 'USA:%'").squeeze() == 3
 
 
-def test_ppps_pool_only_with_deflators_and_then_give_what_prices_give(panel):
+def test_ppps_pool_only_with_deflators_and_then_give_what_prices_give(panel, pooled_run):
     ppps, deflators = as_ppps(panel)
     with pytest.raises(wbc.WbcError, match=r"different units\. Add --deflators"):
         wbc.run(ppps, pool=True)
     with pytest.raises(wbc.WbcError, match="none for g001 in 2019"):
         wbc.run(ppps, pool=True, deflators=deflators.iloc[1:])
-    assert_same(wbc.run(ppps, pool=True, deflators=deflators), wbc.run(panel, pool=True))
+    assert_same(wbc.run(ppps, pool=True, deflators=deflators), pooled_run)
 
 
 def test_a_good_that_one_year_loses_leaves_every_pooled_year(panel):
@@ -75,11 +75,11 @@ def in_an_outside_unit(panel):
     return ppps.assign(ppp=ppps.ppp / np.exp(np.log(ppps.ppp).groupby([ppps.year, ppps.good]).transform("mean")))
 
 
-def test_pooled_bounds_are_the_same_whichever_countrys_deflators_are_given(panel):
-    ppps, known = in_an_outside_unit(panel), wbc.run(panel, pool=True, tastes="general")
+def test_pooled_bounds_are_the_same_whichever_countrys_deflators_are_given(panel, pooled_general):
+    ppps = in_an_outside_unit(panel)
     for deflators in (indices_of(panel, "DEU", "Germany"), indices_of(panel, "CHN")):
         results = wbc.run(ppps, pool=True, tastes="general", deflators=deflators)
-        assert_same(results, known, ["hub", "bounds"], rtol=1e-8)
+        assert_same(results, pooled_general, ["hub", "bounds"], rtol=1e-8)
 
 
 def test_deflators_may_be_those_of_an_excluded_country(panel):

@@ -52,11 +52,13 @@ def test_stored_results_open_whole_and_answer_questions(version, new, tmp_path):
     assert untouched()
 
 
-def test_every_command_works_on_format_1_and_stress_stores_the_upgrade(command, tmp_path):
+@pytest.mark.xdist_group("pages")
+def test_every_command_works_on_format_1_and_stress_stores_the_upgrade(command, tmp_path, sharing_drawings):
     old, untouched = unpacked(1, tmp_path)
     with pytest.raises(wbc.WbcError, match="A new `wbc stress` adds it"):
         old.table("stress_power")
-    command("report", tmp_path)
+    with sharing_drawings():
+        command("report", tmp_path)
     command("export", tmp_path, "--table", "living_standards")
     assert "best_rank" in (tmp_path / "export/living_standards.csv").read_text() and untouched()
     before = old.table("living_standards")
@@ -65,9 +67,8 @@ def test_every_command_works_on_format_1_and_stress_stores_the_upgrade(command, 
     assert old.table("living_standards").equals(before)
 
 
-def test_a_pool_of_format_1_gets_its_appraisal_by_year(panel, tmp_path):
-    new = wbc.run(panel, simulated=True, pool=True)
-    assert_same(unpacked("1-pooled", tmp_path)[0], new, tables(new), rtol=1e-9)
+def test_a_pool_of_format_1_gets_its_appraisal_by_year(pooled_run, tmp_path):
+    assert_same(unpacked("1-pooled", tmp_path)[0], pooled_run, tables(pooled_run), rtol=1e-9)
 
 
 def test_a_tie_in_a_violating_cycle_is_not_consistent_even_if_format_1_said_so(tmp_path):

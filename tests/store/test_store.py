@@ -1,12 +1,14 @@
 """Earlier results stay whole, whatever happens to a later run."""
 
 import json
+import resource
 import shutil
 import signal
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from functools import cache
 
 import duckdb
 import psutil
@@ -14,9 +16,11 @@ import pytest
 from helpers import assert_same
 
 import wbc_dask as wbc
+from wbc_dask.sources.simulated import simulate
 from wbc_dask.store import folder
 from wbc_dask.store.outcomes import sample_tables
 from wbc_dask.store.queries import scratch
+from wbc_dask.store.writer import Draft
 
 STOP_AFTER_ONE_YEAR = """
 import os, signal, sys
@@ -31,18 +35,30 @@ def add_then_stop(self, tables):
 Draft.add = add_then_stop
 main(sys.argv[2:])
 """
-WITH_LITTLE_ROOM = """
-import resource, sys
-from wbc_dask.cli import main
-resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[1]),) * 2)
-main(sys.argv[2:])
-"""
 
 
-def python(code, *arguments):
-    return subprocess.run(
-        [sys.executable, "-c", code, *map(str, arguments)], capture_output=True, text=True, timeout=200
-    )
+@pytest.fixture(scope="module")
+def stopped(small_folder, tmp_path_factory):
+    """The ended process and the folder of a run that got a signal after storing one year."""
+
+    @cache
+    def run(stop):
+        out = shutil.copytree(small_folder, tmp_path_factory.mktemp("stopped") / "out")
+        simulate(20, 5, 3, noise=0.9, seed=4).tidy().to_csv(data := out.with_name("panel.csv"), index=False)
+        arguments = [sys.executable, "-c", STOP_AFTER_ONE_YEAR, str(int(stop)), "run", data, "--no-report", "-o", out]
+        return subprocess.run(arguments, capture_output=True, text=True, timeout=200), out
+
+    return run
+
+
+@contextmanager
+def little_room(size):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 @pytest.fixture
@@ -59,10 +75,10 @@ def earlier(small_folder, panel, tmp_path):
 
 
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
-def test_a_stopped_run_leaves_earlier_results_and_resumes(earlier, command, panel_run, stop, status):
-    out, arguments, untouched = earlier
-    stopped = python(STOP_AFTER_ONE_YEAR, int(stop), *arguments)
-    assert stopped.returncode == status and "Traceback" not in stopped.stderr and untouched()
+def test_a_stopped_run_leaves_earlier_results_and_resumes(earlier, command, panel_run, stopped, stop, status):
+    (out, arguments, untouched), (process, left) = earlier, stopped(stop)
+    shutil.copytree(left, out, dirs_exist_ok=True)
+    assert process.returncode == status and "Traceback" not in process.stderr and untouched()
     assert "Resuming an interrupted run: 1 of 3" in command(*arguments).stderr
     resumed, fresh = wbc.open_results(out), panel_run
     assert_same(resumed, fresh, rtol=0)
@@ -71,9 +87,9 @@ def test_a_stopped_run_leaves_earlier_results_and_resumes(earlier, command, pane
 
 
 @pytest.mark.parametrize("change", ["input", "options"])
-def test_work_is_never_reused_for_other_input_or_options(earlier, command, panel, change):
+def test_work_is_never_reused_for_other_input_or_options(earlier, command, panel, stopped, change):
     out, arguments, _ = earlier
-    python(STOP_AFTER_ONE_YEAR, int(signal.SIGKILL), *arguments)
+    shutil.copytree(stopped(signal.SIGKILL)[1], out, dirs_exist_ok=True)
     if change == "input":
         panel.loc[panel.country == "CHN", "price"] *= 1.000001
         panel.to_csv(arguments[1], index=False)
@@ -81,11 +97,14 @@ def test_work_is_never_reused_for_other_input_or_options(earlier, command, panel
     assert wbc.open_results(out).table("run").resumed_samples.item() == 0
 
 
-@pytest.mark.parametrize("room", [1_000, 100_000, 600_000])
-def test_a_full_disk_gets_a_message_and_the_same_command_then_works(earlier, command, room):
+@pytest.mark.parametrize(("room", "first_run"), [(1_000, True), (100_000, True), (100_000, False), (600_000, False)])
+def test_a_full_disk_gets_a_message_and_the_same_command_then_works(earlier, command, monkeypatch, room, first_run):
     _, arguments, untouched = earlier
-    full = python(WITH_LITTLE_ROOM, room, *arguments)
-    assert full.returncode == 2 and "the disk is full" in full.stderr and untouched()
+    if first_run:  # of its process, which makes the tables that later ones copy
+        monkeypatch.setattr(Draft, "_empty", b"")
+    with little_room(room):
+        full = command(*arguments, status=2)
+    assert "the disk is full" in full.stderr and untouched()
     assert "2021: 20 economies" in command(*arguments).stdout
 
 
@@ -119,8 +138,9 @@ def held_by_another_program(file, read_only):
         other.communicate(b"\n")
 
 
-def test_an_open_reader_or_writer_gets_a_message(earlier, command):
+def test_an_open_reader_or_writer_gets_a_message(earlier, command, monkeypatch):
     out, arguments, untouched = earlier
+    monkeypatch.setattr(folder, "READER_SECONDS", 0.1)
     with held_by_another_program(out / "results.duckdb", read_only=True) as reader:
         assert f"is open in another program (PID {reader.pid})" in command(*arguments, status=2).stderr
     with held_by_another_program(out / "results.duckdb", read_only=False):

@@ -44,9 +44,9 @@ def results():
     return wbc.run(small, index={"Big Mac": own})
 
 
-def test_a_plain_client_finds_every_table_and_column_with_a_comment(small, tmp_path):
-    wbc.run(small, output=tmp_path, report=False).stress(draws=1)
-    renamed = (tmp_path / "results.duckdb").rename(tmp_path / "sent by mail.duckdb")
+def test_a_plain_client_finds_every_table_and_column_with_a_comment(small_copy, tmp_path):
+    wbc.open_results(small_copy).stress(draws=1)
+    renamed = (small_copy / "results.duckdb").rename(tmp_path / "sent by mail.duckdb")
     with duckdb.connect(renamed, read_only=True) as db:
         for table, columns in CONTRACT.items():
             assert set(columns.split()) <= set(db.execute(f"from {table}").df())
@@ -79,8 +79,8 @@ def test_the_appraisal_is_what_the_pairs_add_up_to(results, style, table, standa
 
 
 @pytest.mark.parametrize("pool", [False, True])
-def test_the_appraisal_by_year_is_what_the_pairs_within_each_year_add_up_to(panel, panel_run, pool):
-    results = wbc.run(panel, pool=True) if pool else panel_run
+def test_the_appraisal_by_year_is_what_the_pairs_within_each_year_add_up_to(pooled_run, panel_run, pool):
+    results = pooled_run if pool else panel_run
     recounted = results.sql(
         """with judged as (
             select b.sample, tastes, method, i.year, value / upper_bound - 1 as over, lower_bound / value - 1 as under
@@ -207,9 +207,9 @@ def test_the_ideal_afriat_index_is_the_geks_step_within_the_hub(results):
     )
 
 
-def test_a_lazy_table_holds_the_same_rows(panel, monkeypatch):
+def test_a_lazy_table_holds_the_same_rows(panel_run, monkeypatch):
     monkeypatch.setattr("wbc_dask.store.lazy.PAIRS_PER_PARTITION", 150)
-    results = wbc.run(panel)
+    results = panel_run
     for name, keys in (("bounds", PAIR.split()), ("consistency", ["sample", "tastes"]), ("run", ["id"])):
         ours, theirs = results.table(name, lazy=True).compute(), results.table(name)
         ours, theirs = (frame.sort_values(keys).reset_index(drop=True) for frame in (ours, theirs))

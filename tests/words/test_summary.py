@@ -53,12 +53,13 @@ def test_no_year_that_differs_is_hidden(odd, expected):
     assert re.search(expected, text) and all(f"{year} 1 of 2" in text for year in odd[:1])
 
 
-def test_a_pool_shows_each_years_own_error_rate(panel):
-    results = wbc.run(panel, pool=True, tastes="general")
+def test_a_pool_shows_each_years_own_error_rate(pooled_general):
+    results = pooled_general
     rates = results.sql("select year, error_rate from appraisal_by_year where method = 'geks'")
     assert rates.error_rate.nunique() > 1
+    text = said(results)
     for year, rate in rates.itertuples(index=False):
-        assert re.search(rf"{year} \d+ of 20 {wording.percent(rate)}", said(results))
+        assert re.search(rf"{year} \d+ of 20 {wording.percent(rate)}", text)
 
 
 def test_one_countrys_years_are_a_cost_of_living_study():

@@ -75,13 +75,18 @@ class Drawings:
         """The name of the chart's drawing, which is made if it is the first of its form."""
         form = chart.form
         if form not in self._names:
-            figure = hv.render(drawing.draw(chart), backend="bokeh")
-            for renderer in figure.renderers:
-                if renderer.name:
-                    renderer.data_source.data = {name: [] for name in renderer.data_source.data}
             self._names[form] = name = str(len(self._names))
-            self.parcel.contents[name] = Serializer(deferred=False).encode(figure)
+            self.parcel.contents[name] = blank_figure(chart)
         return self._names[form]
+
+
+def blank_figure(chart: Chart) -> Any:
+    """The chart's Bokeh figure as JSON values, without its layers' data."""
+    figure = hv.render(drawing.draw(chart), backend="bokeh")
+    for renderer in figure.renderers:
+        if renderer.name:
+            renderer.data_source.data = {name: [] for name in renderer.data_source.data}
+    return Serializer(deferred=False).encode(figure)
 
 
 def card(exhibit: Exhibit, parcel: Parcel, drawings: Drawings) -> dict[str, Any]:
