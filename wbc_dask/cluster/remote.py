@@ -8,13 +8,12 @@ from itertools import count
 from typing import Any
 
 import dask
-from dask.task_spec import Task
 from distributed import Client, Future, KilledWorker
 
 from wbc_dask.cluster.plan import Advance, Consume, Plan
 from wbc_dask.cluster.staff import POLL_SECONDS, RESUME, Staff
 from wbc_dask.cluster.window import Window
-from wbc_dask.cluster.wire import Sealed
+from wbc_dask.cluster.wire import Graph
 from wbc_dask.errors import WbcError
 
 CONNECT_SECONDS = 5.0
@@ -51,9 +50,8 @@ def run(staff: Staff, plans: Sequence[Plan], consume: Consume, advance: Advance)
     def submit() -> None:
         for plan in window.admit(staff.threads):
             priorities = {key: -next(numbers) for key in plan.graph}
-            graph = plan.graph | {plan.result: Task(plan.result, Sealed, plan.graph[plan.result])}
             with dask.annotate(priority=priorities.get):
-                futures = staff.client.get(graph, list(graph), sync=False)
+                futures = staff.client.get(Graph(plan), list(plan.graph), sync=False)
             for future in futures:
                 waiting[future.key] = future
                 future.add_done_callback(finished.put)

@@ -1,20 +1,36 @@
-"""How a result travels from a worker to the client.
-
-Dask's scheduler holds its connections to pickle's protocol 4, which copies every array several times at both ends.
-A sealed result hands its arrays to the network as they are.
-"""
+"""How a plan travels to a cluster, and its result back to the client."""
 
 import pickle
 from dataclasses import dataclass
 from typing import Any
 
 from dask.sizeof import sizeof
+from dask.task_spec import Task
+from dask.tokenize import normalize_token
 from distributed.protocol import dask_deserialize, dask_serialize
+
+from wbc_dask.cluster.plan import Plan
+
+
+class Graph(dict):
+    """A plan's tasks, the last of which seals its result."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan.graph | {plan.result: Task(plan.result, Sealed, plan.graph[plan.result])})
+
+
+@normalize_token.register(Graph)
+def _name(graph: Graph) -> object:
+    """Keys are unique to a plan, so Dask need not digest every task and input to name it."""
+    return next(iter(graph))
 
 
 @dataclass(frozen=True)
 class Sealed:
-    """A result on its way."""
+    """A result whose arrays go to the network as they are.
+
+    The scheduler holds its connections to pickle's protocol 4, which would copy each several times at both ends.
+    """
 
     value: Any
 
