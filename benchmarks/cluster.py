@@ -18,7 +18,7 @@ from dask.task_spec import Task
 from distributed import Client
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import Cost, python, show, simulated_file, wbc
+from benchmarks.measure import Cost, show, simulated_file, wbc
 from wbc_dask.cluster import remote
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.staff import Staff
@@ -99,13 +99,9 @@ def light_client(folder: Path) -> None:
 
         few = run(3)[0]
         few_in_all, (ten, by_workers) = peak(few), run(10)
-        # Starting and reading grow with the input alone, and take the same with no cluster.
-        code = "import sys, wbc_dask.api, distributed; from wbc_dask.sources.reading import read; read(sys.argv[1:])"
-        before = python("-c", code, simulated_file(folder, 700, 10)).processor_seconds
         many = run(30)[0]
         show("10 years: seconds", ten.seconds)
-        show("10 years: the client's processor time over the workers'", ten.processor_seconds / by_workers)
-        show("  once it has started and read the input", (ten.processor_seconds - before) / by_workers, most=1 / 8)
+        show("10 years: the client's processor time over the workers'", ten.processor_seconds / by_workers, most=1 / 8)
         show("30 years: GB of the client's memory", many.gigabytes)
         show("the client's memory, 30 years over 3", many.gigabytes / few.gigabytes, most=1.5)
         show("the client's and the workers' memory, 30 years over 3", peak(many) / few_in_all, most=1.5)
