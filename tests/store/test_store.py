@@ -19,7 +19,7 @@ import wbc_dask as wbc
 from wbc_dask.sources.simulated import simulate
 from wbc_dask.store import folder
 from wbc_dask.store.outcomes import sample_tables
-from wbc_dask.store.queries import scratch
+from wbc_dask.store.queries import connect
 from wbc_dask.store.writer import Draft
 
 STOP_AFTER_ONE_YEAR = """
@@ -158,11 +158,12 @@ def test_no_file_stays_open_after_a_query_even_one_that_fails(small_copy):
     assert not [file for file in psutil.Process().open_files() if str(small_copy) in file.path]
 
 
-def test_a_database_in_memory_starts_empty_and_leaves_nothing_that_it_spilled(tmp_path):
+def test_a_connection_starts_empty_and_leaves_nothing_that_it_spilled(tmp_path):
     for rows in (1, 8_000_000, 1):
-        with scratch(temp_directory=tmp_path, memory_limit="40MB", threads=1) as db:
+        with connect(temp_directory=tmp_path, memory_limit="40MB", threads=1) as db:
             assert db.execute("select getvariable('seen')").fetchall() == [(None,)]
-            db.execute(f"set variable seen = true; create table numbers as from range({rows})")
+            db.execute("set variable seen = true; attach ':memory:' as results")
+            db.execute(f"create table results.numbers as from range({rows})")
             assert any(tmp_path.iterdir()) == (rows > 1)
         assert not any(tmp_path.iterdir())
 

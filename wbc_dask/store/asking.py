@@ -91,7 +91,7 @@ def _is_harmless_call(name: str) -> bool:
 
 @cache
 def _functions_with_effects() -> frozenset[str]:
-    with connect("results") as db:
+    with connect() as db:
         _load_only_readers(db)
         rows = db.execute("select function_name from duckdb_functions() where function_type like 'table%'").fetchall()
     plans_any_text = "json_serialize_plan"

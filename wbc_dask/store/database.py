@@ -49,7 +49,7 @@ class Database:
         if held := getattr(self._held, "db", None):
             yield held
             return
-        with connect("results") as db:
+        with connect() as db:
             self._attach(db, self.file)
             run = _run_row(db, self.file)
             if self.run and run["id"] != self.run["id"]:

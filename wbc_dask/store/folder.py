@@ -38,7 +38,7 @@ def check_not_open(file: Path) -> None:
     deadline = time.monotonic() + READER_SECONDS
     while file.exists():
         try:
-            with connect("results") as db:
+            with connect() as db:
                 db.execute(f"attach {literal(file)} as results")
             return
         except duckdb.Error as error:

@@ -28,27 +28,31 @@ def run_script(db: duckdb.DuckDBPyConnection, name: str, **parameters: object) -
         db.execute(statement, parameters)
 
 
-@contextmanager
-def connect(catalogue: str, **settings: object) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A connection that downloads nothing and prints nothing, to which the caller may attach a ``catalogue``.
+def scratch(**settings: str) -> duckdb.DuckDBPyConnection:
+    """An empty database in memory that downloads nothing and prints nothing."""
+    return _quiet(duckdb.connect(config={"autoinstall_known_extensions": "false", **settings}))
 
-    Starting DuckDB takes longer than most queries. So afterwards the catalogue is detached, and the engine waits for
-    the next caller of the same kind. One that has failed, or has spilled to disk, is closed instead.
+
+@contextmanager
+def connect(**settings: object) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A connection to which the caller attaches a file as ``results``. The file is let go afterwards.
+
+    Starting DuckDB takes longer than most queries, so the engine then waits for the next caller with such settings.
+    One that has failed, or has spilled to disk, is closed instead.
     """
-    idle = _idle[os.getpid(), catalogue, *settings]  # a forked process lacks the threads of its parent's engines
+    idle = _idle[os.getpid(), *settings]  # a forked process lacks the threads of its parent's engines
     try:
         engine = idle.pop()
     except IndexError:
-        engine = duckdb.connect(config={"autoinstall_known_extensions": False, "enable_external_file_cache": False})
+        engine = scratch(enable_external_file_cache="false")
     try:
-        with engine.cursor() as db:
-            db.execute("set enable_progress_bar = false")
+        with _quiet(engine.cursor()) as db:
             for name, value in settings.items():
                 db.execute(f"set {name} = {literal(value)}")
             yield db
     finally:
         try:
-            engine.execute(f"detach database if exists {catalogue}")
+            engine.execute("detach database if exists results")
             engine.execute("reset temp_directory")  # refused once it has been used
             idle.append(engine)
         except duckdb.Error:
@@ -56,11 +60,8 @@ def connect(catalogue: str, **settings: object) -> Iterator[duckdb.DuckDBPyConne
                 engine.close()
 
 
-@contextmanager
-def scratch(**settings: object) -> Iterator[duckdb.DuckDBPyConnection]:
-    """An empty database in memory."""
-    with connect("scratch", **settings) as db:
-        yield db.execute("attach ':memory:' as scratch; use scratch")
+def _quiet(db: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
+    return db.execute("set enable_progress_bar = false")
 
 
 def literal(text: object) -> str:

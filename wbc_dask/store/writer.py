@@ -153,7 +153,7 @@ def stress_results(target: Path, current: Path) -> Iterator[Draft]:
 def opened(target: Path, name: str) -> Iterator[Draft]:
     """A draft of this name beside its target, not yet attached."""
     file = target.with_name(name)
-    with connect("results", temp_directory=f"{file}.tmp", **SETTINGS) as db:
+    with connect(temp_directory=f"{file}.tmp", **SETTINGS) as db:
         yield Draft(db, file, target)
 
 
