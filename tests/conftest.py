@@ -12,7 +12,6 @@ from hypothesis import HealthCheck, settings
 
 import wbc_dask as wbc
 from wbc_dask.cli import main
-from wbc_dask.runs import reading
 from wbc_dask.sources.simulated import simulate
 
 settings.register_profile(
@@ -24,8 +23,8 @@ settings.load_profile("seeded")
 if os.name == "nt":  # these need bash, or the signals and limits of Unix
     collect_ignore = ["cluster/test_cluster.py", "project/test_deploy.py", "store/test_store.py"]
 
-gc.set_threshold(100_000, 10, 10)  # as the command does
-SLOWEST_FIRST = ("pages", "test_cluster", "test_deploy")
+# The slowest go first. Reading needs no solver, so on a first run only the process with the pages compiles it.
+FIRST = ("pages", "test_input_forms", "test_joining", "test_everyday_layouts", "test_cluster", "test_deploy")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -35,15 +34,28 @@ def pytest_collection_modifyitems(items):
     def place(item):
         if not (mark := item.get_closest_marker("xdist_group")):
             item.add_marker(mark := pytest.mark.xdist_group(item.path.stem))
-        return (*SLOWEST_FIRST, mark.args[0]).index(mark.args[0])
+        return (*FIRST, mark.args[0]).index(mark.args[0])
 
     items.sort(key=place)
-    gc.freeze()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """The libraries make a million objects that last, which are not worth searching for garbage."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.set_threshold(100_000, 10, 10)
+        gc.enable()
 
 
 @pytest.fixture(scope="session", autouse=True)
 def shared_reading():
     """For whole runs. A test that calls ``read`` itself shares nothing."""
+    from wbc_dask.runs import reading
+
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(reading, "read", sharing.remembering(reading.read))
         yield

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from hypothesis import strategies as st
 
 from wbc_dask.method import harp, hub
@@ -119,16 +120,19 @@ def assert_sample_is(tidy, sample, rates=True):
 
 def assert_same(results, expected, tables=EVERYTHING, rtol=1e-10):
     """``rtol=0`` asks for the same bits."""
-    options = {"rtol": rtol, "atol": rtol} if rtol else {"check_exact": True}
-    with results._database.connection(), expected._database.connection():
+    with results._database.connection() as ours, expected._database.connection() as theirs:
         for table in tables:
-            ours, theirs = (_sorted(side.table(table)) for side in (results, expected))
-            pd.testing.assert_frame_equal(ours, theirs, obj=table, **options)
+            mine, other = _sorted(ours, table), _sorted(theirs, table)
+            assert (mine.schema, len(mine)) == (other.schema, len(other)), table
+            for name in mine.column_names:
+                if rtol and mine[name].type == pa.float64():
+                    np.testing.assert_allclose(mine[name], other[name], rtol, rtol, err_msg=f"{table}.{name}")
+                else:
+                    assert mine[name].equals(other[name]), f"{table}.{name}"
 
 
-def _sorted(frame):
-    frame = frame.drop(columns="weights", errors="ignore")
-    frame = frame.assign(
-        **{name: frame[name].map(" ".join) for name in frame if frame[name].dtype == object and name == "countries"}
-    )
-    return frame.sort_values([name for name in frame if frame[name].dtype != float]).reset_index(drop=True)
+def _sorted(db, table):
+    """In the order of the columns that are not figures."""
+    rows = db.table(table).select("columns(lambda name: name <> 'weights')")
+    keys = [f'"{name}"' for name, kind in zip(rows.columns, rows.types, strict=True) if kind != "DOUBLE"]
+    return rows.order(", ".join(keys)).to_arrow_table()

@@ -1,8 +1,9 @@
 """No result depends on the order of rows, on units, or on how the work is cut and where it runs."""
 
-from types import SimpleNamespace
+from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import UNIT_FREE, assert_same, matrix
 
@@ -10,40 +11,49 @@ import wbc_dask as wbc
 from wbc_dask.cluster import searches, tasks
 from wbc_dask.sources.simulated import simulate
 
-
-@pytest.fixture(scope="module", params=[(0, 1, 4), (17, 3, 2), (404, 8, 3), (9001, 19, 1)], ids=str)
-def case(request):
-    """A simulated world and its results on one thread, with a seed, a block size and a number of threads to try."""
-    seed, size, workers = request.param
-    data = simulate(20, 5, noise=1.0, seed=seed).tidy()
-    results = wbc.run(data, workers=1)
-    return SimpleNamespace(data=data, results=results, seed=seed, size=size, workers=workers)
+SEEDS = {2001: 0, 2002: 17, 2003: 404, 2004: 9001}
 
 
-def test_the_order_of_rows_changes_no_bit(case):
-    assert_same(wbc.run(case.data.sample(frac=1, random_state=case.seed)), case.results, rtol=0)
+@pytest.fixture(scope="module")
+def worlds():
+    """Four simulated worlds that have nothing to do with each other, as years, so that one run takes them all."""
+    return pd.concat(simulate(20, 5, noise=1.0, seed=seed).tidy().assign(year=year) for year, seed in SEEDS.items())
 
 
-def test_units_of_currencies_and_goods_change_nothing_but_the_parities_units(case):
-    data, rng = case.data, np.random.default_rng(case.seed)
-    money = 10.0 ** np.r_[-9, 9, rng.uniform(-9, 9, 18)]
-    per_money, per_good = money[data.country.cat.codes], (10.0 ** rng.uniform(-6, 6, 5))[data.good.cat.codes]
-    scaled = data.assign(
-        price=data.price * per_money * per_good,
-        quantity_per_capita=data.quantity_per_capita / per_good,
-        exchange_rate=data.exchange_rate * per_money,
-    )
-    ours, theirs = wbc.run(scaled), case.results
-    assert_same(ours, theirs, UNIT_FREE)
-    for tastes in ("general", "homothetic"):
-        for side in ("lower_bound", "upper_bound"):
-            after, before = (matrix(results, "bounds", side, f"tastes = '{tastes}'") for results in (ours, theirs))
-            np.testing.assert_allclose(after, before * money / money[:, None], 1e-10)
+@pytest.fixture(scope="module")
+def results(worlds):
+    return wbc.run(worlds, workers=1)
 
 
-def test_the_cut_into_tasks_and_the_threads_change_nothing(case, monkeypatch):
-    monkeypatch.setattr(tasks, "LEAST_BLOCK", case.size)
+def test_the_order_of_rows_changes_no_bit(worlds, results):
+    assert_same(wbc.run(worlds.sample(frac=1, random_state=0)), results, rtol=0)
+
+
+def test_units_of_currencies_and_goods_change_nothing_but_the_parities_units(worlds, results):
+    scaled, moneys = [], {}
+    for year, data in worlds.groupby("year"):
+        rng = np.random.default_rng(SEEDS[year])
+        moneys[year] = money = 10.0 ** np.r_[-9, 9, rng.uniform(-9, 9, 18)]
+        per_money, per_good = money[data.country.cat.codes], (10.0 ** rng.uniform(-6, 6, 5))[data.good.cat.codes]
+        scaled.append(
+            data.assign(
+                price=data.price * per_money * per_good,
+                quantity_per_capita=data.quantity_per_capita / per_good,
+                exchange_rate=data.exchange_rate * per_money,
+            )
+        )
+    ours = wbc.run(pd.concat(scaled))
+    assert_same(ours, results, UNIT_FREE)
+    for (year, money), tastes, side in product(moneys.items(), ("general", "homothetic"), ("lower", "upper")):
+        where = f"sample = '{year}' and tastes = '{tastes}'"
+        after, before = (matrix(run, "bounds", f"{side}_bound", where) for run in (ours, results))
+        np.testing.assert_allclose(after, before * money / money[:, None], 1e-10)
+
+
+@pytest.mark.parametrize(("size", "workers"), [(1, 4), (3, 2), (8, 3), (19, 1)])
+def test_the_cut_into_tasks_and_the_threads_change_nothing(worlds, results, size, workers, monkeypatch):
+    monkeypatch.setattr(tasks, "LEAST_BLOCK", size)
     monkeypatch.setattr(tasks, "PAIRS_PER_BLOCK", 1)
-    monkeypatch.setattr(searches, "COUNTRIES_PER_PART", 2 + case.size)
+    monkeypatch.setattr(searches, "COUNTRIES_PER_PART", 2 + size)
     assert len(tasks.blocks(20)) > 1
-    assert_same(wbc.run(case.data, workers=case.workers), case.results, rtol=1e-13)
+    assert_same(wbc.run(worlds, workers=workers), results, rtol=1e-13)

@@ -155,10 +155,11 @@ def test_a_matrix_is_never_guessed_at(tmp_path, name, text, message):
         read([tmp_path / name])
 
 
-@pytest.mark.parametrize("keys", [["year", "country", "good"], ["good", "year", "country"]])
-def test_merged_keys_stand_for_all_their_rows(tmp_path, keys):
-    TIDY.set_index(keys).sort_index().to_excel(tmp_path / "merged.xlsx", startrow=1, startcol=1)
-    assert_reads_as(TIDY, tmp_path / "merged.xlsx")
+def test_merged_keys_stand_for_all_their_rows(tmp_path):
+    def merged(tidy, file):
+        tidy.set_index(file.stem.split()).sort_index().to_excel(file, startrow=1, startcol=1)
+
+    assert_forms_read_as(TIDY, dict.fromkeys(["year country good.xlsx", "good year country.xlsx"], merged), tmp_path)
 
 
 def test_a_merged_amount_is_not_counted_twice(tmp_path):

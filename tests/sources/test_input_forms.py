@@ -1,12 +1,13 @@
 """A simulated ICP year in every layout and saved form gives the same prices and quantities, and so the same results."""
 
 import zipfile
+from functools import partial
 
 import layouts
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import assert_reads_as, assert_same
+from helpers import assert_forms_read_as, assert_reads_as, assert_same, assert_sample_is
 
 import wbc_dask as wbc
 from wbc_dask.sources.reading import read
@@ -22,14 +23,15 @@ def export(file, rows, across=("Time",)):
     return file
 
 
-@pytest.mark.parametrize(
-    "across",
-    [["Time"], ["Series"], ["Classification"], ["Country"], ["Time", "Classification"], ["Classification", "Series"]],
-)
-def test_databank_with_any_dimension_in_the_columns(tidy, tmp_path, across, command):
-    file = export(tmp_path / "data.csv", layouts.measures(tidy, "CN CD PP.CD POP"), across)
-    assert_reads_as(tidy, file)
-    assert across[0].lower() in command("check", file).stdout.splitlines()[1]
+def test_databank_with_any_dimension_in_the_columns(tidy, tmp_path, command):
+    def exported(tidy, file):
+        return export(file, layouts.measures(tidy, "CN CD PP.CD POP"), file.stem.split())
+
+    across = ["Classification Series", "Classification", "Country", "Series", "Time Classification", "Time"]
+    assert_forms_read_as(tidy, {f"{name}.csv": exported for name in across}, tmp_path)
+    lines = command("check", tmp_path).stdout.splitlines()
+    for name in across:
+        assert name.split()[0].lower() in lines[1 + lines.index(f"{tmp_path / name}.csv")]
 
 
 @pytest.mark.parametrize(
@@ -85,10 +87,11 @@ def test_api_replies_in_several_pages_and_never_with_one_missing(tidy, tmp_path)
         read([tmp_path])
 
 
-@pytest.mark.parametrize(("layout", "year"), [(layouts.workbook_2017, 2017), (layouts.workbook_2011, 2011)])
-def test_both_researcher_layouts(tidy, tmp_path, layout, year):
-    tidy = tidy.assign(year=year)
-    assert_reads_as(tidy, layouts.write_sheets(tmp_path / "book.xlsx", layout(tidy)))
+def test_both_researcher_layouts(tidy, tmp_path):
+    years = {layouts.workbook_2011: tidy.assign(year=2011), layouts.workbook_2017: tidy}
+    books = [layouts.write_sheets(tmp_path / f"{layout.__name__[-1]}.xlsx", layout(years[layout])) for layout in years]
+    for data, sample in zip(years.values(), read(books).samples, strict=True):
+        assert_sample_is(data, sample)
 
 
 @pytest.fixture
@@ -144,33 +147,48 @@ WRITERS = {
 }
 
 
-@pytest.mark.parametrize("name", WRITERS)
-def test_tidy_data_in_each_kind_of_file_with_other_column_names(tidy, tmp_path, name):
-    WRITERS[name](tidy.rename(columns=SYNONYMS), tmp_path / name)
-    assert_reads_as(tidy, tmp_path / name)
+def test_tidy_data_in_each_kind_of_file_with_other_column_names(tidy, tmp_path):
+    def written(tidy, file):
+        WRITERS[file.name](tidy.rename(columns=SYNONYMS), file)
 
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp1251"])
-def test_each_encoding_keeps_the_numbers_and_the_names(tidy, tmp_path, encoding):
-    names = {"CIV": "Côte d\u2019Ivoire", "STP": "São Tomé"}
-    if encoding == "cp1251":
-        names = {"CIV": "Берег Слоновой Кости", "STP": "Демократическая Республика", "RUS": "Российская Федерация"}
-    tidy.assign(name=tidy.country.replace(names)).to_csv(
-        tmp_path / "data.csv", index=False, encoding=encoding, lineterminator="\r\n"
-    )
-    sample = assert_reads_as(tidy, tmp_path / "data.csv")
-    assert sample.countries.set_index("country").name[list(names)].to_dict() == names
+    assert_forms_read_as(tidy, dict.fromkeys(WRITERS, written), tmp_path)
 
 
 @pytest.mark.parametrize(
-    ("separator", "point", "group"),
-    [(";", ",", ""), (";", ",", "."), ("\t", ",", "\u00a0"), (",", ".", ","), (";", ".", "'"), (",", ",", " ")],
+    ("encoding", "names"),
+    [
+        ("cp1252", {"CIV": "Côte d\u2019Ivoire", "STP": "São Tomé"}),
+        ("cp1251", {"CIV": "Берег Слоновой Кости", "STP": "Демократическая Республика", "RUS": "Российская Федерация"}),
+    ],
 )
-def test_decimal_commas_and_thousands_separators(tidy, tmp_path, separator, point, group):
-    marks = str.maketrans({".": point, ",": group})
-    numbers = tidy.select_dtypes(float).map(lambda value: f"{value:,}".removesuffix(".0").translate(marks))
-    tidy.assign(**numbers).to_csv(tmp_path / "data.csv", sep=separator, index=False)
-    assert_reads_as(tidy, tmp_path / "data.csv")
+def test_each_code_page_keeps_the_numbers_and_the_names(tidy, tmp_path, encoding, names):
+    file = tmp_path / "data.csv"
+    tidy.assign(name=tidy.country.replace(names)).to_csv(file, index=False, encoding=encoding, lineterminator="\r\n")
+    assert assert_reads_as(tidy, file).countries.set_index("country").name[list(names)].to_dict() == names
+
+
+def test_each_form_of_unicode_keeps_the_numbers_and_the_names(tidy, tmp_path):
+    """A country has one name in all years, so each file names another."""
+    encodings = dict(zip(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"], layouts.ECONOMIES, strict=False))
+    name = "Côte d\u2019Ivoire, São Tomé"
+
+    def encoded(tidy, file):
+        named = tidy.assign(name=tidy.country.map({encodings[file.name]: name}))
+        named.to_csv(file, index=False, encoding=file.name, lineterminator="\r\n")
+
+    samples, _ = assert_forms_read_as(tidy, dict.fromkeys(encodings, encoded), tmp_path)
+    for encoding, country in encodings.items():
+        assert samples[encoding].countries.set_index("country").name[country] == name, encoding
+
+
+def test_decimal_commas_and_thousands_separators(tidy, tmp_path):
+    def written(separator, point, group, tidy, file):
+        marks = str.maketrans({".": point, ",": group})
+        numbers = tidy.select_dtypes(float).map(lambda value: f"{value:,}".removesuffix(".0").translate(marks))
+        tidy.assign(**numbers).to_csv(file, sep=separator, index=False)
+
+    ways = [(";", ",", ""), (";", ",", "."), ("\t", ",", "\u00a0"), (",", ".", ","), (";", ".", "'"), (",", ",", " ")]
+    assert_forms_read_as(tidy, {f"{n}.csv": partial(written, *way) for n, way in enumerate(ways)}, tmp_path)
 
 
 def test_titles_blank_rows_footers_case_spaces_and_codes_as_numbers(tidy, tmp_path):
@@ -197,13 +215,16 @@ def test_titles_blank_rows_footers_case_spaces_and_codes_as_numbers(tidy, tmp_pa
     assert_reads_as(tidy, tmp_path / "data.csv")
 
 
-@pytest.mark.parametrize("missing", ["..", ":", "NA", "n/a", ""])
-def test_a_missing_value_drops_its_country_and_namibia_stays(tidy, tmp_path, missing):
+def test_a_missing_value_drops_its_country_and_namibia_stays(tidy, tmp_path):
     tidy = tidy.assign(country=tidy.country.replace("NAM", "NA"))
-    gap = (tidy.country == "KEN") & (tidy.good == 1101120)
-    tidy.assign(ppp=tidy.ppp.astype(object).mask(gap, missing)).to_csv(tmp_path / "data.csv", index=False)
-    sample = assert_reads_as(tidy[tidy.country != "KEN"], tmp_path / "data.csv")
-    assert sample.exclusions.to_numpy().tolist() == [["country", "KEN", "no price for 1101120"]]
+    gap, marks = (tidy.country == "KEN") & (tidy.good == 1101120), dict(enumerate(["..", ":", "NA", "n/a", ""], 2001))
+    for year, mark in marks.items():
+        tidy.assign(year=year, ppp=tidy.ppp.astype(object).mask(gap, mark)).to_csv(
+            tmp_path / f"{year}.csv", index=False
+        )
+    for year, sample in zip(marks, read([tmp_path]).samples, strict=True):
+        assert_sample_is(tidy[tidy.country != "KEN"].assign(year=year), sample)
+        assert sample.exclusions.to_numpy().tolist() == [["country", "KEN", "no price for 1101120"]]
 
 
 def test_populations_and_rates_may_come_apart_and_keys_may_be_an_index(tidy):
@@ -219,6 +240,8 @@ def test_a_code_column_wins_over_a_column_of_names(tidy):
 def test_auto_takes_12_goods_when_21_would_lose_too_many_countries():
     tidy = layouts.simulated_icp(173)
     food = tidy[tidy.good == 1101110].assign(good=1101000)
-    for lost, goods in ((8, 21), (9, 12)):
-        patchy = tidy.drop(tidy[tidy.good == 1101120].index[:lost])
-        assert len(read([pd.concat([patchy, food])]).samples[0].goods) == goods
+    years = [
+        pd.concat([tidy.drop(tidy[tidy.good == 1101120].index[:lost]), food]).assign(year=2000 + lost)
+        for lost in (8, 9)
+    ]
+    assert [len(sample.goods) for sample in read([pd.concat(years)]).samples] == [21, 12]
