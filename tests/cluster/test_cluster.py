@@ -229,7 +229,7 @@ def test_the_client_reads_when_the_worker_loses_the_files_or_finds_a_mistake(cli
 
 
 def test_a_results_arrays_travel_uncopied_through_the_schedulers_old_protocol():
-    values = np.arange(1000.0)
+    values = np.arange(100_000.0)
     header, frames = serialize(Sealed({"values": values}), context={"pickle-protocol": 4})
     arrived = deserialize(header, frames).value["values"]
     assert (arrived == values).all() and np.shares_memory(arrived, values)

@@ -11,6 +11,8 @@ from distributed.protocol import dask_deserialize, dask_serialize
 
 from wbc_dask.cluster.plan import Plan
 
+OWN_FRAME = 1 << 17  # bytes; a smaller array is quicker copied than received on its own
+
 
 class Graph(dict):
     """A plan's tasks, the last of which seals its result."""
@@ -40,11 +42,17 @@ class Sealed:
 
 @dask_serialize.register(Sealed)
 def _frames(sealed: Sealed) -> tuple[dict[str, Any], list[Any]]:
-    buffers: list[pickle.PickleBuffer] = []
-    rest = pickle.dumps(sealed.value, protocol=5, buffer_callback=buffers.append)
-    return {}, [rest, *(buffer.raw() for buffer in buffers)]
+    large: list[memoryview] = []
+
+    def stays_in_pickle(buffer: pickle.PickleBuffer) -> bool:
+        if is_large := buffer.raw().nbytes >= OWN_FRAME:
+            large.append(buffer.raw())
+        return not is_large
+
+    return {}, [pickle.dumps(sealed.value, protocol=5, buffer_callback=stays_in_pickle), *large]
 
 
 @dask_deserialize.register(Sealed)
 def _from_frames(_: dict[str, Any], frames: list[Any]) -> Sealed:
-    return Sealed(pickle.loads(frames[0], buffers=frames[1:]))
+    writable = [bytearray(frame) if memoryview(frame).readonly else frame for frame in frames[1:]]
+    return Sealed(pickle.loads(frames[0], buffers=writable))

@@ -74,7 +74,10 @@ def _read_copies(
     *pieces: Piece,
 ) -> Dataset:
     """The worker's task. ``contents`` has the names of each source's files."""
-    with tempfile.TemporaryDirectory(prefix="wbc-") as folder:
+    from distributed import get_worker
+
+    # Dask clears a worker's own folder even after it was killed.
+    with tempfile.TemporaryDirectory(prefix="wbc-", dir=get_worker().local_directory) as folder:
         copies: dict[str, Path] = {}
         for name, content in pieces:
             with copies.setdefault(name, Path(folder, str(len(copies)))).open("ab") as copy:
