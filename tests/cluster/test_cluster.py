@@ -1,6 +1,8 @@
 """Real scheduler and worker processes on loopback, started by ``deploy/hosts.sh``."""
 
+import io
 import os
+import pickle
 import re
 import shutil
 import signal
@@ -226,6 +228,15 @@ def test_the_client_reads_when_the_worker_loses_the_files_or_finds_a_mistake(cli
         file.write("1," * 20 + "1\n")
     with pytest.raises(wbc.WbcError, match=r"^data/early\.csv, row 202: 21 cells under a header"):
         wbc.run(**arguments, client=client)
+
+
+def test_a_piece_of_a_file_waits_on_disk_where_it_arrives_and_can_be_sent_on():
+    content = os.urandom(reading.PIECE)
+    piece = pickle.loads(pickle.dumps(reading.Piece("data.csv", io.BytesIO(content))))
+    assert os.fstat(piece.content.name).st_size > 0 and pickle.loads(pickle.dumps(piece)).read() == content
+    file = piece.content
+    del piece
+    assert file.closed
 
 
 def test_a_results_arrays_travel_uncopied_through_the_schedulers_old_protocol():

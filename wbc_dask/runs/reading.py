@@ -1,24 +1,48 @@
 """Where a run reads its input. Large files are sent to a cluster's worker, which keeps the client light."""
 
+import io
 import os
 import tempfile
+import weakref
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
+from typing import IO, Any
 
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.runner import Runner
 from wbc_dask.options import Options
+from wbc_dask.sources import limits
 from wbc_dask.sources.dataset import Dataset
 from wbc_dask.sources.files.opening import Copied, Input, files_in
 from wbc_dask.sources.reading import read
 
 WORTH_SENDING = 20_000_000  # bytes; less is read in under a second
-MEMORY_PER_BYTE = 4  # the worker holds the bytes, and needs room to read them
-PIECE = 8_000_000  # bytes, so that the client never holds a whole file
+MEMORY_PER_BYTE = 4  # to allow for reading, so that it does not kill a small worker
+PIECE = 8_000_000  # bytes, so that no machine holds a whole file in memory
 
-Piece = tuple[str, bytes]
-"""A file's name, and the next part of its content."""
+
+@dataclass(frozen=True)
+class Piece:
+    """The next part of a file. Where it arrives it waits on disk, unless it is small, until Dask lets go of it."""
+
+    name: str
+    content: IO[bytes]
+
+    def read(self) -> bytes:
+        self.content.seek(0)
+        return self.content.read()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _arrived, (self.name, self.read())
+
+
+def _arrived(name: str, content: bytes) -> Piece:
+    file = tempfile.SpooledTemporaryFile(PIECE // 8, prefix="wbc-")  # noqa: SIM115  # closed with the piece
+    file.write(content)
+    weakref.finalize(piece := Piece(name, file), file.close)
+    return piece
 
 
 def read_input(
@@ -44,10 +68,10 @@ def _from_a_worker(
         return None
     contents = {str(source): [str(path) for path in files_in(Path(source))] for source in sources}
     files = {name: Path(name) for names in contents.values() for name in names}
-    size = sum(path.stat().st_size for path in files.values())
-    if size < WORTH_SENDING or not all(map(Path.is_file, files.values())):  # a pipe can be read only once
+    sizes = [path.stat().st_size for path in files.values()]
+    if sum(sizes) < WORTH_SENDING or not all(map(Path.is_file, files.values())):  # a pipe can be read only once
         return None
-    if MEMORY_PER_BYTE * size > runner.staff.most_memory():
+    if max(sizes) > limits.FILE_BYTES or MEMORY_PER_BYTE * sum(sizes) > runner.staff.most_memory():
         return None
 
     plan, found = Plan("input"), list[Dataset]()
@@ -60,9 +84,9 @@ def _from_a_worker(
 def _pieces(files: Iterable[str]) -> Iterator[Piece]:
     for name in files:
         with Path(name).open("rb") as file:
-            yield name, file.read(PIECE)  # even of an empty file
+            yield Piece(name, io.BytesIO(file.read(PIECE)))  # even of an empty file
             while content := file.read(PIECE):
-                yield name, content
+                yield Piece(name, io.BytesIO(content))
 
 
 def _read_copies(
@@ -79,9 +103,9 @@ def _read_copies(
     # Dask clears a worker's own folder even after it was killed.
     with tempfile.TemporaryDirectory(prefix="wbc-", dir=get_worker().local_directory) as folder:
         copies: dict[str, Path] = {}
-        for name, content in pieces:
-            with copies.setdefault(name, Path(folder, str(len(copies)))).open("ab") as copy:
-                copy.write(content)
+        for piece in pieces:
+            with copies.setdefault(piece.name, Path(folder, str(len(copies)))).open("ab") as copy:
+                copy.write(piece.read())
         sent = {source: Copied(source, {name: copies[name] for name in names}) for source, names in contents.items()}
         own = {name: sent[source] for name, source in indices.items()}
         return read([sent[source] for source in inputs], options, own, None if deflators is None else sent[deflators])
