@@ -1,14 +1,16 @@
 """Earlier results stay whole, whatever happens to a later run."""
 
 import json
+import os
 import resource
 import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 
 import duckdb
 import psutil
@@ -84,6 +86,19 @@ def test_a_stopped_run_leaves_earlier_results_and_resumes(earlier, command, pane
     assert_same(resumed, fresh, rtol=0)
     assert resumed.table("run")[["resumed_samples", "lps"]].to_numpy().tolist() == [[1, fresh.table("run").lps.item()]]
     assert [file.name for file in out.iterdir() if file.name != ".wbc.lock"] == ["results.duckdb"]
+
+
+def test_ctrl_c_inside_a_query_is_an_interruption_too(earlier, command, monkeypatch, request):
+    def long_query(db):
+        threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT]).start()
+        db.execute("select sum(hash(range)) from range(10_000_000_000)")
+
+    _, arguments, untouched = earlier
+    request.addfinalizer(
+        partial(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
+    )
+    monkeypatch.setattr("wbc_dask.sources.checks.faults.check_notation", long_query)
+    assert "Interrupted. Earlier results are intact" in command(*arguments, status=130).stderr and untouched()
 
 
 @pytest.mark.parametrize("change", ["input", "options"])

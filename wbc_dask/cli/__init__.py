@@ -48,7 +48,9 @@ class _Commands(click.Group):
         except WbcError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(USER_MISTAKE)
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, RuntimeError) as error:  # inside a query, DuckDB turns one into the other
+            if isinstance(error, RuntimeError) and str(error) != "Query interrupted":
+                raise
             resumes = " The same command resumes." if ctx.invoked_subcommand in ("run", "demo", "fetch") else ""
             click.echo(f"Interrupted. Earlier results are intact.{resumes}", err=True)
             ctx.exit(INTERRUPTED)
