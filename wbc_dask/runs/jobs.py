@@ -14,7 +14,7 @@ from wbc_dask.method.market import Market
 from wbc_dask.options import Options
 from wbc_dask.runs.largest import largest_economy
 from wbc_dask.solvers.arrays import Mask, Vector
-from wbc_dask.sources.countries import UNITED_STATES
+from wbc_dask.sources.countries import UNITED_STATES, without_year
 from wbc_dask.sources.dataset import Sample, years_of
 from wbc_dask.store.restore import Restored
 
@@ -81,7 +81,7 @@ def _matches(sample: Sample | Restored, *given: str) -> Mask:
     """The countries with these codes, in any case. In a pooled sample a bare code means all its years."""
     codes, wanted = map(str.upper, sample.countries["country"].tolist()), {code.strip().upper() for code in given}
     pooled = sample.label == "pooled"
-    return np.array([code in wanted or (pooled and code.rpartition(":")[0] in wanted) for code in codes], bool)
+    return np.array([code in wanted or (pooled and without_year(code) in wanted) for code in codes], bool)
 
 
 def _default_base(samples: Sequence[Sample]) -> str | None:

@@ -1,4 +1,4 @@
-"""Answers from the reader's database, as plain Python."""
+"""A database's answers, as plain Python."""
 
 from collections import defaultdict
 from typing import Any

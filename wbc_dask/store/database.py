@@ -14,7 +14,8 @@ import pandas as pd
 import pyarrow as pa
 
 from wbc_dask.errors import WbcError, listing, suggestion
-from wbc_dask.sources.countries import are_countries, iso3
+from wbc_dask.sources.asking import records
+from wbc_dask.sources.countries import are_countries, iso3, without_year
 from wbc_dask.store import folder, schema
 from wbc_dask.store.queries import connect, literal
 
@@ -121,7 +122,7 @@ class Database:
     def country(self, sample: str, code: str) -> str:
         """A country's code as it is stored, from its code or its name in any case."""
         known = self.frame("select country, name from countries where sample = ? order by year", [sample])
-        bare = known["country"].str.replace(r":\d+$", "", regex=True)
+        bare = known["country"].map(without_year)
         for spelling in (known["country"], known["name"], bare):
             if (found := spelling.str.upper() == str(code).strip().upper()).any():
                 return str(known["country"][found].iloc[-1])
@@ -140,8 +141,7 @@ def _run_row(db: duckdb.DuckDBPyConnection, file: Path) -> dict[str, Any]:
                 f"{file}: wbc-dask {writer} wrote it in format {version}, and this version reads up to format "
                 f"{schema.FORMAT_VERSION}. Upgrade wbc-dask."
             )
-        row = db.execute("select id, simulated, options, package_version, format_version from run")
-        return dict(zip((column[0] for column in row.description), row.fetchall()[0], strict=True))
+        return records(db, "select id, simulated, options, package_version, format_version from run")[0]
     except (duckdb.Error, IndexError, TypeError) as error:
         raise _not_results(file, error) from None
 

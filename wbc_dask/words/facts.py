@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from wbc_dask.sources.countries import UNITED_STATES
+from wbc_dask.sources.asking import records
+from wbc_dask.sources.countries import UNITED_STATES, without_year
 from wbc_dask.sources.countries import name as iso_name
 from wbc_dask.store.database import Database
 
@@ -42,9 +43,7 @@ class Facts:
         self._rows: dict[tuple[str, str, str | None], list[Row]] = defaultdict(list)
         with database.connection() as db:
             for table, query in QUERIES.items():
-                columns = [column[0] for column in db.execute(query).description]
-                for values in db.fetchall():
-                    row = dict(zip(columns, values, strict=True))
+                for row in records(db, query):
                     self._rows[table, row["sample"], row.get("tastes")].append(row)
             self._all_in_dollars = bool(
                 database.column("from notices where notice like '%everything is in US dollars%'")
@@ -144,4 +143,4 @@ def with_article(place: str) -> str:
 
 
 def _bare(sample: str, country: str) -> str:
-    return country.rpartition(":")[0] or country if sample == "pooled" else country
+    return without_year(country) if sample == "pooled" else country
