@@ -162,8 +162,8 @@ def test_a_stray_byte_in_utf8_is_refused_with_its_row(tmp_path):
         read([tmp_path / "data.csv"])
 
 
-def test_a_sheet_that_was_not_understood_is_named_when_data_are_lacking(shared, tmp_path):
-    sheets = layouts.workbook_2011(pd.read_csv(shared / "data/icp2017/tidy.csv").head(126))
+def test_a_sheet_that_was_not_understood_is_named_when_data_are_lacking(tmp_path):
+    sheets = layouts.workbook_2011(layouts.simulated_icp(year=2011))
     sheets["PPPs (BH)"] = [row[::-1] for row in sheets["PPPs (BH)"]]
     with pytest.raises(wbc.WbcError, match=r"there is no ppp or price for 1101110.*Not read.*sheet PPPs \(BH\)"):
         read([layouts.write_sheets(tmp_path / "book.xlsx", sheets)])
