@@ -40,15 +40,10 @@ def show(what: str, value: float, *, least: float | None = None, most: float | N
 
 def wbc(*arguments: object, repeat: int = 1) -> Cost:
     """Run the command in a new process, and give the quickest of some repetitions."""
-    return python("-m", "wbc_dask.cli", *arguments, repeat=repeat)
-
-
-def python(*arguments: object, repeat: int = 1) -> Cost:
-    """The same for any arguments of Python's."""
     costs = []
     for _ in range(repeat):
         start = time.perf_counter()
-        command = [sys.executable, "-c", LAUNCH, *map(str, arguments)]
+        command = [sys.executable, "-c", LAUNCH, "-m", "wbc_dask.cli", *map(str, arguments)]
         done = subprocess.run(command, capture_output=True, text=True)
         if done.returncode:
             raise RuntimeError(done.stderr)

@@ -4,7 +4,7 @@ from dask import get
 from helpers import market
 
 from wbc_dask.cluster.plan import Plan
-from wbc_dask.cluster.searches import add_diagnosis, add_hub, add_layout
+from wbc_dask.cluster.searches import add_diagnosis, add_hub
 from wbc_dask.method import searches
 from wbc_dask.method.job import Job
 
@@ -21,8 +21,7 @@ def searched(job, tastes):
     """The hub and the diagnosis, by the tasks of a run."""
     plan = Plan("sample")
     data = plan.data(job)
-    greedy, parts = add_layout(plan, job, data, [tastes]), np.array_split(np.arange(len(job.market)), 2)
-    hub = add_hub(plan, job, data, tastes, greedy, parts)
+    hub = add_hub(plan, job, data, tastes, np.array_split(np.arange(len(job.market)), 2))
     diagnosis = add_diagnosis(plan, job, data, tastes, plan.add(searches.consumer_of, data, tastes, hub))
     return get(plan.graph, [hub.key, diagnosis.key])
 

@@ -1,7 +1,5 @@
 """How the searches for hubs and the diagnosis of outsiders are cut into tasks."""
 
-from collections.abc import Sequence
-
 from dask.task_spec import TaskRef
 
 from wbc_dask.cluster.plan import Plan
@@ -12,17 +10,13 @@ from wbc_dask.solvers.arrays import Ids
 COUNTRIES_PER_PART = 800
 
 
-def add_layout(plan: Plan, job: Job, data: TaskRef, tastes: Sequence[str]) -> TaskRef | None:
-    """What the greedy sets share, if they are needed. It takes no time, and gives every idle worker something to do."""
-    return plan.add(searches.lay_out_greedy, data) if "homothetic" in tastes and job.named_hub is None else None
-
-
-def add_hub(plan: Plan, job: Job, data: TaskRef, tastes: str, greedy: TaskRef | None, parts: list[Ids]) -> TaskRef:
+def add_hub(plan: Plan, job: Job, data: TaskRef, tastes: str, parts: list[Ids]) -> TaskRef:
     """The tasks that end in a ``Hub``. ``data`` stands for the job, and ``parts`` are its blocks of countries."""
     if job.named_hub is not None:
         return plan.add(searches.named_hub, job.named_hub)
     if tastes == "general":
         return plan.add(searches.general_hub, data)
+    greedy = plan.add(searches.lay_out_greedy, data)
     limit = plan.add(searches.homothetic_limit, greedy)
     sets = [plan.add(searches.greedy_sets, greedy, seeds) for seeds in parts]
     return plan.add(searches.homothetic_hub, data, greedy, limit, *sets)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wbc_dask.cluster.plan import Plan
-from wbc_dask.cluster.searches import add_diagnosis, add_hub, add_layout
+from wbc_dask.cluster.searches import add_diagnosis, add_hub
 from wbc_dask.method import analysis, living, power, searches, trials
 from wbc_dask.method.job import Job
 from wbc_dask.solvers.arrays import Ids
@@ -27,11 +27,10 @@ def plan_sample(label: str, job: Job, tastes: Sequence[str]) -> Plan:
     plan, parts = Plan(label), blocks(len(job.market))
     data, hubs, consumers, findings = plan.data(job), {}, {}, []
     plan.step = "computing the indices"
-    greedy = add_layout(plan, job, data, tastes)
     indices = plan.add(analysis.indices_of, data)
     for kind in tastes:
         plan.step = f"searching for the hub, {kind} tastes"
-        hubs[kind] = add_hub(plan, job, data, kind, greedy, parts)
+        hubs[kind] = add_hub(plan, job, data, kind, parts)
     for kind in tastes:
         plan.step = f"tracing revealed preferences, {kind} tastes"
         consumers[kind] = plan.add(searches.consumer_of, data, kind, hubs[kind])

@@ -11,7 +11,7 @@ from distributed.protocol import dask_deserialize, dask_serialize
 
 from wbc_dask.cluster.plan import Plan
 
-OWN_FRAME = 1 << 17  # bytes; a smaller array is quicker copied than received on its own
+OWN_FRAME = 1 << 17  # bytes; smaller arrays stay in the pickle, or a result would be hundreds of frames
 
 
 class Graph(dict):

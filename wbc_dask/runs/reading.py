@@ -67,9 +67,9 @@ def _from_a_worker(
     if not (runner.staff and runner.staff.threads and all(isinstance(one, str | os.PathLike) for one in sources)):
         return None
     contents = {str(source): [str(path) for path in files_in(Path(source))] for source in sources}
-    files = {name: Path(name) for names in contents.values() for name in names}
-    sizes = [path.stat().st_size for path in files.values()]
-    if sum(sizes) < WORTH_SENDING or not all(map(Path.is_file, files.values())):  # a pipe can be read only once
+    files = sorted({Path(name) for names in contents.values() for name in names})
+    sizes = [path.stat().st_size for path in files]
+    if sum(sizes) < WORTH_SENDING or not all(map(Path.is_file, files)):  # a pipe can be read only once
         return None
     if max(sizes) > limits.FILE_BYTES or MEMORY_PER_BYTE * sum(sizes) > runner.staff.most_memory():
         return None
@@ -81,12 +81,12 @@ def _from_a_worker(
     return found[0]
 
 
-def _pieces(files: Iterable[str]) -> Iterator[Piece]:
-    for name in files:
-        with Path(name).open("rb") as file:
-            yield Piece(name, io.BytesIO(file.read(PIECE)))  # even of an empty file
+def _pieces(files: Iterable[Path]) -> Iterator[Piece]:
+    for path in files:
+        with path.open("rb") as file:
+            yield Piece(str(path), io.BytesIO(file.read(PIECE)))  # even of an empty file
             while content := file.read(PIECE):
-                yield Piece(name, io.BytesIO(content))
+                yield Piece(str(path), io.BytesIO(content))
 
 
 def _read_copies(

@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from wbc_dask.errors import WbcError, listing
-from wbc_dask.sources.checks.faults import records, values
+from wbc_dask.sources.asking import records, values
 from wbc_dask.sources.files.sheet import Sheet, plain
 from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.layouts import data_browser, programme_cells, sdmx, series
