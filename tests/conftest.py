@@ -125,10 +125,16 @@ def small(small_data):
     return small_data.copy()
 
 
-@pytest.fixture
-def panel():
+@pytest.fixture(scope="session")
+def panel_data():
     """Three simulated years."""
     return _simulated(20, 3)
+
+
+@pytest.fixture
+def panel(panel_data):
+    """A copy of ``panel_data`` that a test may change."""
+    return panel_data.copy()
 
 
 @pytest.fixture(scope="session")
@@ -152,18 +158,18 @@ def small_copy(small_folder, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def panel_run():
+def panel_run(panel_data):
     """The shared results of ``panel``."""
-    return wbc.run(_simulated(20, 3))
+    return wbc.run(panel_data)
 
 
 @pytest.fixture(scope="session")
-def pooled_run():
+def pooled_run(panel_data):
     """The shared results of ``panel`` as one pool."""
-    return wbc.run(_simulated(20, 3), pool=True)
+    return wbc.run(panel_data, pool=True)
 
 
 @pytest.fixture(scope="session")
-def pooled_general():
+def pooled_general(panel_data):
     """The same under general tastes alone."""
-    return wbc.run(_simulated(20, 3), pool=True, tastes="general")
+    return wbc.run(panel_data, pool=True, tastes="general")

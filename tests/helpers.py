@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 from hypothesis import strategies as st
+from threadpoolctl import threadpool_info
 
 from wbc_dask.method import harp, hub
 from wbc_dask.method.market import Market
@@ -136,3 +137,7 @@ def _sorted(db, table):
     rows = db.table(table).select("columns(lambda name: name <> 'weights')")
     keys = [f'"{name}"' for name, kind in zip(rows.columns, rows.types, strict=True) if kind != "DOUBLE"]
     return rows.order(", ".join(keys)).to_arrow_table()
+
+
+def blas_threads():
+    return {pool["num_threads"] for pool in threadpool_info() if "numpy" in pool["filepath"]}

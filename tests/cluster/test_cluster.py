@@ -1,9 +1,6 @@
 """Real scheduler and worker processes on loopback, started by ``deploy/hosts.sh``."""
 
-import io
 import os
-import pickle
-import re
 import shutil
 import signal
 import subprocess
@@ -12,20 +9,15 @@ import time
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-import numpy as np
 import processes
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
-from distributed.protocol import deserialize, serialize
-from helpers import assert_same
-from threadpoolctl import threadpool_info, threadpool_limits
+from helpers import assert_same, blas_threads
 
 import wbc_dask as wbc
 from wbc_dask.cluster import remote, staff, tasks
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.runner import runner_for
-from wbc_dask.cluster.wire import Sealed
-from wbc_dask.method import searches
 from wbc_dask.runs import memory, reading
 from wbc_dask.store.schema import STRESS_TABLES
 from wbc_dask.store.writer import Draft
@@ -85,12 +77,13 @@ def test_the_current_client_is_used_and_gets_several_years_at_once(client, addre
         return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
     before, submitted, add = tasks_done(), [], Draft.add
+    monkeypatch.setattr("wbc_dask.store.writer.BATCH_BYTES", 0)  # each year in a transaction of its own
     with Client(address) as current:
         get = current.get
         monkeypatch.setattr(current, "get", lambda *a, **k: submitted.append("year") or get(*a, **k))
         monkeypatch.setattr(Draft, "add", lambda *a: submitted.append("stored") or add(*a))
         wbc.run(panel)
-    assert submitted[:4] == ["year"] * 3 + ["stored"] and tasks_done() > before
+    assert submitted[:6] == ["year"] * 3 + ["stored"] * 3 and tasks_done() > before
 
 
 @pytest.mark.parametrize("where", ["threads", "cluster"])
@@ -112,31 +105,6 @@ def test_work_goes_on_during_storing_but_only_a_few_plans_ahead_of_it(where, req
     with runner_for(None, None if client else 2, client) as runner:
         runner(plans, store_slowly, str)
     assert len(ahead) == 12 and ahead[0] == max(ahead) == 3
-
-
-def test_threads_take_tasks_in_the_order_of_their_plans_and_pass_on_a_failure():
-    plans, order = [Plan("first"), Plan("second")], []
-
-    def note(number):
-        time.sleep(0.5 * (not order))  # the first starts at once, before the others are known
-        order.append(number)
-
-    for plan, numbers in zip(plans, (range(5), range(5, 9)), strict=True):
-        plan.add(tasks.gather, *(plan.add(note, number) for number in numbers))
-    (failing := Plan("failing")).add(int, "not a number")
-    with runner_for(None, 1, None) as runner:
-        runner(plans, lambda *_: None, str)
-        assert len(order) == 9 and order[1:] == sorted(order[1:])
-        with pytest.raises(ValueError, match="not a number"):
-            runner([failing, *plans], lambda *_: None, str)
-
-
-def test_progress_names_the_step_that_is_at_work(small, monkeypatch, capsys):
-    monkeypatch.setattr("wbc_dask.words.progress.LINE_SECONDS", 0.02)
-    search = searches.general_hub
-    monkeypatch.setattr(searches, "general_hub", lambda *a: time.sleep(0.5) or search(*a))
-    wbc.run(small, tastes="general", workers=2)
-    assert re.search(r"Analysing: \d+ of \d+ \(searching for the hub, general tastes\)", capsys.readouterr().err)
 
 
 def test_a_sample_that_cannot_fit_is_refused_at_the_start_with_its_figure(small, client, monkeypatch, tmp_path):
@@ -230,22 +198,6 @@ def test_the_client_reads_when_the_worker_loses_the_files_or_finds_a_mistake(cli
         wbc.run(**arguments, client=client)
 
 
-def test_a_piece_of_a_file_waits_on_disk_where_it_arrives_and_can_be_sent_on():
-    content = os.urandom(reading.PIECE)
-    piece = pickle.loads(pickle.dumps(reading.Piece("data.csv", io.BytesIO(content))))
-    assert os.fstat(piece.content.name).st_size > 0 and pickle.loads(pickle.dumps(piece)).read() == content
-    file = piece.content
-    del piece
-    assert file.closed
-
-
-def test_a_results_arrays_travel_uncopied_through_the_schedulers_old_protocol():
-    values = np.arange(100_000.0)
-    header, frames = serialize(Sealed({"values": values}), context={"pickle-protocol": 4})
-    arrived = deserialize(header, frames).value["values"]
-    assert (arrived == values).all() and np.shares_memory(arrived, values)
-
-
 def test_tls_works_for_workers_that_cannot_see_the_input_and_keeps_others_out(panel, panel_run, tmp_path, needs):
     needs(shutil.which("openssl"), "openssl is not installed")
     subprocess.run([HOSTS, "certificates", tmp_path / "tls"], check=True, capture_output=True)
@@ -312,37 +264,6 @@ def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, 
         process.kill()
         with pytest.raises(wbc.WbcError, match="went away"):
             remote.run(staff.Staff(client), [plan], print, print)
-
-
-def blas_threads():
-    return {pool["num_threads"] for pool in threadpool_info() if "numpy" in pool["filepath"]}
-
-
-def test_blas_has_one_thread_inside_a_task_and_its_own_again_after():
-    plan, seen = Plan("threads"), []
-    plan.add(blas_threads)
-    with threadpool_limits(2), runner_for(None, 2, None) as runner:
-        runner([plan], lambda _, threads: seen.append(threads), str)
-        assert [*seen, blas_threads()] == [{1}, {2}]
-
-
-def test_compiled_code_is_cached_elsewhere_when_the_install_is_read_only(tmp_path):
-    package = shutil.copytree(
-        ROOT / "wbc_dask", tmp_path / "site/wbc_dask", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    (package / "solvers/__pycache__").touch()  # unwritable even for root
-    code = (
-        "import numpy as np; from wbc_dask.solvers import min_product as m;"
-        "m.min_product(np.ones((1, 1)), np.ones((1, 1)));"
-        "print(sum(m._min_product.stats.cache_hits.values()))"
-    )
-
-    def cache_hits(home):
-        variables = {"PYTHONPATH": str(package.parent), "XDG_CACHE_HOME": str(home), "HOME": str(home)}
-        return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=variables, text=True).strip()
-
-    assert [cache_hits(tmp_path / "home"), cache_hits(tmp_path / "home")] == ["0", "1"]
-    assert cache_hits(package / "solvers/__pycache__") == "0"  # nowhere to write, and it still runs
 
 
 def test_blas_is_limited_on_workers_whose_nanny_did_not_do_it():

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -70,3 +71,22 @@ def test_a_run_without_the_compiler_says_what_to_do(small, tmp_path):
     small.to_csv(tmp_path / "data.csv")
     done = python("-m", "wbc_dask.cli", "run", tmp_path / "data.csv", "-o", tmp_path / "out", NUMBA_DISABLE_JIT="1")
     assert done.returncode == 2 and "Unset that variable" in done.stderr and "Traceback" not in done.stderr
+
+
+def test_compiled_code_is_cached_elsewhere_when_the_install_is_read_only(tmp_path):
+    package = shutil.copytree(
+        ROOT / "wbc_dask", tmp_path / "site/wbc_dask", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    (package / "solvers/__pycache__").touch()  # unwritable even for root
+    code = (
+        "import numpy as np; from wbc_dask.solvers import min_product as m;"
+        "m.min_product(np.ones((1, 1)), np.ones((1, 1)));"
+        "print(sum(m._min_product.stats.cache_hits.values()))"
+    )
+
+    def cache_hits(home):
+        variables = {"PYTHONPATH": str(package.parent), "XDG_CACHE_HOME": str(home), "HOME": str(home)}
+        return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=variables, text=True).strip()
+
+    assert [cache_hits(tmp_path / "home"), cache_hits(tmp_path / "home")] == ["0", "1"]
+    assert cache_hits(package / "solvers/__pycache__") == "0"  # nowhere to write, and it still runs

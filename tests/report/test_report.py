@@ -250,6 +250,7 @@ def test_tables_sort_and_the_back_button_goes_back(page, report):
 
 
 def test_every_page_fits_a_phone(page, report, uneven):
+    page.goto("about:blank")  # so that the report loads at this width
     page.set_viewport_size({"width": 390, "height": 800})
     visit(page, report + "#country=IND")
     for name in page.get_by_role("tab").all_text_contents():

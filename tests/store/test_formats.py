@@ -13,7 +13,6 @@ import pytest
 from helpers import assert_same, tidy
 
 import wbc_dask as wbc
-from wbc_dask.sources.simulated import simulate
 from wbc_dask.store.schema import FORMAT_VERSION
 
 TIE = tidy([(1, 1), (2, 1)], [(1, 3), (2, 2)])  # A can just afford B's basket, and B has money to spare for A's
@@ -35,8 +34,8 @@ def tables(results, *but):
 
 
 @pytest.fixture(scope="module")
-def new():
-    results = wbc.run(simulate(20, 5, 3, noise=0.9, seed=4).tidy(), simulated=True)
+def new(panel_data):
+    results = wbc.run(panel_data, simulated=True)
     results.stress(draws=3)
     return results
 

@@ -18,7 +18,6 @@ import pytest
 from helpers import assert_same
 
 import wbc_dask as wbc
-from wbc_dask.sources.simulated import simulate
 from wbc_dask.store import folder
 from wbc_dask.store.outcomes import sample_tables
 from wbc_dask.store.queries import connect
@@ -40,13 +39,13 @@ main(sys.argv[2:])
 
 
 @pytest.fixture(scope="module")
-def stopped(small_folder, tmp_path_factory):
+def stopped(small_folder, panel_data, tmp_path_factory):
     """The ended process and the folder of a run that got a signal after storing one year."""
 
     @cache
     def run(stop):
         out = shutil.copytree(small_folder, tmp_path_factory.mktemp("stopped") / "out")
-        simulate(20, 5, 3, noise=0.9, seed=4).tidy().to_csv(data := out.with_name("panel.csv"), index=False)
+        panel_data.to_csv(data := out.with_name("panel.csv"), index=False)
         arguments = [sys.executable, "-c", STOP_AFTER_ONE_YEAR, str(int(stop)), "run", data, "--no-report", "-o", out]
         return subprocess.run(arguments, capture_output=True, text=True, timeout=200), out
 
@@ -112,7 +111,8 @@ def test_work_is_never_reused_for_other_input_or_options(earlier, command, panel
     assert wbc.open_results(out).table("run").resumed_samples.item() == 0
 
 
-@pytest.mark.parametrize(("room", "first_run"), [(1_000, True), (100_000, True), (100_000, False), (600_000, False)])
+@pytest.mark.parametrize("first_run", [True, False])
+@pytest.mark.parametrize("room", [1_000, 100_000, 600_000])
 def test_a_full_disk_gets_a_message_and_the_same_command_then_works(earlier, command, monkeypatch, room, first_run):
     _, arguments, untouched = earlier
     if first_run:  # of its process, which makes the tables that later ones copy
