@@ -21,11 +21,11 @@ from threadpoolctl import threadpool_limits
 from benchmarks.measure import Cost, show, simulated_file, wbc
 from wbc_dask.cluster import remote
 from wbc_dask.cluster.plan import Plan
-from wbc_dask.cluster.staff import Staff
 from wbc_dask.cluster.tasks import plan_sample
+from wbc_dask.cluster.workers import Staff
 from wbc_dask.options import Options
 from wbc_dask.runs.jobs import make_jobs, tastes_of
-from wbc_dask.runs.study import plan_with_rows
+from wbc_dask.runs.run import plan_with_rows
 from wbc_dask.sources.reading import read
 from wbc_dask.store import writer
 

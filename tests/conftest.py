@@ -64,9 +64,9 @@ def shared_reading():
 @pytest.fixture(scope="session")
 def sharing_drawings():
     """A context in which reports take the drawings that others have made."""
-    from wbc_dask.report import packing
+    from wbc_dask.report.static import parcels
 
-    return partial(mock.patch.object, packing, "blank_figure", sharing.by_form(packing.blank_figure))
+    return partial(mock.patch.object, parcels, "blank_figure", sharing.by_form(parcels.blank_figure))
 
 
 @pytest.fixture(scope="session")

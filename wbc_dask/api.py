@@ -12,7 +12,7 @@ from wbc_dask.cluster.runner import runner_for
 from wbc_dask.errors import WbcError
 from wbc_dask.results import REPORT_NAME, Results
 from wbc_dask.runs.jobs import RESERVED_NAMES
-from wbc_dask.runs.study import study
+from wbc_dask.runs.run import study
 from wbc_dask.sources.files.frames import is_frame
 from wbc_dask.sources.files.opening import Input
 from wbc_dask.sources.simulated import simulate

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from wbc_dask.store.asking import asking
 from wbc_dask.store.database import SIMULATED, Database
+from wbc_dask.store.queries import asking
 from wbc_dask.words.progress import notify, progress
 from wbc_dask.words.summary import summary
 
@@ -62,13 +62,13 @@ class Results:
         base: str | None = None,
     ) -> Any:
         """One of the report's figures, as an hvPlot object. An unknown name lists the known ones."""
-        from wbc_dask.report.catalogue import plot
+        from wbc_dask.report.pages.catalogue import plot
 
         return plot(self._database, name, year, tastes, method, base)
 
     def report(self) -> Path:
         """Write ``report.html`` beside the results."""
-        from wbc_dask.report.static import write_report
+        from wbc_dask.report.static.document import write_report
 
         file = self._database.file.with_name(REPORT_NAME)
         write_report(self._database, file)

@@ -15,7 +15,7 @@ from distributed import Client, LocalCluster, WorkerPlugin
 from helpers import assert_same, blas_threads
 
 import wbc_dask as wbc
-from wbc_dask.cluster import remote, staff, tasks
+from wbc_dask.cluster import remote, tasks, workers
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.runner import runner_for
 from wbc_dask.runs import memory, reading
@@ -55,7 +55,7 @@ def client(address):
 
 @pytest.fixture(autouse=True)
 def quick_looks(monkeypatch):
-    monkeypatch.setattr(staff, "POLL_SECONDS", 0.2)
+    monkeypatch.setattr(workers, "POLL_SECONDS", 0.2)
     monkeypatch.setattr(remote, "POLL_SECONDS", 0.2)
 
 
@@ -183,14 +183,14 @@ def test_a_worker_reads_large_files_as_the_client_would(client, sent):
 
 
 def test_the_client_reads_when_the_worker_loses_the_files_or_finds_a_mistake(client, sent, monkeypatch):
-    (arguments, here), send = sent, staff.Staff.send
+    (arguments, here), send = sent, workers.Staff.send
 
     def send_and_lose(self, values):
         client.cancel((futures := send(self, values))[0])
         return futures
 
     with monkeypatch.context() as patch:
-        patch.setattr(staff.Staff, "send", send_and_lose)
+        patch.setattr(workers.Staff, "send", send_and_lose)
         assert len(wbc.run(**arguments, client=client).table("samples")) == 3 and len(here) == 1
     with Path("data/early.csv").open("a") as file:
         file.write("1," * 20 + "1\n")
@@ -224,8 +224,8 @@ def test_an_unreachable_scheduler_gets_a_message(command, tmp_path, monkeypatch)
 
 
 def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, tmp_path, monkeypatch):
-    monkeypatch.setattr(staff, "FIRST_WORKER_SECONDS", 0.5)
-    monkeypatch.setattr(staff, "NO_WORKER_SECONDS", 0.2)
+    monkeypatch.setattr(workers, "FIRST_WORKER_SECONDS", 0.5)
+    monkeypatch.setattr(workers, "NO_WORKER_SECONDS", 0.2)
     fakes = {"older": "VERSION = '0.9'", "absent": "raise ModuleNotFoundError('wbc_dask')"}
     with scheduler(tmp_path) as (port, process), Client(f"tcp://127.0.0.1:{port}", set_as_default=False) as client:
         with pytest.raises(wbc.WbcError, match=r"has no workers, after .* minutes of waiting\. Start some"):
@@ -247,8 +247,8 @@ def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, 
 
         # One that joins after the work is submitted dies of its first task, before the client can ask it anything.
         with ExitStack() as late, monkeypatch.context() as patch:
-            patch.setattr(staff, "FIRST_WORKER_SECONDS", 60)
-            patch.setattr(staff, "notify", lambda notices: late.enter_context(start("older")))
+            patch.setattr(workers, "FIRST_WORKER_SECONDS", 60)
+            patch.setattr(workers, "notify", lambda notices: late.enter_context(start("older")))
             with pytest.raises(wbc.WbcError, match=r"holds wbc-dask 0\.9\. Install"):
                 wbc.run(small, client=client)
 
@@ -258,12 +258,12 @@ def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, 
             time.sleep(0.1)
         with started(tmp_path, "workers", "127.0.0.1", port, 1, "--no-nanny"):
             client.wait_for_workers(1, timeout=120)
-            (deserted := staff.Staff(client)).check()
+            (deserted := workers.Staff(client)).check()
         with pytest.raises(wbc.WbcError, match="has had no workers"):
             remote.run(deserted, [plan], print, print)
         process.kill()
         with pytest.raises(wbc.WbcError, match="went away"):
-            remote.run(staff.Staff(client), [plan], print, print)
+            remote.run(workers.Staff(client), [plan], print, print)
 
 
 def test_blas_is_limited_on_workers_whose_nanny_did_not_do_it():

@@ -13,7 +13,7 @@ import pytest
 from helpers import assert_sample_is
 
 from wbc_dask import WbcError
-from wbc_dask.fetch import download
+from wbc_dask.fetch import transfer
 from wbc_dask.sources.layouts import api
 from wbc_dask.sources.reading import read
 from wbc_dask.sources.simulated import simulate
@@ -83,7 +83,7 @@ def server(monkeypatch, command, tmp_path):
         url = f"http://127.0.0.1:{running.server_port}/api"
         return command("fetch", edition, "-o", tmp_path, "--api-url", url, status=status)
 
-    monkeypatch.setattr(download, "PAUSES", (0.001, 0.002, 0.004, 0.008))
+    monkeypatch.setattr(transfer, "PAUSES", (0.001, 0.002, 0.004, 0.008))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with ThreadingHTTPServer(("127.0.0.1", 0), Publishers) as running:
         running.requests, running.faults, running.lost, running.saved = [], [], [], {}
@@ -167,7 +167,7 @@ def test_files_of_two_releases_are_never_left_together(server, tmp_path, edition
 )
 def test_a_failed_download_says_why_and_leaves_no_file(server, tmp_path, monkeypatch, edition, faults, cause, requests):
     if "silence" in faults:
-        monkeypatch.setattr(download, "TIMEOUT", 0.03)
+        monkeypatch.setattr(transfer, "TIMEOUT", 0.03)
     server.faults = list(faults)
     failure = server.fetch(edition, status=2).stderr
     assert cause in failure.splitlines()[-1]
@@ -176,7 +176,7 @@ def test_a_failed_download_says_why_and_leaves_no_file(server, tmp_path, monkeyp
 
 
 def test_a_pause_that_the_server_asks_for_is_kept_within_a_limit(server, monkeypatch):
-    monkeypatch.setattr(download, "LONGEST_PAUSE", 0.02)
+    monkeypatch.setattr(transfer, "LONGEST_PAUSE", 0.02)
     server.faults = [(429, "", ("Retry-After", "3600"))]
     assert "status 429. Trying again in 0.02 s" in server.fetch("eurostat").stderr
 

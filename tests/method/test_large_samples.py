@@ -5,7 +5,7 @@ import numpy as np
 import oracle
 import pytest
 
-from wbc_dask.method import growing
+from wbc_dask.method import harp_sets
 from wbc_dask.solvers.covering import Family
 from wbc_dask.solvers.simd import TAG_BITS
 
@@ -30,9 +30,9 @@ def test_a_newcomer_lowers_levels_along_a_path_at_any_place_among_10000():
     among = np.zeros((COUNT, COUNT))  # only the rows on the path are ever in memory
     among[path] = 2.0
     among[path[:-1], path[1:]] = 1.0
-    lower_levels = numba.njit(lambda *arguments: growing._lower_levels(*arguments))
+    lower_levels = numba.njit(lambda *arguments: harp_sets._lower_levels(*arguments))
     for closing, fits in ((2.1, True), (1.9, False)):
-        scratch = growing.Scratch.of(COUNT)
+        scratch = harp_sets.Scratch.of(COUNT)
         scratch.level[:], scratch.out[:], scratch.back[:] = 1.0, 2.0, 4.0
         scratch.out[path[0]], scratch.back[path[-1]] = 0.5, closing
         assert lower_levels(among, COUNT, 1.0, scratch) == (fits, 3 + fits)
@@ -45,4 +45,4 @@ def test_more_rows_than_a_tag_can_number_are_refused():
     with pytest.raises(ValueError, match="65,537 rows"):
         Family(np.ones((count, 1)), np.ones((1, count)), np.zeros(1))
     with pytest.raises(ValueError, match="65,537 rows"):
-        growing.Grower(np.broadcast_to(1.0, (count, count)))
+        harp_sets.Grower(np.broadcast_to(1.0, (count, count)))

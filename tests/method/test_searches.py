@@ -4,7 +4,7 @@ from dask import get
 from helpers import market
 
 from wbc_dask.cluster.plan import Plan
-from wbc_dask.cluster.searches import add_diagnosis, add_hub
+from wbc_dask.cluster.search_tasks import add_diagnosis, add_hub
 from wbc_dask.method import searches
 from wbc_dask.method.job import Job
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import wbc_dask as wbc
-from wbc_dask.report import catalogue
+from wbc_dask.report.pages import catalogue
 from wbc_dask.sources.files.sheet import word
 from wbc_dask.sources.layouts import headers
 

@@ -11,7 +11,7 @@ import pytest
 from browsing import ODD_CODE, ODD_NAME, cells, csv, download, figures
 from playwright.sync_api import expect
 
-from wbc_dask.report.dashboard import Dashboard
+from wbc_dask.report.dashboard.app import Dashboard
 from wbc_dask.words.wording import number
 
 pytestmark = pytest.mark.xdist_group("pages")

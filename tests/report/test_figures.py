@@ -11,9 +11,11 @@ from browsing import ODD_CODE
 from pytest import approx
 
 import wbc_dask as wbc
-from wbc_dask.report import atlas, bounds_page, catalogue, drawing, living_page, packing, violations_page
-from wbc_dask.report.study import Study
-from wbc_dask.report.view import View
+from wbc_dask.report.charts import atlas, drawing
+from wbc_dask.report.pages import bounds_page, catalogue, living_page, violations_page
+from wbc_dask.report.pages.stored import Study
+from wbc_dask.report.pages.view import View
+from wbc_dask.report.static import parcels
 
 pytestmark = pytest.mark.xdist_group("pages")
 
@@ -96,7 +98,7 @@ def test_one_country_keeps_the_names_of_figures_that_its_report_leaves_out(one_c
 
 
 def test_a_further_year_needs_no_further_drawing(panel_run):
-    study, drawings = Study(panel_run._database), packing.Drawings()
+    study, drawings = Study(panel_run._database), parcels.Drawings()
     page = catalogue.PAGES[catalogue.WORLD]
     charts = [
         exhibit.chart

@@ -10,7 +10,7 @@ from http.client import HTTPConnection
 
 import pytest
 
-from wbc_dask.report.serving import Strangers, own_names
+from wbc_dask.report.dashboard.server import Strangers, own_names
 
 ON_A_NETWORK = """
 import socket, types, psutil

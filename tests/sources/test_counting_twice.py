@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from threadpoolctl import threadpool_limits
 
+from wbc_dask.description import countries
 from wbc_dask.options import Options
-from wbc_dask.sources import countries
 from wbc_dask.sources.checks.sums import find_sums, rounding
 from wbc_dask.sources.reading import read
 from wbc_dask.sources.simulated import simulate

@@ -10,7 +10,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 import wbc_dask as wbc
-from wbc_dask.store.queries import literal
+from wbc_dask.db.scripts import literal
 
 MINE = "country,region\nUSA,America\nCHN,Asia\n"
 COPY = "copy (select 1) to 'mine.csv'"

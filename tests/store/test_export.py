@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import wbc_dask as wbc
-from wbc_dask.store.stata import write_stata
+from wbc_dask.store.dta import write_stata
 
 NAMES = {"CHN": "=1+1", "IND": "@SUM(1)", "JPN": "-2+3", "DEU": "{=1+1}", "FRA": 'Quote ", comma'}
 READERS = {"parquet": pd.read_parquet, "dta": pd.read_stata}

@@ -18,9 +18,9 @@ import pytest
 from helpers import assert_same
 
 import wbc_dask as wbc
+from wbc_dask.db.scripts import connect
 from wbc_dask.store import folder
 from wbc_dask.store.outcomes import sample_tables
-from wbc_dask.store.queries import connect
 from wbc_dask.store.writer import Draft
 
 STOP_AFTER_ONE_YEAR = """
@@ -132,7 +132,7 @@ def test_years_that_wait_for_a_transaction_are_kept_when_a_later_one_fails(earli
 
     with monkeypatch.context() as patch:
         patch.setattr("wbc_dask.store.writer.BATCH_SECONDS", 1e6)
-        patch.setattr("wbc_dask.runs.study.sample_tables", fail_in_2021)
+        patch.setattr("wbc_dask.runs.run.sample_tables", fail_in_2021)
         command(*earlier[1], "--workers", 1, status=2)
     assert "Resuming an interrupted run: 2 of 3" in command(*earlier[1]).stderr
 

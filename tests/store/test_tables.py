@@ -8,7 +8,7 @@ from helpers import assert_same, matrix, tidy
 from sharing import by_form
 
 import wbc_dask as wbc
-from wbc_dask.report import packing
+from wbc_dask.report.static import parcels
 from wbc_dask.sources.simulated import simulate
 from wbc_dask.store import writer
 
@@ -222,7 +222,7 @@ def test_a_lazy_table_holds_the_same_rows(panel_run, monkeypatch):
 @pytest.mark.xdist_group("pages")
 @pytest.mark.parametrize(("prices", "baskets"), [([(2,)], [(3,)]), ([(2,), (5,)], [(3,), (3,)]), ([(1, 2)], [(1, 0)])])
 def test_one_country_or_one_good_goes_through_every_step(prices, baskets, tmp_path, monkeypatch):
-    monkeypatch.setattr(packing, "blank_figure", by_form(packing.blank_figure))  # the report is written twice
+    monkeypatch.setattr(parcels, "blank_figure", by_form(parcels.blank_figure))  # the report is written twice
     results = wbc.run(tidy(prices, baskets).assign(population=5), output=tmp_path)
     results.stress(draws=2)
     assert results.table("appraisal").above.sum() == 0

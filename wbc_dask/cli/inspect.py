@@ -26,8 +26,8 @@ def sql(folder: str, query: str, kind: str) -> None:
 
     For example: wbc sql out "select * from appraisal". The query "show tables" lists the tables.
     """
-    from wbc_dask.store.asking import asking
     from wbc_dask.store.database import SIMULATED, Database
+    from wbc_dask.store.queries import asking
     from wbc_dask.words.progress import notify
 
     database = Database(folder)
@@ -72,7 +72,7 @@ def serve(folder: str, port: int, address: str) -> None:
     from wbc_dask.store.database import Database
 
     database = Database(folder)
-    from wbc_dask.report.serving import serve
+    from wbc_dask.report.dashboard.server import serve
 
     serve(database, address, port, lambda url: click.echo(f"Serving {url} until Ctrl+C."))
 

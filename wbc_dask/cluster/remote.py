@@ -11,9 +11,9 @@ import dask
 from distributed import Client, Future, KilledWorker
 
 from wbc_dask.cluster.plan import Advance, Consume, Plan
-from wbc_dask.cluster.staff import POLL_SECONDS, RESUME, Staff
 from wbc_dask.cluster.window import Window
 from wbc_dask.cluster.wire import Graph
+from wbc_dask.cluster.workers import POLL_SECONDS, RESUME, Staff
 from wbc_dask.errors import WbcError
 
 CONNECT_SECONDS = 5.0

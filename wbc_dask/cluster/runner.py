@@ -14,7 +14,7 @@ from wbc_dask.cluster.plan import Advance, Consume, Plan
 from wbc_dask.errors import WbcError
 
 if TYPE_CHECKING:
-    from wbc_dask.cluster.staff import Staff
+    from wbc_dask.cluster.workers import Staff
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wbc_dask.cluster.plan import Plan
-from wbc_dask.cluster.searches import add_diagnosis, add_hub
+from wbc_dask.cluster.search_tasks import add_diagnosis, add_hub
 from wbc_dask.method import analysis, living, power, searches, trials
 from wbc_dask.method.job import Job
 from wbc_dask.solvers.arrays import Ids

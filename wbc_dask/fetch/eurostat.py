@@ -5,7 +5,7 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 from wbc_dask.errors import listing
-from wbc_dask.fetch.download import Download, Lacking, Publisher, fetch_all
+from wbc_dask.fetch.transfer import Download, Lacking, Publisher, fetch_all
 from wbc_dask.sources.layouts import jsonstat
 
 EUROSTAT = Publisher(

@@ -3,10 +3,10 @@
 from functools import partial
 from pathlib import Path
 
-from wbc_dask.fetch.download import Download, Lacking, Publisher, fetch_all
+from wbc_dask.db.scripts import run_script, scratch
+from wbc_dask.fetch.transfer import Download, Lacking, Publisher, fetch_all
 from wbc_dask.sources.layouts import api
 from wbc_dask.store.folder import writing
-from wbc_dask.store.queries import run_script, scratch
 
 WORLD_BANK = Publisher("https://api.worldbank.org/v2", "download an export from DataBank")
 PATH = "/sources/{source}/classification/all/country/all/series/{code}/time/YR{year}/data"

@@ -10,7 +10,7 @@ import igraph
 import numpy as np
 
 from wbc_dask.method.graph import Cycle
-from wbc_dask.method.growing import ROUNDING, Grower
+from wbc_dask.method.harp_sets import ROUNDING, Grower
 from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Vector, compiled, inlined
 from wbc_dask.solvers.min_product import min_product
 

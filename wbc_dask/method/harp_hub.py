@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wbc_dask.method.growing import Grower
+from wbc_dask.method.harp_sets import Grower
 from wbc_dask.method.hub import Hub
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import TOLERANCE, Derived, Ids, Mask, Relation, Vector

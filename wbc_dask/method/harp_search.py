@@ -7,7 +7,7 @@ import numpy as np
 
 from wbc_dask.method import harp
 from wbc_dask.method.graph import Cycle
-from wbc_dask.method.growing import Grower
+from wbc_dask.method.harp_sets import Grower
 from wbc_dask.method.hub import Hub
 from wbc_dask.solvers.arrays import Mask, Relation, Vector
 from wbc_dask.solvers.highs import Deadline

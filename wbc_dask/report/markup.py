@@ -8,7 +8,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from wbc_dask.report.view import THE_COUNTRY, Exhibit, Table, View
+from wbc_dask.report.pages.view import THE_COUNTRY, Exhibit, Table, View
 from wbc_dask.store.database import SIMULATED, Database
 from wbc_dask.words.wording import Line
 

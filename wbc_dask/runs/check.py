@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from wbc_dask.description.dataset import Sample
 from wbc_dask.errors import counted, listing
 from wbc_dask.method import harp, searches
 from wbc_dask.method.job import Job
 from wbc_dask.options import Options
 from wbc_dask.runs.jobs import make_jobs
-from wbc_dask.sources.dataset import Sample
 from wbc_dask.sources.files.opening import Input
 from wbc_dask.sources.reading import read
 from wbc_dask.words.progress import notify, progress

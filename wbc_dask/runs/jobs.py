@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from wbc_dask.description.countries import UNITED_STATES, without_year
+from wbc_dask.description.dataset import Sample, years_of
 from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.method import graph
 from wbc_dask.method.bounds import CONSUMERS
@@ -14,8 +16,6 @@ from wbc_dask.method.market import Market
 from wbc_dask.options import Options
 from wbc_dask.runs.largest import largest_economy
 from wbc_dask.solvers.arrays import Mask, Vector
-from wbc_dask.sources.countries import UNITED_STATES, without_year
-from wbc_dask.sources.dataset import Sample, years_of
 from wbc_dask.store.restore import Restored
 
 RESERVED_NAMES = (*METHODS, "exchange_rate", "official", "gss", "afriat")

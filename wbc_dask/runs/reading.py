@@ -12,9 +12,9 @@ from typing import IO, Any
 
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.runner import Runner
+from wbc_dask.description.dataset import Dataset
 from wbc_dask.options import Options
 from wbc_dask.sources import limits
-from wbc_dask.sources.dataset import Dataset
 from wbc_dask.sources.files.opening import Copied, Input, files_in
 from wbc_dask.sources.reading import read
 

@@ -5,25 +5,25 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from wbc_dask.db.records import UNDATED, Record, by_year, records, values
+from wbc_dask.db.scripts import run_script, script
+from wbc_dask.description.dataset import Sample
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.solvers.arrays import Vector
-from wbc_dask.sources.asking import UNDATED, Record, by_year, records, values
-from wbc_dask.sources.checks import doubts, faults, nested, shortfalls
-from wbc_dask.sources.dataset import Sample
+from wbc_dask.sources.checks import cautions, faults, nested, shortfalls
 from wbc_dask.sources.grids import grids
-from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.notices import Notices
 from wbc_dask.sources.raw import Loader
-from wbc_dask.store.queries import run_script, script
+from wbc_dask.sources.staging import Staging
 
-Shortfall = Callable[[Intake, int], str]
+Shortfall = Callable[[Staging, int], str]
 
 
 class Batch:
     """The years in hand. Their tables last until the next batch is made."""
 
     def __init__(self, loader: Loader, years: Sequence[int], indices: Sequence[str], notices: Notices) -> None:
-        self.intake, self.db, self.indices, self.notices = loader.intake, loader.db, indices, notices
+        self.staging, self.db, self.indices, self.notices = loader.staging, loader.db, indices, notices
         db = self.db
         db.execute("set variable years = ?::integer[]", [list(years)])
         self._run("numbers", "faults")
@@ -40,7 +40,7 @@ class Batch:
         self.countries = _Table(db.execute("from countries").df(), "in_hand")
         self.goods, self.exclusions = (_Table(db.execute(f"from {view}").df()) for view in ("goods", "exclusions"))
         self.parities = self._parities()
-        doubts.note_losses(self.intake, self.dropped, notices)
+        cautions.note_losses(self.staging, self.dropped, notices)
 
     def shortfall(self, year: int) -> Shortfall | None:
         """What can say why a year has no sample, if it has none."""
@@ -49,7 +49,7 @@ class Batch:
         self._check_goods(self.years[year])
         if not self.routes[year]:
             return shortfalls.lacks_countries
-        totals = {"CN", "CD", "PP.CD"} | ({"expenditure"} if self.intake.population_advice else set())
+        totals = {"CN", "CD", "PP.CD"} | ({"expenditure"} if self.staging.population_advice else set())
         if not self.years[year]["has_populations"] and any(r["spending_from"] in totals for r in self.routes[year]):
             return shortfalls.lacks_populations
         return None
@@ -58,7 +58,7 @@ class Batch:
         """The sample of a year that has no shortfall."""
         about, routes = self.years[year], self.routes[year]
         self._check_basket(about, routes)
-        doubts.note_year(self.intake, about, routes, self.notices)
+        cautions.note_year(self.staging, about, routes, self.notices)
         prices, spending = self.grids[year].part(self.countries.ids(year), self.goods.ids(year))
         ways = {
             "prices": sorted({route["price_from"] for route in routes}),
@@ -86,7 +86,7 @@ class Batch:
             run_script(self.db, f"ingest/{step}")
 
     def _refusal(self, year: int, cause: str) -> WbcError:
-        return WbcError(f"{shortfalls.origin(self.intake, year)}: {cause}")
+        return WbcError(f"{shortfalls.origin(self.staging, year)}: {cause}")
 
     def _check_goods(self, about: Record) -> None:
         for pair in self.overlaps[about["year"]][:1]:
@@ -105,7 +105,9 @@ class Batch:
     def _check_basket(self, about: Record, routes: list[Record]) -> None:
         year = about["year"]
         if not about["has_populations"] and len({route["from_total"] for route in routes}) > 1:
-            cause = f"some amounts are totals and some are per head, and {shortfalls.no_populations(self.intake, year)}"
+            cause = (
+                f"some amounts are totals and some are per head, and {shortfalls.no_populations(self.staging, year)}"
+            )
             raise self._refusal(year, f"{cause}. Add a population column.")
         if any(route["extreme"] for route in routes):
             query = "select country, good from basket where year = ? and is_extreme(price, spending) order by all"

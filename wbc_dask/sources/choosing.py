@@ -3,25 +3,25 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from wbc_dask.db.records import Record, records, values
+from wbc_dask.description import countries
+from wbc_dask.description.dataset import Sample
 from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.options import Options
-from wbc_dask.sources import countries
-from wbc_dask.sources.asking import Record, records, values
-from wbc_dask.sources.dataset import Sample
-from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.notices import Notices
+from wbc_dask.sources.staging import Staging
 
 GROUP = "an aggregate, not a country"
 
 
-def set_aside(intake: Intake, options: Options) -> None:
+def set_aside(staging: Staging, options: Options) -> None:
     """Give each such country its reason, in the table ``country_keys``."""
     query = """select *, country in (select id from roles where role in ('price', 'amount') and filled) as has_data
         from country_keys
         where country in (select id from roles where role not in ('parity', 'deflator'))
             or key in (select upper(code) from set_aside where kind = 'country')
         order by country"""
-    known = records(intake.db, query)
+    known = records(staging.db, query)
     wanted = [country for country in known if not country["aside"]]
     if options.countries or options.exclude:
         option = "--countries" if options.countries else "--exclude"
@@ -30,24 +30,24 @@ def set_aside(intake: Intake, options: Options) -> None:
         wanted = [country for country in wanted if country["country"] not in unwanted]
         if not any(country["has_data"] and not countries.is_group(country["code"]) for country in wanted):
             raise WbcError(f"{option}: it leaves no country that has data. Name countries one by one, not as a group.")
-        _mark(intake, sorted(unwanted), "not among --countries" if options.countries else "left out by --exclude")
+        _mark(staging, sorted(unwanted), "not among --countries" if options.countries else "left out by --exclude")
         # The deflators' country is judged even so, since its PPPs are used.
-        intake.db.execute(
+        staging.db.execute(
             "update country_keys set unwanted = true where country in (select unnest(?::integer[])) "
             "and country not in (select id from roles where role = 'deflator')",
             [sorted(unwanted)],
         )
     if groups := _groups([country for country in wanted if country["has_data"]]):
-        _mark(intake, [group["country"] for group in groups], GROUP)
+        _mark(staging, [group["country"] for group in groups], GROUP)
         codes = listing((group["code"] for group in groups), 12)
-        intake.notice(f"Groups of countries are left out, since their members would count twice: {codes}.")
+        staging.notice(f"Groups of countries are left out, since their members would count twice: {codes}.")
 
 
-def note_missing(intake: Intake, samples: dict[int, Sample], notices: Notices) -> None:
+def note_missing(staging: Staging, samples: dict[int, Sample], notices: Notices) -> None:
     """Name each country that was asked for and that a sample lacks."""
-    asked = values(intake.db, "select code from country_keys where aside is null and code is not null order by key")
+    asked = values(staging.db, "select code from country_keys where aside is null and code is not null order by key")
     present = set(
-        values(intake.db, "select code from spellings semi join (from roles where role = 'price') using (id)")
+        values(staging.db, "select code from spellings semi join (from roles where role = 'price') using (id)")
     )
     for year, sample in samples.items():
         kept = set(sample.codes)
@@ -55,9 +55,9 @@ def note_missing(intake: Intake, samples: dict[int, Sample], notices: Notices) -
             notices.add(f"--countries: the data do not suffice for {listing(missing)}. `wbc check` says why.", [year])
 
 
-def _mark(intake: Intake, numbers: list[int], reason: str) -> None:
+def _mark(staging: Staging, numbers: list[int], reason: str) -> None:
     query = "update country_keys set aside = ? where country in (select unnest(?::integer[]))"
-    intake.db.execute(query, [reason, numbers])
+    staging.db.execute(query, [reason, numbers])
 
 
 def _named(option: str, given: Sequence[str], known: list[Record]) -> set[int]:

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from wbc_dask.db.records import by_year, records, values
+from wbc_dask.description import countries
+from wbc_dask.description.dataset import Sample
 from wbc_dask.errors import WbcError, listing
-from wbc_dask.sources import countries
-from wbc_dask.sources.asking import by_year, records, values
-from wbc_dask.sources.dataset import Sample
-from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.notices import Notices
+from wbc_dask.sources.staging import Staging
 
 UNNAMED = "*"
 OF_UNIT = """select year, code from every_observation join country_keys using (country)
@@ -23,8 +23,8 @@ OF_UNIT = """select year, code from every_observation join country_keys using (c
 class Deflators:
     """The deflators of the years read so far, and the PPPs of the country whose they are."""
 
-    def __init__(self, intake: Intake) -> None:
-        self.intake, self.db = intake, intake.db
+    def __init__(self, staging: Staging) -> None:
+        self.staging, self.db = staging, staging.db
         query = """select distinct country, coalesce(code, key) as code, place
             from roles join country_keys on id = country join sources using (source)
             where role = 'deflator' and filled order by code"""
@@ -77,7 +77,7 @@ class Deflators:
 
     def _check_unit(self, years: list[int], notices: Notices) -> None:
         """Deflators that cannot be rebased must be those of the PPPs' unit. Say whose that is."""
-        stated = self.intake.units
+        stated = self.staging.units
         units = list(
             dict.fromkeys(filter(None, (stated.get(y) or stated.get(None) or self.units.get(y) for y in years)))
         )

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import combinations
 
+from wbc_dask.db.records import records
+from wbc_dask.description import countries
 from wbc_dask.errors import listing
-from wbc_dask.sources import countries
-from wbc_dask.sources.asking import records
-from wbc_dask.sources.intake import Intake
+from wbc_dask.sources.staging import Staging
 
 DATA = {"price", "amount"}
 WRITTEN = """select key, min(code) as code, list(distinct name) as names, list(distinct source) as sources,
@@ -31,9 +31,9 @@ class Code:
     identity: str | None  # the ISO code or the ICP series that it is known to be
 
 
-def match(intake: Intake, pooled: bool) -> None:
+def match(staging: Staging, pooled: bool) -> None:
     """Fill the table ``aliases``, and say which names were matched. One file's codes are never merged."""
-    for kind in ("country", "good") if intake.dataset.sources[1:] else ():
+    for kind in ("country", "good") if staging.dataset.sources[1:] else ():
         codes = [
             Code(
                 row["key"],
@@ -44,7 +44,7 @@ def match(intake: Intake, pooled: bool) -> None:
                 set(row["years"]),
                 row["key"] if kind == "good" and row["icp"] else None,
             )
-            for row in records(intake.db, WRITTEN, kind)
+            for row in records(staging.db, WRITTEN, kind)
             if row["roles"]
         ]
         if all(code.sources == codes[0].sources for code in codes):
@@ -54,10 +54,10 @@ def match(intake: Intake, pooled: bool) -> None:
         pairs = _pairs(codes, across_years=pooled and kind == "good")
         if pairs:
             query = "insert into aliases select ?, unnest(?), unnest(?)"
-            intake.db.execute(query, [kind, [alias.key for alias, _ in pairs], [target.key for _, target in pairs]])
+            staging.db.execute(query, [kind, [alias.key for alias, _ in pairs], [target.key for _, target in pairs]])
         if named := [f"{a.code} = {b.code}" for a, b in pairs if _plain(a.code) != _plain(b.code) and DATA & b.roles]:
             what = "countries" if kind == "country" else "goods"
-            intake.notice(f"The files write {what} differently, and these were matched: {listing(named, 6)}.")
+            staging.notice(f"The files write {what} differently, and these were matched: {listing(named, 6)}.")
 
 
 def _plain(code: str) -> str:

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from wbc_dask.description.dataset import Sample
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources import limits
-from wbc_dask.sources.dataset import Sample
 
 WARNING = (
     "The years are pooled. The paper warns against pooling ICP waves: their national accounts, basic headings "

@@ -10,25 +10,25 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from wbc_dask.db.records import values
+from wbc_dask.db.scripts import run_script
+from wbc_dask.description.dataset import Dataset, Source
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources import chunks, limits
-from wbc_dask.sources.asking import values
-from wbc_dask.sources.dataset import Dataset, Source
 from wbc_dask.sources.files.opening import Opener, Readable, explained
 from wbc_dask.sources.files.sheet import Layout, Sheet, plain, texts
-from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.layouts import api, matrix
 from wbc_dask.sources.layouts.known import DATA_EXPECTED, DATA_LAYOUTS, PUBLISHERS, Recogniser
-from wbc_dask.store.queries import run_script
+from wbc_dask.sources.staging import Staging
 
 
 class Loader:
-    """Finds the layout of each sheet, and loads its values into an intake."""
+    """Finds the layout of each sheet, and loads its values into the staging area."""
 
-    def __init__(self, intake: Intake) -> None:
-        self.intake, self.db, self.dataset = intake, intake.db, intake.dataset
+    def __init__(self, staging: Staging) -> None:
+        self.staging, self.db, self.dataset = staging, staging.db, staging.dataset
         self.opener = Opener(self.dataset)
-        self.publishers = [publisher(intake) for publisher in PUBLISHERS]
+        self.publishers = [publisher(staging) for publisher in PUBLISHERS]
         self._origins: dict[int, tuple[Readable, str, Layout]] = {}
         self._locations = 0
 
@@ -115,7 +115,7 @@ class Loader:
     def _describe(self, sheet: Sheet, layout: Layout) -> int:
         source = Source(sheet.place, layout.name, (), tuple(layout.ignored))
         unit = "record" if isinstance(sheet, api.ReplySheet) else "row"
-        number = self.intake.describe(source, unit, sheet.delimiter, "year" in layout.keys)
+        number = self.staging.describe(source, unit, sheet.delimiter, "year" in layout.keys)
         self.db.register("new_columns", pa.Table.from_pylist([asdict(c) | {"source": number} for c in layout.values]))
         self.db.execute("insert into value_columns by name from new_columns")
         return number

@@ -9,21 +9,21 @@ import pyarrow as pa
 from duckdb import IOException
 from threadpoolctl import threadpool_limits
 
+from wbc_dask.db.records import UNDATED, values
+from wbc_dask.db.scripts import run_script, scratch
+from wbc_dask.description.dataset import Dataset, Sample
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.options import Options
 from wbc_dask.sources import choosing, matching, pooling, residents
-from wbc_dask.sources.asking import UNDATED, values
 from wbc_dask.sources.batch import Batch
 from wbc_dask.sources.checks import faults, shortfalls, twins
 from wbc_dask.sources.checks.shortfalls import Insufficient
-from wbc_dask.sources.dataset import Dataset, Sample
 from wbc_dask.sources.deflators import Deflators
 from wbc_dask.sources.files.opening import Readable
-from wbc_dask.sources.intake import Intake
 from wbc_dask.sources.layouts import tidy
 from wbc_dask.sources.notices import Notices
 from wbc_dask.sources.raw import Loader
-from wbc_dask.store.queries import run_script, scratch
+from wbc_dask.sources.staging import Staging
 
 LEAST_MEMORY = 160_000_000  # DuckDB's limit, past which the raw tables go to a temporary folder
 MEMORY_PER_FACT = 400  # bytes, for each value of the years in hand
@@ -47,9 +47,9 @@ def read(
         threadpool_limits(1, "blas"),  # on matrices this small, threads cost many times the work
     ):
         try:
-            loader = Loader(Intake(db, dataset))
+            loader = Loader(Staging(db, dataset))
             _load(loader, inputs, indices or {}, deflators)
-            _identify(loader.intake, options)
+            _identify(loader.staging, options)
             reader = _Reader(loader, options, list(indices or {}), deflators is not None)
             dataset.samples = reader.pooled() if options.pool else reader.samples()
         except Insufficient as failure:
@@ -85,22 +85,22 @@ def _load(
     faults.check_notation(loader.db)
 
 
-def _identify(intake: Intake, options: Options) -> None:
+def _identify(staging: Staging, options: Options) -> None:
     """Number the countries and goods, and set aside the countries that are no part of the study."""
     listed = [] if isinstance(options.goods, str) else list(options.goods)
-    intake.db.execute("set variable listed = ?::varchar[]", [listed])
-    matching.match(intake, options.pool)
-    run_script(intake.db, "ingest/keys")
-    choosing.set_aside(intake, options)
+    staging.db.execute("set variable listed = ?::varchar[]", [listed])
+    matching.match(staging, options.pool)
+    run_script(staging.db, "ingest/keys")
+    choosing.set_aside(staging, options)
 
 
 class _Reader:
     """Turns the loaded facts into samples."""
 
     def __init__(self, loader: Loader, options: Options, indices: list[str], deflated: bool) -> None:
-        self.loader, self.intake, self.db = loader, loader.intake, loader.db
+        self.loader, self.staging, self.db = loader, loader.staging, loader.db
         self.options, self.indices, self.asked = options, indices, sorted(set(options.year))
-        self.notices, self.deflators = Notices(), Deflators(self.intake) if deflated else None
+        self.notices, self.deflators = Notices(), Deflators(self.staging) if deflated else None
         self.found = values(self.db, f"select distinct coalesce(year, -1) from mentions where {OF_GOODS} order by 1")
         if UNDATED in self.found and len(self.found) > 1:
             query = f"select place from sources semi join (from mentions where year is null and {OF_GOODS})"
@@ -114,7 +114,7 @@ class _Reader:
         """One sample for each year that has the goods."""
         samples = self._each_year(self.options.goods)
         if len(samples) > 1 and all(len(sample.countries) == 1 for sample in samples.values()):
-            self.intake.dataset.notices.insert(0, pooling.advice(list(samples.values())))
+            self.staging.dataset.notices.insert(0, pooling.advice(list(samples.values())))
         return self._finished(samples)
 
     def pooled(self) -> list[Sample]:
@@ -178,7 +178,7 @@ class _Reader:
 
     def _insufficient(self, year: int) -> Insufficient:
         explain = Batch(self.loader, [year], self.indices, Notices()).shortfall(year) or shortfalls.lacks_countries
-        return Insufficient(f"{shortfalls.origin(self.intake, year)}: {explain(self.intake, year)}")
+        return Insufficient(f"{shortfalls.origin(self.staging, year)}: {explain(self.staging, year)}")
 
     def _finished(self, samples: dict[int, Sample]) -> list[Sample]:
         """Correct for visitors if asked, pass on the notices, and refuse an index that matches no country at all."""
@@ -195,6 +195,6 @@ class _Reader:
         if self.options.residents:
             samples = {year: residents.corrected(sample, year, self.notices) for year, sample in samples.items()}
         if self.options.countries:
-            choosing.note_missing(self.intake, samples, self.notices)
-        self.intake.dataset.notices += self.intake.notices.worded(samples) + self.notices.worded(samples)
+            choosing.note_missing(self.staging, samples, self.notices)
+        self.staging.dataset.notices += self.staging.notices.worded(samples) + self.notices.worded(samples)
         return list(samples.values())

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from wbc_dask.description.dataset import Sample
 from wbc_dask.errors import WbcError, listing
-from wbc_dask.sources.dataset import Sample
 from wbc_dask.sources.notices import Notices
 
 NEEDED = {"icp-12": "the series 9020000", "icp-21": "the series 9020000", "basic-headings": "the series 9100000"}

@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from wbc_dask.db.records import records
+from wbc_dask.db.scripts import connect, literal
+from wbc_dask.description.countries import are_countries, iso3, without_year
 from wbc_dask.errors import WbcError, listing, suggestion
-from wbc_dask.sources.asking import records
-from wbc_dask.sources.countries import are_countries, iso3, without_year
 from wbc_dask.store import folder, schema
-from wbc_dask.store.queries import connect, literal
 
 SIMULATED = "These figures are simulated. They describe no real country."
 

@@ -14,7 +14,7 @@ from wbc_dask.errors import listing
 from wbc_dask.options import check_choice
 from wbc_dask.store import folder, schema
 from wbc_dask.store.database import SIMULATED, Database
-from wbc_dask.store.stata import write_stata
+from wbc_dask.store.dta import write_stata
 
 FORMATS = ("csv", "parquet", "dta", "xlsx")
 SHEET_ROWS = 1_048_575  # below the header

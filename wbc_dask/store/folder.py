@@ -11,8 +11,8 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
+from wbc_dask.db.scripts import connect, literal
 from wbc_dask.errors import WbcError
-from wbc_dask.store.queries import connect, literal
 
 READER_SECONDS = 2.0  # a query of ours holds the file for a moment, and is waited for
 

@@ -6,11 +6,11 @@ from itertools import chain
 import numpy as np
 import pyarrow as pa
 
+from wbc_dask.description.dataset import Sample
 from wbc_dask.method.analysis import Findings, Outcome, Yardsticks
 from wbc_dask.method.world import World
 from wbc_dask.solvers.arrays import Mask, Matrix, Vector
 from wbc_dask.solvers.covering import Effort
-from wbc_dask.sources.dataset import Sample
 from wbc_dask.store.rows import Rows, Tables, labelled, rows
 
 

@@ -6,7 +6,7 @@ from importlib.resources import files
 
 from duckdb import DuckDBPyConnection
 
-from wbc_dask.store.queries import literal, run_script
+from wbc_dask.db.scripts import literal, run_script
 
 FORMAT_VERSION = 2
 """Raise this, and add a step to ``upgrade.py``, when a stored table changes."""

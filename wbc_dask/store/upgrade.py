@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from wbc_dask.description.dataset import years_of
 from wbc_dask.method import analysis, living
 from wbc_dask.method.bounds import CONSUMERS
-from wbc_dask.sources.dataset import years_of
 from wbc_dask.store import folder, schema
 from wbc_dask.store.database import Database
 from wbc_dask.store.outcomes import yardstick_rows

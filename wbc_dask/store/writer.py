@@ -11,8 +11,8 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
+from wbc_dask.db.scripts import connect, literal
 from wbc_dask.store import folder, schema
-from wbc_dask.store.queries import connect, literal
 from wbc_dask.store.rows import Tables, rows
 
 ROW_GROUP = 2048  # rows are long lists, and a checkpoint writes the last group again

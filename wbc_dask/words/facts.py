@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from wbc_dask.sources.asking import records
-from wbc_dask.sources.countries import UNITED_STATES, without_year
-from wbc_dask.sources.countries import name as iso_name
+from wbc_dask.db.records import records
+from wbc_dask.description.countries import UNITED_STATES, without_year
+from wbc_dask.description.countries import name as iso_name
 from wbc_dask.store.database import Database
 
 Row = dict[str, Any]

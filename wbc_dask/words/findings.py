@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from wbc_dask.errors import counted, listing
-from wbc_dask.words import firmness, one_country
+from wbc_dask.words import one_country, robustness
 from wbc_dask.words.facts import Facts, Row, with_article
 from wbc_dask.words.wording import (
     NOTHING,
@@ -68,7 +68,7 @@ class Findings(Facts):
 
     def how_firm(self, sample: str) -> list[Line]:
         """What the stress test found."""
-        return firmness.lines(self, sample)
+        return robustness.lines(self, sample)
 
     def _left_out(self, sample: str) -> str:
         codes: dict[str, dict[str, None]] = {"good": {}, "gaps": {}, "chosen": {}, "empty": {}}

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 from duckdb import DuckDBPyConnection
 
+from wbc_dask.db.records import UNDATED, Record, code_of, records, values
 from wbc_dask.errors import WbcError, listing
-from wbc_dask.sources.asking import UNDATED, Record, code_of, records, values
 
 CELL_FAULTS = {
     "year": "{bad_year!r} is not a year. Write it as four digits.",

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from duckdb import DuckDBPyConnection
 
+from wbc_dask.db.records import Record, by_year, values
 from wbc_dask.errors import listing
 from wbc_dask.solvers.arrays import Matrix, Vector
-from wbc_dask.sources.asking import Record, by_year, values
 from wbc_dask.sources.checks.sums import TOLERANCE, Sum, adds_up, find_sums, rounding
 from wbc_dask.sources.grids import Grid
 from wbc_dask.sources.notices import Notices

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wbc_dask.description import countries
+from wbc_dask.description.dataset import Sample
 from wbc_dask.errors import listing
 from wbc_dask.solvers.arrays import Ids
-from wbc_dask.sources import countries
 from wbc_dask.sources.checks.sums import find_sums
-from wbc_dask.sources.dataset import Sample
 from wbc_dask.sources.notices import Notices
 
 CLOSE = 0.005  # as far as rounding moves a figure

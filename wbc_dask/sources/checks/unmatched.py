@@ -4,8 +4,8 @@ import difflib
 
 from duckdb import DuckDBPyConnection
 
+from wbc_dask.db.records import Record, by_year, records, values
 from wbc_dask.errors import listing
-from wbc_dask.sources.asking import Record, by_year, records, values
 from wbc_dask.sources.notices import Notices
 
 NOUNS = {"price": "prices", "amount": "spending", "population": "populations", "exchange_rate": "exchange rates"}

@@ -18,10 +18,10 @@ import pandas as pd
 import pyarrow as pa
 from python_calamine import CalamineError
 
+from wbc_dask.description.dataset import Dataset
 from wbc_dask.errors import WbcError
 from wbc_dask.sources import limits
-from wbc_dask.sources.dataset import Dataset
-from wbc_dask.sources.files import frames, packing, stata, text, workbook
+from wbc_dask.sources.files import archives, frames, stata, text, workbook
 from wbc_dask.sources.files.sheet import Sheet
 from wbc_dask.sources.layouts import api, jsonstat
 
@@ -95,7 +95,7 @@ class Opener:
                 while block := content.read(text.BLOCK):
                     digest.update(block)
                 self.dataset.checksums[name] = digest.hexdigest()
-                for place, inner in packing.unpacked(name, content):
+                for place, inner in archives.unpacked(name, content):
                     yield File(place, self._sheets(place, inner))
 
     def _sheets(self, place: str, file: IO[bytes]) -> Iterator[Sheet]:
@@ -134,7 +134,7 @@ def files_in(root: Path) -> list[Path]:
             f"{mark.parent}: its download did not finish, so it lacks some series. Give the same `wbc fetch` "
             f"again, or delete {mark} to use what is there."
         )
-    return sorted(path for path in root.rglob("*") if path.is_file() and packing.wanted(path.relative_to(root)))
+    return sorted(path for path in root.rglob("*") if path.is_file() and archives.wanted(path.relative_to(root)))
 
 
 @contextmanager

@@ -5,8 +5,8 @@ Each of the four dimensions may be in the rows or in the column headers.
 
 import re
 
+from wbc_dask.description import countries
 from wbc_dask.errors import WbcError
-from wbc_dask.sources import countries
 from wbc_dask.sources.files.sheet import Column, Layout, Row, Sheet, plain, word
 from wbc_dask.sources.layouts.headers import has_measures
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 from wbc_dask.sources.files.sheet import Layout, Sheet
-from wbc_dask.sources.intake import Intake, Publisher
 from wbc_dask.sources.layouts import api, databank, matrix, researcher, tidy
-from wbc_dask.sources.layouts.programme import Programme
+from wbc_dask.sources.layouts.eurostat_oecd import Programme
+from wbc_dask.sources.staging import Publisher, Staging
 
 Recogniser = Callable[[Sheet], Layout | None]
-PUBLISHERS: tuple[Callable[[Intake], Publisher], ...] = (Programme,)
+PUBLISHERS: tuple[Callable[[Staging], Publisher], ...] = (Programme,)
 DATA_LAYOUTS: tuple[Recogniser, ...] = (
     api.recognise,
     researcher.recognise,

@@ -6,7 +6,7 @@ Most are matrices of goods by countries, either way round. The columns may also 
 import re
 from pathlib import PurePath
 
-from wbc_dask.sources import countries
+from wbc_dask.description import countries
 from wbc_dask.sources.files.sheet import NUMBER_MARK, Column, Layout, Row, Sheet, plain, word
 from wbc_dask.sources.layouts.headers import (
     AMOUNTS,

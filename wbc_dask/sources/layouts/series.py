@@ -64,7 +64,7 @@ TOTAL_KINDS = ("national", "nominal", "real")
 
 @dataclass(frozen=True)
 class Measure:
-    """What a series' values are. ``sql/ingest/programme.sql`` describes the kinds."""
+    """What a series' values are. ``sql/ingest/eurostat_oecd.sql`` describes the kinds."""
 
     kind: str
     basis: str  # the unit of PPPs, levels and real amounts; the currency of nominal ones; else empty

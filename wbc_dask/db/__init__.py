@@ -1,0 +1,1 @@
+"""DuckDB: connections, the SQL files that ship with the package, and answers as plain Python."""

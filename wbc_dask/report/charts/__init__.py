@@ -1,0 +1,1 @@
+"""Charts as data, and how hvPlot draws them."""

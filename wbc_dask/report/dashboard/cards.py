@@ -1,0 +1,90 @@
+"""Exhibits as the dashboard shows them, and its two pages that need a server: any pair, and the stored tables."""
+
+import io
+import json
+import tempfile
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import holoviews as hv
+import panel as pn
+
+from wbc_dask.explain.derive import explain
+from wbc_dask.explain.explanation import figure, shown
+from wbc_dask.report import markup
+from wbc_dask.report.charts.drawing import draw
+from wbc_dask.report.pages import catalogue, pair_page
+from wbc_dask.report.pages.view import THE_COUNTRY, Exhibit, View
+from wbc_dask.store import export, schema
+
+PREVIEW_ROWS = 100
+GAP = 32
+TOOLS = (
+    f"<script>if (!window.wbcTools) {{ window.wbcTools = true; (() => {{ {markup.asset('tools.js')} }})(); }}</script>"
+)
+
+
+def html(text: str, **options: Any) -> pn.pane.HTML:
+    """HTML in the report's style."""
+    style = [markup.asset("report.css")]
+    return pn.pane.HTML(text, stylesheets=style, sizing_mode="stretch_width", margin=0, disable_math=True, **options)
+
+
+def flow(cards: list[Any]) -> pn.FlexBox:
+    """Cards side by side, as far as they fit."""
+    return pn.FlexBox(*cards, gap=f"28px {GAP}px", sizing_mode="stretch_width")
+
+
+def card(view: View, name: str, exhibit: Exhibit, country: str | None = None) -> pn.Column | None:
+    """An exhibit, for a country. None if it is a figure of that country, which has no rows in it."""
+    called = view.study.names.get(country or "", "")
+    parts: list[Any] = [html(markup.card(exhibit, country, called))]
+    if chart := exhibit.chart:
+        table = {column: values.tolist() for column, values in chart.table(country).items()}
+        if chart.reach is not None and not table["country"]:
+            return None
+        drawn = hv.render(draw(chart, country), backend="bokeh")
+        drawn.name = f"figure {name}"
+        about = catalogue.about(name, view) | ({"country": country} if chart.reach is not None else {})
+        table = {column: [None if value != value else value for value in values] for column, values in table.items()}
+        facts = {"name": name, "title": exhibit.title.replace(THE_COUNTRY, called), "about": about, "table": table}
+        buttons = markup.DOWNLOADS.replace("<p", f'<p data-exhibit="{escape(json.dumps(facts))}"', 1)
+        parts += [pn.pane.Bokeh(drawn, sizing_mode="stretch_width", margin=0), html(buttons)]
+    width = f"calc((100% + {GAP}px) * {exhibit.span} / 6 - {GAP + 1}px)"
+    styles = {"width": width, "min-width": f"min(100%, {340 if exhibit.span == 2 else 450}px)", "flex": "1 0 auto"}
+    return pn.Column(*parts, css_classes=[name], margin=0, styles=styles)
+
+
+def pair(view: View, partner: str) -> list[Any]:
+    """A pair's figure, above its explanation."""
+    explanation = explain(view.study.database, view.base, partner, view.sample, view.tastes)
+    text = "".join(
+        f"<br><h3>{escape(section.title)}</h3>" * bool(section.title)
+        + f"<p>{escape(section.text)}</p>"
+        + ("" if section.table is None else markup.table(markup.as_table(shown(section.table))) + "<br>")
+        for section in explanation._sections
+    )
+    return [
+        card(view, "pair", pair_page.pair(view, partner, explanation)),
+        html(text, css_classes=["explanation"], max_width=960),
+    ]
+
+
+def stored_table(view: View, name: str) -> list[Any]:
+    """The first rows of a stored table, and a button for all of it."""
+    database = view.study.database
+
+    def as_csv() -> io.BytesIO:
+        with database.connection() as db, tempfile.TemporaryDirectory(prefix="wbc-") as place:
+            export.write_csv(export.labelled(database, db.table(name)), Path(place, "table.csv"))
+            return io.BytesIO(Path(place, "table.csv").read_bytes())
+
+    columns = database.frame(f"from {database.table_name(name)} limit 0").columns
+    keys = {key: getattr(view, key) for key in ("sample", "tastes") if key in columns}
+    chosen = " and ".join(f"{key} = ${key}" for key in keys) or "true"
+    rows = database.frame(f"from {name} where {chosen} limit {PREVIEW_ROWS}", keys)
+    guide = f"{schema.comments()[name]['_']} Up to {PREVIEW_ROWS} rows are shown; the file has the whole table."
+    preview = rows.map(lambda cell: ", ".join(map(figure, cell)) if getattr(cell, "ndim", 0) else figure(cell))
+    download = pn.widgets.FileDownload(callback=as_csv, filename=f"{name}.csv", label=f"Download {name}.csv", margin=0)
+    return [download, card(view, "table", Exhibit(name, guide, table=markup.as_table(preview), span=6))]

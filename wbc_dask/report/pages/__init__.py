@@ -1,0 +1,1 @@
+"""What each page shows, as exhibits made from stored results."""

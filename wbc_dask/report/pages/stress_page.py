@@ -1,0 +1,159 @@
+"""The stress test: which findings survive error in the prices and the loss of a country, and the test's power."""
+
+import numpy as np
+
+from wbc_dask.report.charts import chart, colours
+from wbc_dask.report.charts.chart import Axis, Chart, Columns, Tip
+from wbc_dask.report.pages import phrases
+from wbc_dask.report.pages.view import Exhibit, Table, View
+from wbc_dask.words.wording import method_name, percent
+
+MOST_NAMED = 15
+SPREAD = ("value", "low", "median", "high")
+FINDINGS = """
+    from stress_findings where statistic <> 'error_rate' order by year nulls first, statistic desc, method desc"""
+ERROR_RATES = """
+    from stress_findings left join stress_ranking using (sample, method) where statistic = 'error_rate'
+    order by value, method"""
+CHANCES = "select sample, country as code, member, chance from stress_hub order by chance, country"
+PARITIES = "select sample, country as code, value, low, median, high from stress_parities where method = 'gss'"
+RIVALS = {"shuffled": "Shuffled shares", "uniform": "Random shares"}
+
+
+def _rows(view: View, query: str) -> Columns:
+    return view.study.rows(query, sample=view.sample)
+
+
+def summary(view: View) -> Exhibit:
+    """What the stress test found, in words."""
+    guide = "This page is about general tastes, whichever are chosen above. A draw is one repetition."
+    return Exhibit("How firm the findings are", guide, lines=view.study.findings.how_firm(view.sample), span=6)
+
+
+def stress_findings(view: View) -> Exhibit:
+    """The headline findings with their intervals."""
+    rows, total = _rows(view, FINDINGS), view.study.findings.total_name(view.sample)
+    if view.study.pooled:  # one country has no totals to compare
+        rows = chart.take(rows, (rows["statistic"] == "hub_size") | (rows["year"] == (view.year or np.nan)))
+    formats = {
+        "hub_size": (f"{phrases.many(view, whole=True).capitalize()} in the hub", "{:,.0f}"),
+        "output_gap": (f"{total.capitalize()}{phrases.when(view)}: GSS against GEKS", "{:+.1%}"),
+        "gini": (f"Gini{phrases.when(view)}", "{:.3f}"),
+    }
+    names = [
+        formats[statistic][0] + (f" by {method_name(method)}" if statistic == "gini" else "")
+        for statistic, method in zip(rows["statistic"], rows["method"], strict=True)
+    ]
+    columns = {"Finding": names} | {
+        heading: [formats[kind][1].format(value) for kind, value in zip(rows["statistic"], rows[key], strict=True)]
+        for heading, key in zip(("Without error", "Low", "Median", "High"), SPREAD, strict=True)
+    }
+    return Exhibit("How far the findings move", "95% of the draws lie between low and high.", table=Table(columns))
+
+
+def stress_power(view: View) -> Exhibit:
+    """The outsiders that random choices leave, against those of the data."""
+    title = "Would random choices pass the test too?"
+    if not view.study.once("power", lambda: "stress_power" in view.study.database.tables()):
+        return Exhibit(title, "These results were stressed by an earlier version. Run `wbc stress` again to see.")
+    rows = _rows(view, "from stress_power order by rival")
+    y, names = np.arange(len(rows["rival"])), [RIVALS[rival] for rival in rows["rival"]]
+    tips = {"Rival": names} | {key.capitalize(): Tip(rows[key]) for key in SPREAD[1:]}
+    tips["Draws that fit as well as the data"] = Tip(rows["as_good"], "percent")
+    layers = [
+        chart.strokes((rows["low"], y), (rows["high"], y), colours.FAINT, "95% of draws", tips, 14),
+        chart.dots(rows["median"], y, colours.INK, "median", tips, 10),
+        chart.rule(colours.OUTSIDER, "the data", x=rows["outsiders"][:1]),
+    ]
+    data = chart.pick(rows, "rival", "draws", "outsiders", *SPREAD[1:], "as_good")
+    axis = Axis(f"{phrases.many(view, whole=True).capitalize()} outside the hub", "count", holds=[0, 1])
+    guide = (
+        "Prices and total spending are kept, and budget shares are shuffled among the "
+        f"{phrases.many(view, whole=True)} or drawn at random. The data leave {rows['outsiders'][0]:,} outside the "
+        "hub. The further to the right the bars lie, the more it means that the data fit: this is the test's power."
+    )
+    return Exhibit(title, guide, Chart(layers, axis, Axis(kind="rows", names=names), data, 240))
+
+
+def stress_error_rates(view: View) -> Exhibit:
+    """Each index's error rate, with its interval and how often its rank holds."""
+    rows = _rows(view, ERROR_RATES)
+    y, names = np.arange(len(rows["method"])), [method_name(method) for method in rows["method"]]
+    tips = {
+        "Index": names,
+        "Without error": Tip(rows["value"], "percent"),
+        "95% of draws": [f"{percent(a)} to {percent(b)}" for a, b in zip(rows["low"], rows["high"], strict=True)],
+        "Draws in which it keeps its rank": Tip(rows["same_rank"], "percent"),
+    }
+    layers = [
+        chart.strokes((rows["low"], y), (rows["high"], y), colours.FAINT, "95% of draws", tips, 10),
+        chart.dots(rows["value"], y, colours.INK, "without error", tips, 8),
+    ]
+    figure = Chart(
+        layers,
+        Axis("Share of pairs outside the bounds", "percent", holds=[0, 0.01]),
+        Axis(kind="rows", names=[*map(chart.short, names)]),
+        chart.pick(rows, "method", *SPREAD, "same_rank"),
+        chart.height_for(len(y)),
+    )
+    guide = "Where two bars overlap, the order of those indices is open to doubt."
+    return Exhibit("Error rates with error in the prices", guide, figure)
+
+
+def stress_hub(view: View) -> Exhibit:
+    """Each country's chance of being in the hub."""
+    title, found = "Who is least sure of a place in the hub", _rows(view, CHANCES)
+    if found["chance"][0] == 1:
+        return Exhibit(title, f"Nobody is in doubt: every {phrases.one(view, whole=True)} is in the hub in every draw.")
+    everyone = view.about(found["code"]) | {"in_hub": found["member"], "chance": found["chance"]}
+    rows = chart.take(everyone, np.flatnonzero(everyone["chance"] < 1)[:MOST_NAMED])
+    y, chance = np.arange(len(rows["code"])), rows["chance"]
+    tips = phrases.named(view, rows) | {"In the hub in": Tip(chance, "percent")}
+    figure = Chart(
+        [chart.strokes((0.0, y), (chance, y), colours.FAINT), *phrases.by_place(rows, chance, y, tips, 10, tag=False)],
+        Axis("Share of draws in which it is in the hub", "percent", limits=(-0.04, 1.06)),
+        Axis(kind="rows", names=[*map(chart.short, rows["who"])]),
+        phrases.keys(view, everyone, in_hub=everyone["in_hub"], chance=everyone["chance"]),
+        chart.height_for(max(len(y), 4)),
+    )
+    return Exhibit(title, "Those most often outside it. The colour says where each is without error.", figure)
+
+
+def stress_parities(view: View) -> Exhibit:
+    """The interval of each country's GSS parity."""
+    rows, (value, *spread) = view.countries, view.aligned(_rows(view, PARITIES), *SPREAD)
+    (x, axis), (low, median, high) = phrases.line_up(view, rows), (values / value - 1 for values in spread)
+    tips = phrases.named(view, rows) | {"Without error": Tip(value), "Low": Tip(spread[0]), "High": Tip(spread[2])}
+    layers = [
+        chart.strokes((x, low), (x, high), colours.FAINT, "95% of draws", width=phrases.bar_width(len(x))),
+        chart.rule(y=[0.0]),
+        chart.dots(x, median, colours.GSS, "median", tips),
+        *chart.chosen(x, median, rows),
+    ]
+    data = phrases.keys(view, rows, **dict(zip(SPREAD, (value, *spread), strict=True)))
+    return Exhibit(
+        f"How far the GSS moves{phrases.when(view)}",
+        f"The cost of the living standard of {phrases.base(view, view.run_base)} by the GSS, over the draws, compared "
+        "with that without error.",
+        Chart(layers, axis, Axis("Change from the value without error", "percent"), data, 460),
+        span=6,
+    )
+
+
+def influence(view: View) -> Exhibit | None:
+    """The countries whose absence changes the findings most."""
+    rows = chart.take(_rows(view, "from influence order by rank"), slice(MOST_NAMED))
+    if not len(rows["country"]):
+        return None
+    about, total = view.about(rows["country"]), view.study.findings.total_name(view.sample)
+    columns = {
+        "Without": about["who"],
+        "Outsiders": [f"{change:+}" if change else "0" for change in rows["outsiders_change"]],
+        "GEKS's error rate": phrases.shares(rows["error_rate_change"], 2, "+"),
+    }
+    if not view.study.one_country and not np.isnan(rows["gini_change"]).all():
+        columns[f"Gap in {total}"] = phrases.shares(rows["output_gap_change"], 2, "+")
+        columns["Gini by the GSS"] = ["-" if np.isnan(change) else f"{change:+.4f}" for change in rows["gini_change"]]
+    guide = "The change in each finding when one is left out. Rates and gaps change by percentage points."
+    title = f"The {phrases.many(view, whole=True)} that matter most"
+    return Exhibit(title, guide, table=Table(columns, about["country"]), span=6)

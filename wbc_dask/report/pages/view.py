@@ -1,0 +1,157 @@
+"""What an exhibit is made from, and what it is."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wbc_dask.report.charts.chart import Chart, Columns, take
+from wbc_dask.report.pages.stored import Study
+from wbc_dask.words.wording import Line
+
+THE_COUNTRY = "\N{OBJECT REPLACEMENT CHARACTER}"
+"""In a title, the place of the chosen country's name."""
+
+PARITIES = """
+    select sample, tastes, year, method, country as code, parity, lower_bound, upper_bound, corrected, real_expenditure
+    from parities join countries using (sample, country)"""
+PARITIES_AT_BASE = """
+    with here as (from bounds where $here and base = $base),
+    found as (
+        select method, partner, value from indices where sample = $sample and base = $base
+        union all select 'gss', partner, value from gss where $here and base = $base
+    )
+    select year, method, partner as code, value as parity, lower_bound, upper_bound,
+        coalesce(corrected, value) as corrected, expenditure / value as real_expenditure
+    from found join here using (partner) join (from countries where sample = $sample) on country = partner
+    left join (select method, partner, corrected from violations where $here and base = $base)
+        using (method, partner)"""
+APPRAISAL = "from appraisal where style = 'laspeyres' order by error_rate, method"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of text under their headings. ``countries`` says whose each row is."""
+
+    columns: Mapping[str, Any]
+    countries: Iterable[str] = ()
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A figure, a table or some labelled lines, with a title that says what it shows and a guide to reading it.
+
+    With none of them, the guide says why there is nothing to show.
+    """
+
+    title: str
+    guide: str
+    chart: Chart | None = None
+    table: Table | None = None
+    lines: Sequence[Line] = ()
+    lines_by_country: dict[str, list[Line]] | None = None
+    span: int = 3  # of the page's six columns; 0 keeps it off the page
+
+
+@dataclass
+class View:
+    """The results of one sample and kind of tastes, seen for a method and a base country.
+
+    ``year`` narrows a pool of several countries to one of its years.
+    """
+
+    study: Study
+    sample: str
+    tastes: str
+    year: int | None = None
+    method: str = "geks"
+    chosen_base: str | None = None
+
+    @classmethod
+    def of(cls, study: Study, year: str, tastes: str) -> "View":
+        """The results of one of the study's ``years``."""
+        sample = "pooled" if study.pooled else year
+        return cls(study, sample, tastes, None if year == sample else int(year))
+
+    def fetch(self, query: str, **parameters: object) -> Columns:
+        """A query of its own, for the large tables. ``$here`` is this sample and these tastes."""
+        query = query.replace("$here", "sample = $sample and tastes = $tastes")
+        known = {name: getattr(self, name) for name in ("sample", "tastes", "base") if f"${name}" in query}
+        return self.study.fetch(query, **known, **parameters)
+
+    def of_pairs(self, query: str, bases: np.ndarray | None = None, **parameters: object) -> Columns:
+        """A summary of the ``$pairs`` of these bases, or of all. DuckDB makes it once for both kinds of tastes."""
+        some = {} if bases is None else {"some": bases.tolist()}
+        chosen = query.replace("$pairs", "sample = $sample" + " and list_contains($some, base)" * bool(some))
+        rows = self.study.once((query, self.sample), lambda: self.fetch(chosen, **some, **parameters))
+        return take(rows, rows["tastes"] == self.tastes)
+
+    def rows(self, query: str) -> Columns:
+        """The rows of a small table for this sample and these tastes."""
+        return self.study.rows(query, sample=self.sample, tastes=self.tastes)
+
+    def of_year(self, query: str) -> Columns:
+        """The same, for this year of a pool."""
+        return self.study.rows(query, sample=self.sample, tastes=self.tastes, **self._year)
+
+    @property
+    def _year(self) -> dict[str, int]:
+        return {} if self.year is None else {"year": self.year}
+
+    @cached_property
+    def countries(self) -> Columns:
+        """This year's countries from the poorest by GEKS, or the years of one country."""
+        return self.study.countries(sample=self.sample, tastes=self.tastes, **self._year)
+
+    @cached_property
+    def everyone(self) -> Columns:
+        """The whole sample, with all the years of a pool."""
+        key = "everyone", self.sample, self.tastes
+        return self.study.once(key, lambda: self.study.countries(sample=self.sample, tastes=self.tastes))
+
+    def about(self, codes: Any) -> Columns:
+        """The rows of ``everyone`` for these codes."""
+        known = self.study.once(("positions", self.sample), lambda: pd.Index(self.everyone["code"], dtype=object))
+        return take(self.everyone, known.get_indexer(pd.Index(codes, dtype=object)))
+
+    def positions(self, codes: np.ndarray) -> np.ndarray:
+        """Where each code is among ``countries``, or -1."""
+        known = {code: position for position, code in enumerate(self.countries["code"])}
+        return np.array([known.get(code, -1) for code in codes], int)
+
+    def aligned(self, rows: Columns, *names: str) -> list[np.ndarray]:
+        """Columns of a table that has ``code``, in the order of ``countries``, with NaN where it has no row."""
+        at, columns = self.positions(rows["code"]), np.full((len(names), len(self.countries["code"]) + 1), np.nan)
+        columns[:, at] = [rows[name] for name in names]
+        return list(columns[:, :-1])
+
+    @cached_property
+    def run_base(self) -> str:
+        """The base against which the run stored its parities."""
+        return str(self.study.rows("select sample, base from samples", sample=self.sample)["base"][0])
+
+    @property
+    def base(self) -> str:
+        """The base of the parities shown."""
+        return self.chosen_base or self.run_base
+
+    @cached_property
+    def methods(self) -> list[str]:
+        """The appraised methods, the fewest errors first."""
+        rows = self.rows(APPRAISAL)
+        return rows["method"][rows["bases"] == "all"].tolist()
+
+    @cached_property
+    def parities(self) -> Columns:
+        """A row for each of ``countries`` and each method that covers it, against the base."""
+        if self.base == self.run_base:
+            return self.of_year(PARITIES)
+        rows = self.fetch(PARITIES_AT_BASE)
+        return rows if self.year is None else take(rows, rows["year"] == self.year)
+
+    def parities_by(self, method: str, *names: str) -> list[np.ndarray]:
+        """Columns of one method's ``parities``, in the order of ``countries``."""
+        return self.aligned(take(self.parities, self.parities["method"] == method), *names)

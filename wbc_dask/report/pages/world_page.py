@@ -1,0 +1,171 @@
+"""The generalised star system against GEKS: parities, total spending and inequality."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wbc_dask.report.charts import chart, colours
+from wbc_dask.report.charts.chart import Axis, Chart, Columns, Tip
+from wbc_dask.report.pages import phrases
+from wbc_dask.report.pages.view import Exhibit, Table, View
+from wbc_dask.words.wording import amount, between, method_name, percent
+
+WORLD = "from world order by method <> 'gss', method <> 'geks', output"
+LORENZ = """
+    select sample, tastes, year, method, country as code, population_share, expenditure_share from lorenz
+    where method in ('exchange_rate', 'geks', 'gss') order by population_share"""
+SENSITIVITY = "select sample, tastes, year, base as code, output_gap, gini from base_sensitivity"
+
+
+def parity_bounds(view: View) -> Exhibit:
+    """The paper's figure of both parities within the bounds, scaled so that the intervals can be seen."""
+    rows, base = view.countries, phrases.base(view)
+    star, low, high = view.parities_by("gss", "parity", "lower_bound", "upper_bound")
+    (geks,) = view.parities_by("geks", "parity")
+    data = phrases.keys(view, rows, lower_bound=low, gss=star, geks=geks, upper_bound=high)
+    unit = data["divided_by"] = rows["exchange_rate"] / view.about([view.base])["exchange_rate"]
+    label = f"Price level, with {base} at 1"
+    scaled = "Parities are divided by exchange rates, which makes them price levels."
+    if np.isnan(unit).any():
+        unit = data["divided_by"] = geks
+        label, scaled = "Parity as a multiple of GEKS's", "All are divided by GEKS's parity."
+    low, star, geks, high = low / unit, star / unit, geks / unit, high / unit
+    figures = {"Lower bound": Tip(low), "GSS": Tip(star), "GEKS": Tip(geks), "Upper bound": Tip(high)}
+    tips, (x, axis) = phrases.named(view, rows) | figures, phrases.line_up(view, rows)
+    layers = [
+        chart.strokes((x, low), (x, high), colours.FAINT, "bounds", width=phrases.bar_width(len(x))),
+        chart.dots(x, star, colours.GSS, "GSS", tips),
+        chart.dots(x, geks, colours.GEKS, "GEKS", tips, 8, "diamond"),
+        *chart.chosen(x, star, rows),
+    ]
+    return Exhibit(
+        f"What the living standard of {base} costs elsewhere{phrases.when(view)}",
+        "Grey spans the costs that the data allow. The GSS (generalised star system) is its geometric middle. GEKS is "
+        f"the formula behind official parities, and a diamond off the grey cannot be a cost of living. {scaled}",
+        Chart(layers, axis, Axis(label, "log"), data, 520),
+        span=6,
+    )
+
+
+def parity_scatter(view: View) -> Exhibit:
+    """The paper's scatter of the two parities."""
+    rows, (star,), (geks,) = view.countries, view.parities_by("gss", "parity"), view.parities_by("geks", "parity")
+    gap, ends = star / geks - 1, [min(star.min(), geks.min()), max(star.max(), geks.max())]
+    tips = phrases.named(view, rows) | {"GEKS": Tip(geks), "GSS": Tip(star), "Difference": Tip(gap, "change")}
+    layers = [chart.line(ends, ends, colours.FAINT, width=1), *phrases.by_place(rows, geks, star, tips)]
+    side = f"{percent(abs(gap.mean()))} {'below' if gap.mean() < 0 else 'above'}"
+    x, y = Axis("Parity by GEKS", "log"), Axis("Parity by the GSS", "log")
+    return Exhibit(
+        f"The GSS's parities are {side} GEKS's on average{phrases.when(view)}",
+        f"A parity is the amount of a currency that buys what one unit buys in {phrases.base(view)}. Below the line, "
+        f"the GSS finds prices lower, and so real income higher, than GEKS does.",
+        Chart(layers, x, y, phrases.keys(view, rows, geks=geks, gss=star)),
+    )
+
+
+def _one_year(view: View) -> View:
+    """Totals are of one year, so the years of one country give those of the last."""
+    return replace(view, year=int(view.countries["year"][-1])) if view.study.one_country else view
+
+
+def _world(view: View) -> tuple[Columns, Columns]:
+    """The rows of ``world`` and of ``lorenz``. They are stored for the run's base alone."""
+    stored = view.of_year(WORLD), view.of_year(LORENZ)
+    if view.base == view.run_base or not len(stored[0]["method"]):
+        return stored
+
+    from wbc_dask.method.world import distribution  # late, since it brings numba
+
+    people, codes = view.countries["population"], view.countries["code"]
+    real = {method: view.parities_by(method, "real_expenditure")[0] for method in stored[0]["method"]}
+    real = {method: values for method, values in real.items() if not np.isnan(values).any()}
+    star, low, high = view.parities_by("gss", "parity", "lower_bound", "upper_bound")
+    found, methods = distribution(np.array([*real.values()]), people), np.array([*real], object)
+    least, most = distribution(real["gss"] * star / np.array([high, low]), people).output
+    totals = chart.pick(
+        {}, method=methods, output=found.output, gini=found.gini, output_low=[least], output_high=[most]
+    )
+    drawn = np.isin(methods, stored[1]["method"])
+    curves = {"code": codes[found.order], "population_share": found.people, "expenditure_share": found.spent}
+    points = {name: rows[drawn].ravel() for name, rows in curves.items()}
+    return totals, points | {"method": np.repeat(methods[drawn], len(codes))}
+
+
+def lorenz(view: View) -> Exhibit:
+    """The paper's Lorenz curves."""
+    view = _one_year(view)
+    title, (totals, points) = f"Inequality between {phrases.many(view)}{phrases.when(view)}", _world(view)
+    if not len(totals["method"]):
+        return Exhibit(title, phrases.NO_PEOPLE)
+    ginis, rows = dict(zip(totals["method"], totals["gini"], strict=True)), view.about(points["code"])
+    people, spent = points["population_share"], points["expenditure_share"]
+    layers = [chart.line([0, 1], [0, 1], colours.FAINT, width=1)]
+    for method in (name for name in ("exchange_rate", "geks", "gss") if name in ginis):
+        own = points["method"] == method
+        x, y = np.r_[0, people[own]], np.r_[0, spent[own]]
+        tips = {"Up to": ["", *rows["who"][own]], "People": Tip(x, "percent"), "Spending": Tip(y, "percent")}
+        label = f"{method_name(method)}: Gini {abs(ginis[method]):.3f}"
+        layers.append(chart.line(x, y, colours.of_method(method)["colour"], label, tips))
+    layers += chart.chosen(people, spent, rows, 13)
+    return Exhibit(
+        title,
+        "The nearer a curve is to the diagonal, and the lower its Gini coefficient, the more equal are real incomes. "
+        f"Everyone counts as having the average of their {phrases.one(view)}.",
+        Chart(
+            layers,
+            Axis("Share of people, from the poorest", "percent", limits=(0, 1.04)),
+            Axis("Their share of real spending", "percent", limits=(0, 1.03)),
+            phrases.keys(view, rows) | chart.pick(points, "method", "population_share", "expenditure_share"),
+        ),
+    )
+
+
+def world_table(view: View) -> Exhibit:
+    """Total spending and the Gini by every method."""
+    total, (rows, _) = view.study.findings.total_name(view.sample), _world(view)
+    title = f"{total.capitalize()} and inequality by each method{phrases.when(view)}"
+    if not len(rows["method"]):
+        return Exhibit(title, phrases.NO_PEOPLE)
+    columns = {
+        "Method": [method_name(method) for method in rows["method"]],
+        total.capitalize(): [amount(output) for output in rows["output"]],
+        "Against GEKS": phrases.shares(rows["output"] / rows["output"][rows["method"] == "geks"] - 1, 1, "+"),
+        "Gini": [f"{abs(gini):.3f}" for gini in rows["gini"]],
+    }
+    unit = view.study.findings.currency(view.sample, view.base)
+    guide = (
+        f"Everyone's spending, converted by each method's parities into {unit}. Parities within the bounds allow a "
+        f"total {between(rows['output_low'][0], rows['output_high'][0])}."
+    )
+    return Exhibit(title, guide, table=Table(columns))
+
+
+def base_sensitivity(view: View) -> Exhibit:
+    """The output gap at every hub country's living standard."""
+    view = _one_year(view)
+    total, gaps = view.study.findings.total_name(view.sample), view.of_year(SENSITIVITY)
+    title = f"The gap in {total} depends on whose living standard is priced{phrases.when(view)}"
+    if not len(gaps["code"]):
+        return Exhibit(title, phrases.NO_PEOPLE)
+    if (of_this_year := view.positions(gaps["code"]) >= 0).any() and not view.study.one_country:
+        gaps = chart.take(gaps, of_this_year)  # a pool has every year's members as bases
+    rows, gap = view.about(gaps["code"]), gaps["output_gap"]
+    income, ends = rows["income_geks"], [gap.argmin(), gap.argmax()]
+    tips = phrases.named(view, rows) | {"GSS against GEKS": Tip(gap, "change"), "Gini by the GSS": Tip(gaps["gini"])}
+    layers = [
+        chart.dots(income, gap, colours.HUB, tips=tips),
+        chart.rule(y=[0.0]),
+        *chart.chosen(income, gap, rows),
+    ]
+    low, high = (f"{percent(gap[end], 1, '+')} ({rows['who'][end]})" for end in ends)
+    return Exhibit(
+        title,
+        f"Each dot takes one hub member's living standard in the place of the base's. Above zero, the GSS then makes "
+        f"{total} larger than GEKS does. The gap runs from {low} to {high}.",
+        Chart(
+            layers,
+            phrases.income_axis(view),
+            Axis(f"{total.capitalize()}: GSS against GEKS", "percent"),
+            phrases.keys(view, rows, real_income_geks=income, output_gap=gap, gini=gaps["gini"]),
+        ),
+    )

@@ -1,0 +1,110 @@
+"""``report.html``: one file that needs no server and no network.
+
+Each figure is drawn once. A year adds only its data, which the page puts into the drawing when that year is chosen.
+"""
+
+import json
+from concurrent.futures import Future, ThreadPoolExecutor
+from copy import copy
+from html import escape
+from itertools import product
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from bokeh.util.paths import static_path
+
+from wbc_dask.report import markup
+from wbc_dask.report.pages import catalogue, country_page
+from wbc_dask.report.pages.stored import Study
+from wbc_dask.report.pages.view import View
+from wbc_dask.report.static import parcels
+from wbc_dask.store import folder
+from wbc_dask.store.database import Database
+from wbc_dask.words.progress import progress
+from wbc_dask.words.wording import method_name
+
+SCRIPTS = ("tools.js", "figures.js", "report.js")
+
+
+def write_report(database: Database, file: Path) -> None:
+    """Store every page for every year and kind of tastes."""
+    with database.connection(), ThreadPoolExecutor(1) as packer:
+        study = Study(database)
+        pages, years = catalogue.pages(study), study.years[::-1]
+        shelf = _Shelf({name: make for page in pages.values() for name, make in page.items()}, packer)
+        with progress("Drawing the report", len(years) * len(database.tastes)) as advance:
+            for year, tastes in product(years, database.tastes):
+                shelf.add(f"{year}|{tastes}", View.of(study, year, tastes))
+                advance()
+        data = {
+            "pages": {title: list(page) for title, page in pages.items()},
+            "views": shelf.views,
+            "parcels": {key: packed.result() for key, packed in shelf.parcels.items()}
+            | {"drawings": shelf.drawings.parcel.packed()},
+            "names": list(study.names.items()) if len(study.names) > 1 else [],
+            "hint": markup.EXAMPLE,
+        }
+        html = Template(markup.asset("report.html")).substitute(
+            title=markup.TITLE + " (simulated)" * database.simulated,
+            style=markup.asset("report.css"),
+            heading=markup.heading(database),
+            years=_options(years),
+            tastes=_options(database.tastes),
+            lead=markup.lead(first := View.of(study, years[0], database.tastes[0])),
+            opening=markup.opening(first),
+            tabs="".join(f'<button role="tab">{escape(title)}</button>' for title in pages),
+            downloads=markup.DOWNLOADS,
+            closing=markup.closing(database),
+            data=json.dumps(data).replace("<", "\\u003c"),
+            bokeh=(static_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8"),
+            script="\n".join(map(markup.asset, SCRIPTS)),
+        )
+    with folder.replacing(file) as draft:
+        draft.write_text(html, encoding="utf-8")
+
+
+class _Shelf:
+    """A parcel for each view, holding the exhibits that no earlier view shares with it."""
+
+    def __init__(self, exhibits: catalogue.Page, packer: ThreadPoolExecutor) -> None:
+        self.exhibits, self.drawings, self._packer = exhibits, parcels.Drawings(), packer
+        self.views: dict[str, dict[str, Any]] = {}
+        self.parcels: dict[str, Future[str]] = {}
+        self._homes: dict[tuple[object, ...], str] = {}
+
+    def add(self, key: str, view: View) -> None:
+        """Pack a view, and note where its shared exhibits are."""
+        parcel, elsewhere = parcels.Parcel(), {}
+        for name in self.exhibits:
+            about = name, view.tastes, catalogue.is_of_a_year(name, view) and key
+            home = self._homes.setdefault(about, key)
+            if home != key:
+                elsewhere[name] = home
+            elif name in catalogue.BY_METHOD:
+                parcel.contents[name] = {"methods": {m: self._card(name, _of(view, m), parcel) for m in view.methods}}
+            else:
+                parcel.contents[name] = self._card(name, view, parcel)
+        words = view.study.once((view.sample, view.tastes), lambda: (markup.lead(view), markup.opening(view)))
+        parcel.contents["lead"], parcel.contents["opening"] = words
+        self.parcels[key] = self._packer.submit(parcel.packed)  # compressed while the next is made
+        methods = [[method, method_name(method)] for method in view.methods]
+        self.views[key] = {"elsewhere": elsewhere, "methods": methods, "example": country_page.example(view)}
+
+    def _card(self, name: str, view: View, parcel: parcels.Parcel) -> dict[str, Any] | None:
+        exhibit = self.exhibits[name](view)
+        if not exhibit or not exhibit.span:
+            return None
+        return parcels.card(exhibit, parcel, self.drawings) | {"about": catalogue.about(name, view)}
+
+
+def _of(view: View, method: str) -> View:
+    """The same view of another method. It shares what has been read, none of which depends on the method."""
+    _ = view.parities
+    other = copy(view)
+    other.method = method
+    return other
+
+
+def _options(values: list[str]) -> str:
+    return "".join(f"<option>{escape(value)}</option>" for value in values)

@@ -1,0 +1,98 @@
+"""A run, from top to bottom: read the input, analyse each sample on Dask, store the results, report."""
+
+import hashlib
+import json
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+
+from dask.task_spec import TaskRef
+
+from wbc_dask.cluster.plan import Plan
+from wbc_dask.cluster.runner import Runner
+from wbc_dask.cluster.tasks import plan_sample
+from wbc_dask.description.dataset import Dataset, Sample
+from wbc_dask.method.job import Job
+from wbc_dask.options import Options
+from wbc_dask.runs import memory
+from wbc_dask.runs.jobs import make_jobs, tastes_of
+from wbc_dask.runs.reading import read_input
+from wbc_dask.sources.files.opening import Input
+from wbc_dask.store import schema, writer
+from wbc_dask.store.outcomes import sample_tables
+from wbc_dask.store.rows import Tables
+from wbc_dask.version import VERSION
+from wbc_dask.words import caveats
+from wbc_dask.words.progress import notify, progress
+
+
+def study(
+    inputs: Sequence[Input],
+    indices: Mapping[str, Input],
+    deflators: Input | None,
+    options: Options,
+    runner: Runner,
+    folder: Path,
+    simulated: bool,
+) -> None:
+    """Write ``results.duckdb`` into a folder that the caller has claimed."""
+    started, start = datetime.now(UTC).replace(tzinfo=None), time.perf_counter()
+    with progress("Reading"):
+        dataset = read_input(inputs, options, indices, deflators, runner)
+    samples = {sample.label: sample for sample in dataset.samples}
+    largest = max(dataset.samples, key=lambda sample: len(sample.countries))
+    memory.check(largest.label, len(largest.countries), len(tastes_of(options)), runner)
+    jobs = make_jobs(dataset.samples, options, dataset.notices)
+    notify(dataset.notices)
+    run_id, read_end = _run_id(dataset, options, simulated), time.perf_counter()
+
+    with writer.new_results(folder, run_id) as draft:
+        finished = draft.finished_samples()
+        if finished:
+            notify([f"Resuming an interrupted run: {len(finished)} of {len(jobs)} samples are done already."])
+
+        plans = [plan_with_rows(samples[label], job, options) for label, job in jobs.items() if label not in finished]
+        with progress("Analysing", sum(len(plan.graph) for plan in plans)) as advance, draft.batches() as add:
+
+            def store(label: str, tables: Tables) -> None:
+                jobs[label].market.forget()
+                add(tables)
+
+            runner(plans, store, advance)
+
+        found = caveats.of_results(draft.db, options.residents)
+        notify(found)
+        draft.close_run(
+            dataset.notices + found,
+            package_version=VERSION,
+            id=run_id,
+            simulated=simulated,
+            options=json.dumps(asdict(options)),
+            input_checksums=[[{"file": file, "sha256": digest} for file, digest in dataset.checksums.items()]],
+            started=[started],
+            read_seconds=read_end - start,
+            analysis_seconds=time.perf_counter() - read_end,
+            resumed_samples=len(finished),
+        )
+        draft.publish()
+
+
+def plan_with_rows(sample: Sample, job: Job, options: Options) -> Plan:
+    """A sample's analysis, and then its rows."""
+    plan = plan_sample(sample.label, job, tastes_of(options))
+    outcome = TaskRef(plan.result)
+    plan.add(sample_tables, plan.data(sample), job.market.spending, job.base, outcome)
+    return plan
+
+
+def _run_id(dataset: Dataset, options: Options, simulated: bool) -> str:
+    """A digest of all that the stored rows depend on, so that no work is reused for other input."""
+    digest = hashlib.sha256(repr((VERSION, schema.FORMAT_VERSION, options, simulated)).encode())
+    for sample in dataset.samples:
+        frames = sample.countries.to_csv(), sample.goods.to_csv(), sample.exclusions.to_csv()
+        digest.update(repr((sample.label, sample.goods_set, sample.derivation, list(sample.parities), frames)).encode())
+        for values in (sample.prices, sample.quantities, *sample.parities.values()):
+            digest.update(values.tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,72 @@
+"""The raw tables of ``sql/ingest/tables.sql``, and how a publisher's whole download gets into them."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from duckdb import DuckDBPyConnection
+
+from wbc_dask.db.scripts import run_script
+from wbc_dask.description.dataset import Dataset, Source
+from wbc_dask.sources.files.sheet import Sheet
+from wbc_dask.sources.notices import Notices
+
+
+class Publisher(Protocol):
+    """A layout whose own views choose what is needed from a download. One is made for each reading."""
+
+    def take(self, sheet: Sheet) -> bool:
+        """Put a sheet's cells into tables of one's own, if it has this layout."""
+
+    def finish(self) -> None:
+        """Hand what was taken to the staging area, once every input has been seen."""
+
+
+class Staging:
+    """What has been read so far, and what its publishers say about it."""
+
+    def __init__(self, db: DuckDBPyConnection, dataset: Dataset) -> None:
+        self.db, self.dataset, self.notices = db, dataset, Notices()
+        self.units: dict[int | None, str] = {}
+        self.population_advice = ""
+        run_script(db, "ingest/tables")
+        run_script(db, "ingest/icp")
+
+    def source(self, place: str, layout: str, header: str = "value", unit: str = "row") -> int:
+        """Number a table, whose values messages will place as ``place, row 12, column header``."""
+        number = self.describe(Source(place, layout, ()), unit)
+        self.db.execute("insert into value_columns (source, position, header) values (?, 0, ?)", [number, header])
+        return number
+
+    def describe(self, source: Source, unit: str, delimiter: str = "", dated: bool = True) -> int:
+        """Number a table whose columns of values are described apart."""
+        number = len(self.dataset.sources)
+        self.dataset.sources.append(source)
+        self.db.execute("insert into sources values (?, ?, ?, ?, ?)", [number, source.place, unit, delimiter, dated])
+        return number
+
+    def add(self, query: str) -> None:
+        """Add rows of source, row, year, country, name, good, good_name, measure and value.
+
+        The measure is a tidy name from ``sql/ingest/icp.sql``. Those of a whole country have no good.
+        """
+        columns = """source::integer as source, "row", year::integer as year, country::varchar as country,
+            name::varchar as name, good::varchar as good, good_name::varchar as good_name, measure, value"""
+        self.db.execute(f"create temporary table added as select {columns} from ({query})")
+        run_script(self.db, "ingest/added")
+
+    def exclude(self, query: str) -> None:
+        """Leave out countries or goods, by rows of year (null for all), kind, code and reason."""
+        self.db.execute(f"insert into set_aside {query}")
+
+    def notice(self, text: str, years: Iterable[int] = ()) -> None:
+        """Give a notice once. One about some years is given only if one of them is analysed."""
+        self.notices.add(text, years)
+
+    def unit(self, name: str, years: Iterable[int] = ()) -> None:
+        """Say whose currency the PPPs are in, in some years or in all."""
+        about: list[int | None] = [*years] or [None]
+        self.units.update(dict.fromkeys(about, name))
+
+    def needs_populations(self, advice: str) -> None:
+        """Say that expenditures are national totals, which are never to be taken as amounts per head."""
+        self.population_advice = advice
