@@ -54,10 +54,10 @@ def pytest_collection():
 @pytest.fixture(scope="session", autouse=True)
 def shared_reading():
     """For whole runs. A test that calls ``read`` itself shares nothing."""
-    from wbc_dask.runs import reading
+    from wbc_dask.runs import run
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(reading, "read", sharing.remembering(reading.read))
+        patch.setattr(run, "read", sharing.remembering(run.read))
         yield
 
 

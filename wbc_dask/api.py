@@ -12,7 +12,7 @@ from wbc_dask.cluster.runner import runner_for
 from wbc_dask.errors import WbcError
 from wbc_dask.results import REPORT_NAME, Results
 from wbc_dask.runs.jobs import RESERVED_NAMES
-from wbc_dask.runs.run import study
+from wbc_dask.runs.run import write_results
 from wbc_dask.sources.files.frames import is_frame
 from wbc_dask.sources.files.opening import Input
 from wbc_dask.sources.simulated import simulate
@@ -81,7 +81,7 @@ def run(
     place = Path(scratch.name if scratch else output or "")
     with runner_for(scheduler, workers, client) as runner, folder.claimed(place):
         folder.check_not_open(place / schema.FILE_NAME)
-        study(sources, index or {}, deflators, options, runner, place, simulated)
+        write_results(sources, index or {}, deflators, options, runner, place, simulated)
         (place / REPORT_NAME).unlink(missing_ok=True)  # it showed the earlier results
         results = Results(place)
         if scratch:

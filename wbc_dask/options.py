@@ -20,7 +20,7 @@ class Options:
     """Every choice that can change a result."""
 
     base: str | None = None
-    year: tuple[int, ...] = ()
+    year: tuple[int | str, ...] = ()  # whole years as numbers, and other periods as they were written
     goods: str | tuple[str, ...] = "auto"
     tastes: str = "both"
     hub: tuple[str, ...] = ()
@@ -33,6 +33,12 @@ class Options:
     countries: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     residents: bool = False
+    columns: tuple[tuple[str, str], ...] = ()  # a role, and its column's header
+    scale: tuple[tuple[str, float], ...] = ()  # a measure, and its factor
+    currency: str | None = None
+    places: str | None = None
+    gaps: str = "countries"
+    add_up: str | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in (("tastes", TASTES), ("homothetic_hub", HOMOTHETIC_HUBS), ("outsiders", OUTSIDERS)):

@@ -19,7 +19,10 @@ left_out as (
     anti join (select year, country as id from verdicts) using (year, id)
 )
 
-select year, kind, code, reason from left_out join spellings using (id) where reason is not null
+select
+    year, kind, code, reason, code as item, coalesce(name, code) as name, nullif(year, -1)::varchar as period,
+    reason like 'an aggregate%' as aggregate
+from left_out join spellings using (id) where reason is not null
 order by year, kind desc, key;
 
 -- A row is a kept country's spending on the chosen goods, over the published aggregate of which they are the parts.
@@ -41,7 +44,7 @@ group by all;
 create or replace view countries as
 select
     year as in_hand, country as id, code as country, coalesce(name, code) as name, population, rate as exchange_rate,
-    nullif(year, -1) as year, coverage
+    nullif(year, -1) as year, coverage, code as place, nullif(year, -1)::varchar as period, 0.0::double as filled
 from verdicts join country_keys using (country) left join coverages using (year, country)
 where reason is null
 order by in_hand, id;

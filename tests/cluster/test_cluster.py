@@ -18,7 +18,7 @@ import wbc_dask as wbc
 from wbc_dask.cluster import remote, tasks, workers
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.runner import runner_for
-from wbc_dask.runs import memory, reading
+from wbc_dask.runs import memory
 from wbc_dask.store.schema import STRESS_TABLES
 from wbc_dask.store.writer import Draft
 
@@ -152,50 +152,6 @@ def test_a_worker_killed_in_mid_run_changes_nothing(client, panel, small_blocks,
         client.wait_for_workers(2, timeout=120)
         client.unregister_worker_plugin("die")
     assert Path(marker).exists()
-
-
-@pytest.fixture
-def sent(panel, tmp_path, monkeypatch):
-    """A folder and an index that count as large, as the arguments of a run, and a list of the client's own readings."""
-    (tmp_path / "data").mkdir()
-    panel.query("year < 2021").assign(note="unused").to_csv(tmp_path / "data/early.csv", index=False)
-    panel.query("year == 2021").to_parquet(tmp_path / "data/late.parquet")
-    panel.query("good == 'g001'")[["year", "country", "price"]].to_csv(
-        tmp_path / "own.csv.gz", index=False, header=["year", "country", "parity"]
-    )
-    here, read = [], reading.read
-    monkeypatch.setattr(reading, "WORTH_SENDING", 1000)
-    monkeypatch.setattr(reading, "PIECE", 5000)
-    monkeypatch.setattr(reading, "read", lambda *a: here.append(a) or read(*a))
-    monkeypatch.chdir(tmp_path)  # where the workers are not, so the names mean nothing to them
-    return {"inputs": "data", "index": {"own": "own.csv.gz"}, "tastes": "general"}, here
-
-
-def test_a_worker_reads_large_files_as_the_client_would(client, sent):
-    arguments, here = sent
-    results = wbc.run(**arguments, client=client)
-    assert not here
-    local = wbc.run(**arguments)
-    assert_same(results, local, ["countries", "prices", "quantities", "indices", "bounds", "notices"], rtol=0)
-    assert "data/early.csv: columns not used: note." in results.table("notices").notice.tolist()
-    query = "select id, unnest(input_checksums, recursive := true) from run"
-    assert len(results.sql(query)) == 3 and results.sql(query).equals(local.sql(query))
-
-
-def test_the_client_reads_when_the_worker_loses_the_files_or_finds_a_mistake(client, sent, monkeypatch):
-    (arguments, here), send = sent, workers.Staff.send
-
-    def send_and_lose(self, values):
-        client.cancel((futures := send(self, values))[0])
-        return futures
-
-    with monkeypatch.context() as patch:
-        patch.setattr(workers.Staff, "send", send_and_lose)
-        assert len(wbc.run(**arguments, client=client).table("samples")) == 3 and len(here) == 1
-    with Path("data/early.csv").open("a") as file:
-        file.write("1," * 20 + "1\n")
-    with pytest.raises(wbc.WbcError, match=r"^data/early\.csv, row 202: 21 cells under a header"):
-        wbc.run(**arguments, client=client)
 
 
 def test_tls_works_for_workers_that_cannot_see_the_input_and_keeps_others_out(panel, panel_run, tmp_path, needs):

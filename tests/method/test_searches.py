@@ -14,7 +14,7 @@ TASTES = ["general", "homothetic"]
 def job_of(data, seconds=30, largest=False):
     count = len(data)
     given, years = {"exchange_rate": np.full(count, np.nan)}, [(None, np.arange(count))]
-    return Job(data, given, years, 0, np.zeros(count, bool), None, largest, False, seconds)
+    return Job(data, given, years, np.arange(count), 0, np.zeros(count, bool), None, largest, False, seconds)
 
 
 def searched(job, tastes):

@@ -7,12 +7,8 @@ import pytest
 
 import wbc_dask as wbc
 from wbc_dask import options as given
-from wbc_dask.method.market import Market
-from wbc_dask.method.searches import worth
 from wbc_dask.options import Options
-from wbc_dask.runs.largest import largest_economy
 from wbc_dask.sources.reading import read
-from wbc_dask.sources.simulated import simulate
 
 
 def choose(option, text):
@@ -90,13 +86,3 @@ def test_residents_leave_four_outsiders_in_icp_2017(icp_files):
     coverage = results.table("countries").set_index("country").coverage
     assert coverage[["MNE", "BRB", "MLT", "GHA"]].round(2).tolist() == [1.24, 1.23, 1.19, 0.59]
     assert ((coverage - 1).abs() > 0.1).sum() == 16
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_the_largest_economy_is_the_one_that_geks_gives(seed):
-    rng, world = np.random.default_rng(seed), simulate(150, 8, noise=1.5, seed=seed)
-    quantities = world.quantities[0] * (rng.random((150, 8)) > [0, 0.002, 0.1, 0][seed % 4])
-    market = Market(world.prices[0], quantities, rng.lognormal(0, 0.3, 150) if seed > 3 else None)
-    among = np.flatnonzero(rng.random(150) < 0.8)
-    assert largest_economy(market, among) == among[np.argmax(worth(market)[among])]
-    assert largest_economy(market.only(np.array([5, 5, 5])), np.arange(3)) == 0

@@ -1,11 +1,20 @@
 """What reading the input gives: samples ready for analysis, and an account of how they were read."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from wbc_dask.solvers.arrays import Ids, Matrix, Vector
+from wbc_dask.description.periods import Period
+from wbc_dask.solvers.arrays import Ids, Matrix, Relation, Vector
+
+Places = Literal["countries", "other", "unnamed"]
+"""What the places are. ``unnamed`` is the one place of a table that has no column for it."""
+
+US_DOLLARS = "US dollars"
+POOLED, UNDATED_LABEL = "pooled", "all"
 
 
 @dataclass(frozen=True)
@@ -20,24 +29,35 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The countries that are compared with each other: one year's, or all years' when pooled."""
+    """The observations that are compared with each other: one period's places, or all periods' when pooled.
+
+    ``countries`` has a row for each observation, in order of place and then of time, and the columns of the stored
+    table but ``sample`` and ``expenditure``. In a pool ``country`` joins ``place`` and ``period`` with a colon.
+
+    ``exclusions`` has the stored ``kind``, ``code`` and ``reason``. It also has the ``item``, which is the place's or
+    the good's own code, its ``name``, its ``period``, and whether it is an ``aggregate`` of others that stay.
+    """
 
     label: str
-    countries: pd.DataFrame  # country, name, year, population, exchange_rate, coverage; in order of code
+    periods: tuple[Period, ...]  # in order of time; none if the input has none
+    countries: pd.DataFrame
     goods: pd.DataFrame  # good, name; in order of code
     prices: Matrix
     quantities: Matrix  # per head
+    filled: Relation  # the prices that are estimates
     parities: dict[str, Vector]  # the official and the user's own; NaN for a country that one lacks
-    exclusions: pd.DataFrame  # kind, code, reason
+    exclusions: pd.DataFrame
     goods_set: str
     derivation: str  # which measures gave the prices, spending, populations and rates
     spending_kept: float  # of a kept country's spending on the chosen goods, on average
-    relative_prices: bool  # PPPs, whose units change from year to year
+    relative_prices: bool  # PPPs, whose units change from period to period
+    places: Places = "countries"
+    currency: str | None = None  # of all the places' amounts, such as "euros"; None if each has its own
     icp: bool = False  # the goods are the ICP's
 
     @property
     def codes(self) -> list[str]:
-        """The countries' codes."""
+        """The observations' codes."""
         return self.countries["country"].tolist()
 
     @property
@@ -49,18 +69,19 @@ class Sample:
 
 @dataclass
 class Dataset:
-    """All the samples of a run."""
+    """All the samples of a run, in order of time."""
 
     samples: list[Sample] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)  # tables of no known layout, beside others that have one
     checksums: dict[str, str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    inferred: list[str] = field(default_factory=list)  # a sentence for each scale, join or removal not asked for
 
 
-def years_of(countries: pd.DataFrame) -> list[tuple[int | None, Ids]]:
-    """Each year of a sample, with the positions of its countries."""
-    years = countries["year"].to_numpy(float, na_value=np.nan)
-    if np.isnan(years).all():
+def by_period(countries: pd.DataFrame, periods: Sequence[Period]) -> list[tuple[Period | None, Ids]]:
+    """Each period of a sample, with the positions of its observations."""
+    if not periods:
         return [(None, np.arange(len(countries)))]
-    return [(int(year), np.flatnonzero(years == year)) for year in np.unique(years)]
+    positions = countries.groupby("period").indices
+    return [(period, positions[str(period)]) for period in periods]

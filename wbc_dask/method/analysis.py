@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wbc_dask.description.periods import Period
 from wbc_dask.method import appraisal, world
 from wbc_dask.method.bounds import CONSUMERS, Consumer, Patch, assemble
 from wbc_dask.method.forecasts import Outsiders
 from wbc_dask.method.hub import Hub
 from wbc_dask.method.indices import Index, all_indices, between, geks_step
 from wbc_dask.method.job import Job
-from wbc_dask.method.living import Living, Years, living
+from wbc_dask.method.living import Living, Periods, living
 from wbc_dask.method.market import Market
 from wbc_dask.method.searches import Diagnosis
 from wbc_dask.solvers.arrays import Ids, Mask, Matrix, Relation, Vector
@@ -33,7 +34,7 @@ class Yardsticks:
 
     living: Living
     error_floor: float
-    yearly: dict[int | None, Matrix]  # when pooled: each index's tally of the pairs within a year
+    by_period: dict[Period | None, Matrix]  # when pooled: each index's tally of the pairs within a period
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Findings:
     parities: dict[str, Vector]
     real: dict[str, Vector]  # spending per head at those parities
     budget_parities: Vector  # the outsiders', from their own budgets
-    worlds: list[world.World]  # one for each year, if there are populations
+    worlds: list[world.World]  # one for each period, if there are populations
     yardsticks: Yardsticks
     effort: Effort
 
@@ -92,7 +93,7 @@ def parities_of(
 def yardsticks_of(
     market: Market,
     base: int,
-    years: Years,
+    periods: Periods,
     indices: Indices,
     hub: Mask,
     above: Relation,
@@ -100,12 +101,12 @@ def yardsticks_of(
     upper: Matrix,
     real: dict[str, Vector],
 ) -> Yardsticks:
-    """Living standards, the error floor, and a pooled sample's appraisal year by year."""
-    pooled = years if len(years) > 1 else []
+    """Living standards, the error floor, and a pooled sample's appraisal period by period."""
+    pooled = periods if len(periods) > 1 else []
     return Yardsticks(
-        living(market, base, years, hub, above, lower, upper, real),
+        living(market, base, periods, hub, above, lower, upper, real),
         appraisal.error_floor(lower, upper),
-        {year: appraisal.tally_within(indices, hub, lower, upper, countries) for year, countries in pooled},
+        {period: appraisal.tally_within(indices, hub, lower, upper, countries) for period, countries in pooled},
     )
 
 
@@ -124,7 +125,7 @@ def conclude(
 
     stars /= stars[:, [job.base]]
     bounds, people = np.array([lower[job.base], upper[job.base]]), market.population
-    years = [] if people is None else job.years
+    periods = [] if people is None else job.periods
     return Findings(
         tastes=tastes,
         hub=hub,
@@ -137,8 +138,8 @@ def conclude(
         parities=parities,
         real=real,
         budget_parities=diagnosis.outsiders.parities(lower[:, job.base]),
-        worlds=[world.world(market, year, countries, parities, bounds, stars) for year, countries in years],
-        yardsticks=yardsticks_of(market, job.base, job.years, indices, hub.members, above, lower, upper, real),
+        worlds=[world.world(market, period, countries, parities, bounds, stars) for period, countries in periods],
+        yardsticks=yardsticks_of(market, job.base, job.periods, indices, hub.members, above, lower, upper, real),
         effort=sum((patch.effort for patch in patches), Effort()),
     )
 

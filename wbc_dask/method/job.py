@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from wbc_dask.description.periods import Period
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import Ids, Mask, Vector
 
@@ -12,7 +13,8 @@ class Job:
 
     market: Market
     given: dict[str, Vector]  # price levels that came with the data, exchange rates among them
-    years: list[tuple[int | None, Ids]]  # each year's countries; several years only when pooled
+    periods: list[tuple[Period | None, Ids]]  # each period's observations, in order of time; several only when pooled
+    places: Ids  # each observation's place, as a number
     base: int
     keep: Mask
     named_hub: Mask | None

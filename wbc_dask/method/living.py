@@ -9,12 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wbc_dask.description.periods import Period
 from wbc_dask.method import graph, world
 from wbc_dask.method.bounds import Consumer, GeneralConsumer, HomotheticConsumer
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector
 
-Years = list[tuple[int | None, Ids]]
+Periods = list[tuple[Period | None, Ids]]
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Living:
     best_ranks: Ids  # of the hub's countries; 1 is the best off
     worst_ranks: Ids
     reversals: dict[str, tuple[int, int]]  # the revealed pairs that each method covers, and those that it reverses
-    totals: dict[int | None, tuple[float, float, float, float]]  # by year: lower, middle, upper, the middle's Gini
+    totals: dict[Period | None, tuple[float, float, float, float]]  # by period: lower, middle, upper, the middle's Gini
 
 
 def revealed_above(consumer: Consumer) -> Relation:
@@ -50,7 +51,7 @@ def revealed_above(consumer: Consumer) -> Relation:
 def living(
     market: Market,
     base: int,
-    years: Years,
+    periods: Periods,
     hub: Mask,
     above: Relation,
     lower: Matrix,
@@ -60,9 +61,9 @@ def living(
     """Bounds and ranks, and how each method's ``real`` spending per head agrees with the revealed order."""
     least, most = market.spending * lower[:, base], market.spending * upper[:, base]
     metrics, totals = np.array([least, np.sqrt(least * most), most]), {}
-    for year, countries in years if market.population is not None else []:
+    for period, countries in periods if market.population is not None else []:
         found = world.distribution(metrics[:, countries], market.people[countries])
-        totals[year] = found.output[0], found.output[1], found.output[2], found.gini[1]
+        totals[period] = found.output[0], found.output[1], found.output[2], found.gini[1]
     return Living(
         lower=least,
         upper=most,

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wbc_dask.description.periods import Period
 from wbc_dask.method import analysis, appraisal, searches, world
 from wbc_dask.method.bounds import GeneralConsumer, assemble
 from wbc_dask.method.forecasts import value_outsiders
@@ -12,8 +13,8 @@ from wbc_dask.method.job import Job
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import Mask, Vector
 
-Statistic = tuple[str, str | None, int | None]
-"""What is measured, of which method, in which year."""
+Statistic = tuple[str, str | None, Period | None]
+"""What is measured, of which method, in which period."""
 
 
 @dataclass(frozen=True)
@@ -38,13 +39,13 @@ def as_it_is(job: Job) -> Trial:
     rates = appraisal.error_rates(appraisal.tally(indices, hub.members, patches))
     statistics: dict[Statistic, float] = {("hub_size", None, None): float(hub.members.sum())}
     statistics |= {("error_rate", method, None): rate for method, rate in zip(indices, rates, strict=True)}
-    for year, countries in job.years if job.market.population is not None else []:
+    for period, countries in job.periods if job.market.population is not None else []:
         if len(countries):
             valued = world.at_parities(job.market, countries, np.array([parities["gss"], parities["geks"]]))
             statistics |= {
-                ("output_gap", "gss", year): valued.output[0] / valued.output[1] - 1,
-                ("gini", "gss", year): valued.gini[0],
-                ("gini", "geks", year): valued.gini[1],
+                ("output_gap", "gss", period): valued.output[0] / valued.output[1] - 1,
+                ("gini", "gss", period): valued.gini[0],
+                ("gini", "geks", period): valued.gini[1],
             }
     return Trial(hub.members, statistics, parities, hub.timed_out or bool(outsiders and outsiders.timed_out))
 
@@ -59,12 +60,13 @@ def with_noise(job: Job, noise: float, seed: tuple[int, ...]) -> Trial:
 def without(job: Job, country: int) -> Trial:
     """The other countries alone. Without the base there are no world statistics to compare."""
     rest = np.delete(np.arange(len(job.market)), country)
-    years = [(year, np.flatnonzero(np.isin(rest, countries))) for year, countries in job.years]
+    periods = [(period, np.flatnonzero(np.isin(rest, countries))) for period, countries in job.periods]
     smaller = replace(
         job,
         market=job.market.only(rest),
         given={name: levels[rest] for name, levels in job.given.items()},
-        years=[] if country == job.base else years,
+        periods=[] if country == job.base else periods,
+        places=job.places[rest],
         base=max(0, job.base - (country <= job.base)),
         keep=job.keep[rest],
         named_hub=None if job.named_hub is None else job.named_hub[rest],

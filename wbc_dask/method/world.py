@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wbc_dask.description.periods import Period
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import Ids, Matrix, Vector
 
@@ -26,9 +27,9 @@ class Distribution:
 
 @dataclass(frozen=True)
 class World:
-    """One year's countries, valued by each method that covers them all."""
+    """One period's countries, valued by each method that covers them all."""
 
-    year: int | None
+    period: Period | None
     countries: Ids
     methods: list[str]
     distribution: Distribution  # a row for each method
@@ -52,7 +53,7 @@ def at_parities(market: Market, countries: Ids, parities: Matrix) -> Distributio
 
 
 def world(
-    market: Market, year: int | None, countries: Ids, parities: dict[str, Vector], bounds: Matrix, stars: Matrix
+    market: Market, period: Period | None, countries: Ids, parities: dict[str, Vector], bounds: Matrix, stars: Matrix
 ) -> World:
     """``bounds`` are the base's lower and upper row, and ``stars`` each hub base's GSS, in the base's currency."""
     methods = [method for method, parity in parities.items() if np.isfinite(parity[countries]).all()]
@@ -60,4 +61,4 @@ def world(
     high, low = at_parities(market, countries, bounds).output
     by_star = at_parities(market, countries, stars)
     gaps = by_star.output / valued.output[methods.index("geks")] - 1
-    return World(year, countries, methods, valued, low, high, gaps, by_star.gini)
+    return World(period, countries, methods, valued, low, high, gaps, by_star.gini)

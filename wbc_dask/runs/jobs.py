@@ -4,21 +4,23 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from wbc_dask.description.countries import UNITED_STATES, without_year
-from wbc_dask.description.dataset import Sample, years_of
+from wbc_dask.description.dataset import Sample, by_period
 from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.method import graph
 from wbc_dask.method.bounds import CONSUMERS
 from wbc_dask.method.indices import METHODS
 from wbc_dask.method.job import Job
 from wbc_dask.method.market import Market
+from wbc_dask.method.searches import worth
 from wbc_dask.options import Options
-from wbc_dask.runs.largest import largest_economy
 from wbc_dask.solvers.arrays import Mask, Vector
 from wbc_dask.store.restore import Restored
 
 RESERVED_NAMES = (*METHODS, "exchange_rate", "official", "gss", "afriat")
+TIE = 1e-10
 
 
 def tastes_of(options: Options) -> list[str]:
@@ -67,7 +69,8 @@ def _assemble(sample: Sample | Restored, market: Market, given: dict[str, Vector
     return Job(
         market=market,
         given=given,
-        years=years_of(sample.countries),
+        periods=by_period(sample.countries, sample.periods),
+        places=pd.factorize(sample.countries["place"])[0],
         base=base,
         keep=named,
         named_hub=named if options.hub else None,
@@ -94,9 +97,9 @@ def _default_base(samples: Sequence[Sample]) -> str | None:
 
 
 def _largest(sample: Sample, among: list[str]) -> str:
-    codes = sample.codes
-    positions = {code: position for position, code in enumerate(codes)}
-    return codes[largest_economy(_market(sample), np.array([positions[code] for code in among]))]
+    """The one with the most GEKS-valued spending, and the first of those that tie."""
+    sizes = pd.Series(worth(_market(sample)), sample.codes)[among]
+    return str(sizes.index[sizes >= sizes.max() * (1 - TIE)][0])
 
 
 def _unknown(option: str, code: str, sample: Sample) -> WbcError:

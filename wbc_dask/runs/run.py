@@ -18,8 +18,8 @@ from wbc_dask.method.job import Job
 from wbc_dask.options import Options
 from wbc_dask.runs import memory
 from wbc_dask.runs.jobs import make_jobs, tastes_of
-from wbc_dask.runs.reading import read_input
 from wbc_dask.sources.files.opening import Input
+from wbc_dask.sources.reading import read
 from wbc_dask.store import schema, writer
 from wbc_dask.store.outcomes import sample_tables
 from wbc_dask.store.rows import Tables
@@ -28,7 +28,7 @@ from wbc_dask.words import caveats
 from wbc_dask.words.progress import notify, progress
 
 
-def study(
+def write_results(
     inputs: Sequence[Input],
     indices: Mapping[str, Input],
     deflators: Input | None,
@@ -40,7 +40,7 @@ def study(
     """Write ``results.duckdb`` into a folder that the caller has claimed."""
     started, start = datetime.now(UTC).replace(tzinfo=None), time.perf_counter()
     with progress("Reading"):
-        dataset = read_input(inputs, options, indices, deflators, runner)
+        dataset = read(inputs, options, indices, deflators)
     samples = {sample.label: sample for sample in dataset.samples}
     largest = max(dataset.samples, key=lambda sample: len(sample.countries))
     memory.check(largest.label, len(largest.countries), len(tastes_of(options)), runner)
@@ -93,6 +93,7 @@ def _run_id(dataset: Dataset, options: Options, simulated: bool) -> str:
     for sample in dataset.samples:
         frames = sample.countries.to_csv(), sample.goods.to_csv(), sample.exclusions.to_csv()
         digest.update(repr((sample.label, sample.goods_set, sample.derivation, list(sample.parities), frames)).encode())
-        for values in (sample.prices, sample.quantities, *sample.parities.values()):
+        digest.update(repr((sample.places, sample.currency)).encode())
+        for values in (sample.prices, sample.quantities, sample.filled, *sample.parities.values()):
             digest.update(values.tobytes())
     return digest.hexdigest()

@@ -79,7 +79,8 @@ def _rows(
         np.array([[trial.statistics.get(key, np.nan) for key in keys] for trial in trials]).reshape(-1, len(keys))
         for trials in ((actual,), noisy, smaller)
     )
-    statistic, methods, years = zip(*keys, strict=True)
+    statistic, methods, periods = zip(*keys, strict=True)
+    years = [period and period.year for period in periods]
     yield rows("stress_findings", statistic=statistic, method=methods, year=years, value=found[0], **_interval(drawn))
 
     whole = {method for method, values in actual.parities.items() if np.isfinite(values).all()}
@@ -98,7 +99,7 @@ def _rows(
     )
 
     changes = dict(zip(keys, (left - found).T, strict=True))
-    latest, unknown = job.years[-1][0], np.full(len(left), np.nan)
+    latest, unknown = job.periods[-1][0], np.full(len(left), np.nan)
     effects = {
         "error_rate_change": changes["error_rate", "geks", None],
         "output_gap_change": changes.get(("output_gap", "gss", latest), unknown),

@@ -7,7 +7,8 @@ import pandas as pd
 
 from wbc_dask.db.records import UNDATED, Record, by_year, records, values
 from wbc_dask.db.scripts import run_script, script
-from wbc_dask.description.dataset import Sample
+from wbc_dask.description.dataset import US_DOLLARS, Sample
+from wbc_dask.description.periods import Period
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.solvers.arrays import Vector
 from wbc_dask.sources.checks import cautions, faults, nested, shortfalls
@@ -68,7 +69,10 @@ class Batch:
         }
         return Sample(
             label="all" if year == UNDATED else str(year),
+            periods=() if year == UNDATED else (Period.of_year(year),),
             countries=self.countries.frame(year),
+            filled=np.zeros(prices.shape, bool),
+            currency=US_DOLLARS if about["in_dollars"] else None,
             goods=self.goods.frame(year),
             prices=prices,
             quantities=spending / prices,

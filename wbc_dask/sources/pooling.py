@@ -62,6 +62,8 @@ def pool(samples: list[Sample]) -> Sample:
     return replace(
         samples[0],
         label="pooled",
+        periods=tuple(period for sample in samples for period in sample.periods),
+        filled=np.vstack([s.filled for s in samples])[order],
         countries=countries.iloc[order].reset_index(drop=True),
         prices=np.vstack([s.prices for s in samples])[order],
         quantities=np.vstack([s.quantities for s in samples])[order],

@@ -15,7 +15,7 @@ from wbc_dask.db.scripts import run_script
 from wbc_dask.description.dataset import Dataset, Source
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources import chunks, limits
-from wbc_dask.sources.files.opening import Opener, Readable, explained
+from wbc_dask.sources.files.opening import Input, Opener, explained
 from wbc_dask.sources.files.sheet import Layout, Sheet, plain, texts
 from wbc_dask.sources.layouts import api, matrix
 from wbc_dask.sources.layouts.known import DATA_EXPECTED, DATA_LAYOUTS, PUBLISHERS, Recogniser
@@ -29,12 +29,12 @@ class Loader:
         self.staging, self.db, self.dataset = staging, staging.db, staging.dataset
         self.opener = Opener(self.dataset)
         self.publishers = [publisher(staging) for publisher in PUBLISHERS]
-        self._origins: dict[int, tuple[Readable, str, Layout]] = {}
+        self._origins: dict[int, tuple[Input, str, Layout]] = {}
         self._locations = 0
 
     def load(
         self,
-        source: Readable,
+        source: Input,
         label: str,
         layouts: Sequence[Recogniser] = DATA_LAYOUTS,
         expected: str = DATA_EXPECTED,

@@ -19,7 +19,7 @@ from wbc_dask.sources.batch import Batch
 from wbc_dask.sources.checks import faults, shortfalls, twins
 from wbc_dask.sources.checks.shortfalls import Insufficient
 from wbc_dask.sources.deflators import Deflators
-from wbc_dask.sources.files.opening import Readable
+from wbc_dask.sources.files.opening import Input
 from wbc_dask.sources.layouts import tidy
 from wbc_dask.sources.notices import Notices
 from wbc_dask.sources.raw import Loader
@@ -32,10 +32,10 @@ OF_GOODS = "kind = 'good' and role in ('price', 'amount')"
 
 
 def read(
-    inputs: Sequence[Readable],
+    inputs: Sequence[Input],
     options: Options = Options(),  # noqa: B008  # frozen
-    indices: Mapping[str, Readable] | None = None,
-    deflators: Readable | None = None,
+    indices: Mapping[str, Input] | None = None,
+    deflators: Input | None = None,
 ) -> Dataset:
     """Read the inputs into one sample for each year, or one pooled sample."""
     if deflators is not None and not options.pool:
@@ -64,9 +64,7 @@ def _unread(dataset: Dataset) -> list[str]:
     return [f"Not read, as no known layout: {listing(dataset.unread, 4)}."] if dataset.unread else []
 
 
-def _load(
-    loader: Loader, inputs: Sequence[Readable], indices: Mapping[str, Readable], deflators: Readable | None
-) -> None:
+def _load(loader: Loader, inputs: Sequence[Input], indices: Mapping[str, Input], deflators: Input | None) -> None:
     for number, source in enumerate(inputs, 1):
         loader.load(source, "the DataFrame" if len(inputs) == 1 else f"DataFrame {number}")
     for name, source in indices.items():
@@ -99,7 +97,7 @@ class _Reader:
 
     def __init__(self, loader: Loader, options: Options, indices: list[str], deflated: bool) -> None:
         self.loader, self.staging, self.db = loader, loader.staging, loader.db
-        self.options, self.indices, self.asked = options, indices, sorted(set(options.year))
+        self.options, self.indices, self.asked = options, indices, sorted(set(map(int, options.year)))
         self.notices, self.deflators = Notices(), Deflators(self.staging) if deflated else None
         self.found = values(self.db, f"select distinct coalesce(year, -1) from mentions where {OF_GOODS} order by 1")
         if UNDATED in self.found and len(self.found) > 1:

@@ -39,9 +39,9 @@ def _input_rows(sample: Sample, spending: Vector, base: int) -> Iterator[Rows]:
         spending_kept=sample.spending_kept,
         derivation=sample.derivation,
     )
-    yield rows("countries", **sample.countries, expenditure=spending)
+    yield rows("countries", **sample.countries.drop(columns=["place", "period", "filled"]), expenditure=spending)
     yield rows("goods", **sample.goods)
-    yield rows("exclusions", **sample.exclusions)
+    yield rows("exclusions", **sample.exclusions[["kind", "code", "reason"]])
     yield rows("internal.baskets", country=sample.codes, prices=sample.prices, quantities=sample.quantities)
 
 
@@ -129,7 +129,7 @@ def _counts(tally: Matrix) -> dict[str, Vector]:
 
 
 def _world_rows(codes: pa.Array, hub: Mask, world: World) -> Iterator[Rows]:
-    year, curves = world.year, world.distribution
+    year, curves = world.period and world.period.year, world.distribution
     yield rows("base_sensitivity", base=codes.filter(hub), year=year, output_gap=world.star_gaps, gini=world.star_ginis)
     yield rows(
         "world",
@@ -168,7 +168,8 @@ def yardstick_rows(codes: pa.Array, hub: Mask, yardsticks: Yardsticks, methods: 
     yield rows("internal.revealed", better=codes.filter(hub), above=[*map(bytes, np.packbits(above, axis=1))])
     pairs, wrong = zip(*living.reversals.values(), strict=True)
     yield rows("reversals", method=list(living.reversals), pairs=pairs, reversed=wrong)
-    for year, (low, middle, high, gini) in living.totals.items():
+    for period, (low, middle, high, gini) in living.totals.items():
+        year = period and period.year
         yield rows("world_living_standard", year=year, output_low=low, output=middle, output_high=high, gini=gini)
-    for year, tally in yardsticks.yearly.items():
-        yield rows("internal.year_tallies", method=methods, year=year, **_counts(tally))
+    for period, tally in yardsticks.by_period.items():
+        yield rows("internal.year_tallies", method=methods, year=period and period.year, **_counts(tally))

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from wbc_dask.description.countries import without_year
+from wbc_dask.description.periods import Period
 from wbc_dask.method.indices import METHODS
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import Mask, Vector
@@ -16,7 +18,8 @@ class Restored:
     """One sample, with its countries in the order of the run."""
 
     label: str
-    countries: pd.DataFrame  # country, name, year, population
+    periods: tuple[Period, ...]
+    countries: pd.DataFrame  # country, name, year, population, place, period
     goods: pd.DataFrame  # good, name
     market: Market
     hubs: dict[str, Mask]
@@ -48,8 +51,11 @@ def restore(database: Database, sample: str) -> Restored:
         levels = database.matrix("select levels from internal.levels where sample = ? order by rowid", sample)
         base = database.column("select base from samples where sample = ?", sample)[0]
     population = countries["population"].to_numpy(float, na_value=np.nan)
+    countries["place"] = countries["country"].map(without_year) if sample == "pooled" else countries["country"]
+    countries["period"] = countries["year"].astype("string")
     return Restored(
         sample,
+        tuple(Period.of_year(int(year)) for year in sorted(countries["year"].dropna().unique())),
         countries,
         goods,
         Market(prices, quantities, None if np.isnan(population).all() else population),

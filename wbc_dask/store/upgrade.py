@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from wbc_dask.description.dataset import years_of
+from wbc_dask.description.dataset import by_period
 from wbc_dask.method import analysis, living
 from wbc_dask.method.bounds import CONSUMERS
 from wbc_dask.store import folder, schema
@@ -68,7 +68,7 @@ def _from_format_1(stored: Database, sample: Restored, tastes: str, draft: Draft
         str(method): own["real_expenditure"].reindex(sample.codes).to_numpy(float)
         for method, own in parities.groupby("method", sort=False)
     }
-    years = years_of(sample.countries)
+    years = by_period(sample.countries, sample.periods)
 
     above = living.revealed_above(CONSUMERS[tastes](market, hub))
     found = analysis.yardsticks_of(market, sample.base, years, indices, hub, above, lower, upper, real)

@@ -25,20 +25,7 @@ from wbc_dask.sources.files import archives, frames, stata, text, workbook
 from wbc_dask.sources.files.sheet import Sheet
 from wbc_dask.sources.layouts import api, jsonstat
 
-
-@dataclass(frozen=True)
-class Copied:
-    """A file or a folder of another machine, under the names that it has there."""
-
-    name: str
-    files: dict[str, Path]  # where the copy of each is
-
-    def __str__(self) -> str:
-        return self.name
-
-
 Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-Readable: TypeAlias = Input | Copied
 UNFINISHED = ".unfinished"  # in a folder that holds a part of a download
 DAMAGED = (
     zipfile.BadZipFile,
@@ -77,17 +64,17 @@ class Opener:
     def __init__(self, dataset: Dataset) -> None:
         self.dataset, self.pages = dataset, api.Pages()
 
-    def open(self, source: Readable, label: str = "the DataFrame") -> Iterator[File]:
+    def open(self, source: Input, label: str = "the DataFrame") -> Iterator[File]:
         """The file itself, or those in a folder or a zip archive."""
         if frames.is_frame(source):
             frame = frames.in_memory(label, source)
             self.dataset.checksums[label] = frames.checksum(frame)
             yield File(label, iter([frames.from_frame(label, frame)]))
             return
-        if not isinstance(source, str | os.PathLike | Copied):
+        if not isinstance(source, str | os.PathLike):
             raise WbcError(f"A {type(source).__name__} is no input. Give a path, or a pandas or Dask DataFrame.")
-        paths = source.files if isinstance(source, Copied) else {str(path): path for path in files_in(Path(source))}
-        for name, path in paths.items():
+        for path in files_in(Path(source)):
+            name = str(path)
             with explained(name), path.open("rb") as file:
                 limits.check_size(name, os.fstat(file.fileno()).st_size)
                 content: IO[bytes] = file if file.seekable() else io.BytesIO(file.read())

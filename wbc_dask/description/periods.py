@@ -1,0 +1,84 @@
+"""Periods of time. Each has a length, and those of one length have an order."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+
+class Length(StrEnum):
+    """How long a period is. The value is its name in a sentence."""
+
+    YEAR = "year"
+    FINANCIAL_YEAR = "financial year"
+    QUARTER = "quarter"
+    MONTH = "month"
+    WEEK = "week"
+    DAY = "day"
+    NUMBERED = "period"
+
+
+PARTS = {Length.QUARTER: 4, Length.MONTH: 12}
+"""How many make a year."""
+
+
+@dataclass(frozen=True, order=True)
+class Period:
+    """One period, whose text is its label: ``2019``, ``2017/18``, ``2019-Q1``, ``2019-03``, ``2019-03-04`` or ``7``.
+
+    ``number`` rises with time. It counts years, quarters or months from the year 0. A week or a day has its date's
+    ordinal, and a numbered period its own number.
+    """
+
+    length: Length
+    number: int
+
+    def __str__(self) -> str:
+        match self.length:
+            case Length.FINANCIAL_YEAR:
+                return f"{self.year}/{(self.year + 1) % 100:02}"
+            case Length.QUARTER:
+                return f"{self.year}-Q{self.number % 4 + 1}"
+            case Length.MONTH:
+                return f"{self.year}-{self.number % 12 + 1:02}"
+            case Length.WEEK | Length.DAY:
+                return date.fromordinal(self.number).isoformat()
+        return str(self.number)
+
+    @classmethod
+    def of_year(cls, number: int) -> "Period":
+        """What a whole number in a column of years stands for: a year, or a numbered period if it is too small."""
+        return cls(Length.YEAR if number >= 1000 else Length.NUMBERED, number)
+
+    @classmethod
+    def holding(cls, day: date, length: Length) -> "Period":
+        """The year, quarter or month in which a day lies, or the week or day that it names."""
+        if length in (Length.WEEK, Length.DAY):
+            return cls(length, day.toordinal())
+        parts = PARTS.get(length, 1)
+        return cls(length, day.year * parts + (day.month - 1) * parts // 12)
+
+    @property
+    def year(self) -> int:
+        """The calendar year in which it starts. A numbered period has its number."""
+        if self.length in (Length.WEEK, Length.DAY):
+            return date.fromordinal(self.number).year
+        return self.number // PARTS.get(self.length, 1)
+
+    @property
+    def start(self) -> date | None:
+        """Its first day, if the calendar has one for it. A financial year may start in any month."""
+        if self.length in (Length.WEEK, Length.DAY):
+            return date.fromordinal(self.number)
+        if self.length in (Length.NUMBERED, Length.FINANCIAL_YEAR):
+            return None
+        parts = PARTS.get(self.length, 1)
+        return date(self.year, self.number % parts * 12 // parts + 1, 1)
+
+    def is_named(self, name: object) -> bool:
+        """Whether a user means this period: by its label in any case, or as ``2019Q1``, ``2019M03``, ``2017-18``."""
+        return _bare(str(name)) == _bare(str(self))
+
+
+def _bare(label: str) -> list[str]:
+    parts = label.strip().upper().replace("M", "-").replace("Q", "-Q-").replace("/", "-").replace(" ", "-").split("-")
+    return [part.lstrip("0") for part in parts if part]
