@@ -1,16 +1,32 @@
 """How often, and how far, each index lies outside the bounds."""
 
+from typing import Any
+
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from wbc_dask.method.bounds import Patch
 from wbc_dask.method.indices import Index, between
-from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, compiled
+from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Vector, compiled
 
 Tally = NDArray[np.float64]
 """Sums that add up over patches, indexed ``[method, hub or outsider bases, quantity]``."""
 
 PAIRS, ABOVE, BELOW, EXCESS = range(4)
+
+
+@register_jitable
+def violates(ratio: Any) -> Any:
+    """The rule for a violation. ``ratio`` is a value over its upper bound, or a lower bound over the value."""
+    return ratio > 1 + TOLERANCE
+
+
+def standing(values: Vector, lower: Vector | float, upper: Vector | float) -> tuple[NDArray[np.str_], Vector]:
+    """Whether each value is ``above``, ``below`` or ``inside`` its bounds, and its relative excess, 0 inside."""
+    ratio = np.maximum(values / upper, lower / values)
+    outside = violates(ratio)
+    return np.where(outside, np.where(values > upper, "above", "below"), "inside"), np.where(outside, ratio - 1, 0.0)
 
 
 def tally(indices: dict[str, Index], hub: Mask, patches: list[Patch]) -> Tally:
@@ -29,10 +45,9 @@ def _add(sums: Matrix, values: Matrix, bounds: Matrix, upper: bool, outside: Mas
         pairs, violations, excess = 0, 0, 0.0
         for j in range(values.shape[1]):
             ratio = values[i, j] / bounds[i, j] if upper else bounds[i, j] / values[i, j]
-            violates = ratio > 1 + TOLERANCE
             pairs += not np.isnan(ratio)
-            violations += violates
-            excess += ratio - 1 if violates else 0.0
+            violations += violates(ratio)
+            excess += ratio - 1 if violates(ratio) else 0.0
         group = sums[int(outside[i])]
         group[PAIRS] += 0 if upper else pairs
         group[ABOVE if upper else BELOW] += violations
