@@ -69,7 +69,7 @@ class Outcome:
 
 def indices_of(job: Job) -> Indices:
     """The indices to appraise."""
-    return all_indices(job.market, job.given)
+    return all_indices(job.market, job.given, job.in_time)
 
 
 def block_of(consumer: Consumer, indices: Indices, countries: Ids) -> Block:

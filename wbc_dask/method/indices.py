@@ -7,9 +7,9 @@ reversal test. To add one, write its function and list it in ``METHODS``.
 
 from collections.abc import Callable
 
-import igraph
 import numpy as np
 
+from wbc_dask.method import cpd
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import Ids, Matrix, Vector
 
@@ -94,11 +94,7 @@ def rao(market: Market) -> Vector:
         return np.full(len(market), np.nan)
     bought = market.quantities.any(axis=0)
     logs, level = _log_prices(market)
-    logs, shares = logs[:, bought], market.shares[:, bought]
-    means, buyers = (shares * logs).sum(axis=1), shares / shares.sum(axis=0)
-    gaps = (buyers * (logs - means[:, None])).sum(axis=0)
-    effects = np.linalg.solve(np.eye(len(gaps)) - buyers.T @ shares + 1 / len(gaps), gaps)
-    return level * np.exp(means - shares @ effects)
+    return level * np.exp(cpd.effects(logs[:, bought], market.shares[:, bought])[0])
 
 
 def spanning_tree(market: Market) -> Vector:
@@ -131,10 +127,27 @@ METHODS: dict[str, Callable[[Market], Index]] = {
     "spanning_tree": spanning_tree,
 }
 
+_LINKS = {"chained_fisher": fisher, "chained_tornqvist": tornqvist}
+CHAINED = tuple(_LINKS)
+"""The methods for one place's pooled periods. A user's index may have one of these names, and then replaces it."""
 
-def all_indices(market: Market, given: dict[str, Vector]) -> dict[str, Index]:
-    """Every built-in method that the data define, then the price levels that came with the data."""
-    indices = {name: method(market) for name, method in METHODS.items()} | given
+
+def chained(bilateral: Matrix, order: Ids) -> Vector:
+    """Price levels from the product of the comparisons of each observation with the next."""
+    levels = np.ones(len(order))
+    levels[order[1:]] = np.cumprod(bilateral[order[:-1], order[1:]])
+    return levels
+
+
+def all_indices(market: Market, given: dict[str, Vector], in_time: Ids | None = None) -> dict[str, Index]:
+    """Every built-in method that the data define, then the price levels that came with the data.
+
+    ``in_time`` puts the observations in order of time, if they are one place's periods.
+    """
+    indices = {name: method(market) for name, method in METHODS.items()}
+    if in_time is not None:
+        indices |= {name: chained(link(market), in_time) for name, link in _LINKS.items()}
+    indices |= given
     return {name: index for name, index in indices.items() if np.isfinite(index).any()}
 
 
@@ -147,5 +160,4 @@ def _log_prices(market: Market) -> tuple[Matrix, Vector]:
 
 def _linked(market: Market) -> bool:
     """Whether shared goods link every country to every other. World prices are not defined otherwise."""
-    buys = market.quantities > 0
-    return bool(buys.all(axis=0).any()) or igraph.Graph.Biadjacency(buys[:, buys.any(axis=0)]).is_connected()
+    return bool(cpd.linked(market.quantities > 0)[0].all())

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from wbc_dask.description.periods import Period
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import Ids, Mask, Vector
@@ -21,3 +23,10 @@ class Job:
     largest_homothetic: bool
     outsiders_by_budget: bool
     seconds: float  # for each search
+
+    @property
+    def in_time(self) -> Ids | None:
+        """The observations in order of time, if they are several periods of one place."""
+        if len(self.periods) < 2 or (self.places != self.places[0]).any():
+            return None
+        return np.concatenate([observations for _, observations in self.periods])

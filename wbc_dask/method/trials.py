@@ -15,6 +15,7 @@ from wbc_dask.solvers.arrays import Mask, Vector
 
 Statistic = tuple[str, str | None, Period | None]
 """What is measured, of which method, in which period."""
+OF_THE_WORLD = ("output_gap", "gini")
 
 
 @dataclass(frozen=True)
@@ -65,13 +66,15 @@ def without(job: Job, country: int) -> Trial:
         job,
         market=job.market.only(rest),
         given={name: levels[rest] for name, levels in job.given.items()},
-        periods=[] if country == job.base else periods,
+        periods=periods,
         places=job.places[rest],
         base=max(0, job.base - (country <= job.base)),
         keep=job.keep[rest],
         named_hub=None if job.named_hub is None else job.named_hub[rest],
     )
-    return replace(as_it_is(smaller), parities={})
+    trial = as_it_is(smaller)
+    kept = {key: value for key, value in trial.statistics.items() if country != job.base or key[0] not in OF_THE_WORLD}
+    return replace(trial, statistics=kept, parities={})
 
 
 def _hub(job: Job, worth: Vector) -> Hub:
