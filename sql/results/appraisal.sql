@@ -21,8 +21,8 @@ select
     sample, tastes, style, method, bases, pairs, above, below,
     (above + below) / nullif(pairs, 0) as error_rate,
     excess / nullif(above + below, 0) as error_magnitude
-from styled
-order by sample, tastes, style, method, bases;
+from styled join internal.sample_order using (sample)
+order by position, tastes, style, method, bases;
 
 create view contrasts as
 with overall as (
@@ -42,4 +42,5 @@ select
 from definitions as d
 join overall as a on a.method = d.method
 left join overall as b on b.sample = a.sample and b.tastes = a.tastes and b.method = d.less
-order by a.sample, a.tastes, d.contrast;
+join internal.sample_order as o on o.sample = a.sample
+order by o.position, a.tastes, d.contrast;

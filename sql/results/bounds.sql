@@ -36,3 +36,12 @@ select
     (classical_upper - upper_bound) / width as from_upper
 from hub_pairs
 where width > 1e-9 * classical_upper;
+
+create view revealed as
+with pairs as (
+    select
+        sample, tastes, better, unnest(countries) as worse, above,
+        generate_subscripts(countries, 1)::integer - 1 as position
+    from internal.revealed join internal.axes using (sample)
+)
+select sample, tastes, better, worse from pairs where get_bit(above, position) = 1;

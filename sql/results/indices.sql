@@ -1,4 +1,9 @@
 -- A row is one index's value for an ordered pair of countries, or such a value that breaks its bounds.
+create macro internal.excess(figure, low, high) as greatest(figure / high, low / figure) - 1;
+create macro internal.violates(figure, low, high) as internal.excess(figure, low, high) > 1e-9::double;
+create macro internal.corrected(figure, low, high) as
+    case when internal.violates(figure, low, high) then (low + high) / 2 else figure end;
+
 create view internal.index_rows as
 with bases as (
     select sample, method, unnest(countries) as base, unnest(levels) as unit, levels
@@ -25,18 +30,13 @@ with pairs as (
 select
     sample, tastes, method, base, partner, value,
     case when value > upper_bound then 'above' else 'below' end as side,
-    greatest(value / upper_bound, lower_bound / value) - 1 as excess,
-    (lower_bound + upper_bound) / 2 as corrected
+    internal.excess(value, lower_bound, upper_bound) as excess,
+    internal.corrected(value, lower_bound, upper_bound) as corrected
 from pairs
-where greatest(value / upper_bound, lower_bound / value) > 1 + 1e-9::double;
+where internal.violates(value, lower_bound, upper_bound);
 
 create view parities as
 select
     sample, tastes, method, country, parity, lower_bound, upper_bound,
-    case
-        when greatest(parity / upper_bound, lower_bound / parity) > 1 + 1e-9::double
-        then (lower_bound + upper_bound) / 2
-        else parity
-    end as corrected,
-    real_expenditure
+    internal.corrected(parity, lower_bound, upper_bound) as corrected, real_expenditure
 from internal.parities;

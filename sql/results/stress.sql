@@ -6,7 +6,7 @@ create or replace table stress_parities (
 );
 create or replace table stress_findings (
     sample varchar, statistic varchar, method varchar, year integer, value double, low double, median double,
-    high double
+    high double, period varchar
 );
 create or replace table stress_ranking (
     sample varchar, method varchar, rank integer, same_rank double, ahead_of_next double, whole_ranking double
@@ -18,4 +18,8 @@ create or replace table influence (
 create or replace table stress_power (
     sample varchar, rival varchar, draws integer, outsiders integer, low double, median double, high double,
     as_good double
+);
+create or replace table stress_efficiency (
+    sample varchar, efficiency double, hub_size integer, method varchar, error_rate double, error_magnitude double,
+    output_gap double, gini double
 );

@@ -1,4 +1,4 @@
--- The tables of format 1, to which `yardsticks.sql` adds. A row of each is described in `comments.toml`.
+-- The tables that a run fills. A row of each is described in `comments.toml`.
 create table run (
     format_version integer, package_version varchar, id varchar, simulated boolean, options varchar,
     input_checksums struct(file varchar, sha256 varchar)[], started timestamp,
@@ -8,18 +8,17 @@ create table run (
 create table notices (notice varchar);
 create table samples (
     sample varchar, base varchar, countries integer, goods integer, goods_set varchar, spending_kept double,
-    derivation varchar
+    derivation varchar, currency varchar
 );
 create table countries (
     sample varchar, country varchar, name varchar, year integer, population double, exchange_rate double,
-    expenditure double
+    expenditure double, coverage double, place varchar, period varchar, filled double
 );
 create table goods (sample varchar, good varchar, name varchar);
-create table exclusions (sample varchar, kind varchar, code varchar, reason varchar);
 create table consistency (
     sample varchar, tastes varchar, consistent boolean, efficiency double, hub_size integer,
     hub_size_limit integer, output_share double, population_share double, seed varchar, hub_timed_out boolean,
-    joint_timed_out boolean
+    joint_timed_out boolean, error_floor double
 );
 create table hub (sample varchar, tastes varchar, country varchar, member boolean);
 create table cycles (
@@ -31,23 +30,42 @@ create table outsiders (
 );
 create table world (
     sample varchar, tastes varchar, method varchar, year integer, output double, gini double,
-    output_low double, output_high double
+    output_low double, output_high double, period varchar
 );
 create table lorenz (
     sample varchar, tastes varchar, method varchar, year integer, country varchar, population_share double,
-    expenditure_share double
+    expenditure_share double, period varchar
 );
 create table base_sensitivity (
-    sample varchar, tastes varchar, base varchar, year integer, output_gap double, gini double
+    sample varchar, tastes varchar, base varchar, year integer, output_gap double, gini double, period varchar
+);
+create table living_standards (
+    sample varchar, tastes varchar, country varchar, lower_bound double, upper_bound double, middle double,
+    best_rank integer, worst_rank integer
+);
+create table reversals (sample varchar, tastes varchar, method varchar, pairs bigint, reversed bigint);
+create table world_living_standard (
+    sample varchar, tastes varchar, year integer, output_low double, output double, output_high double, gini double,
+    period varchar
+);
+
+-- What the input and the options meant, so that no sentence has to work it out from a code.
+create schema internal;
+create table internal.descriptions (sample varchar, places varchar);
+create table internal.periods (sample varchar, period varchar, year integer, length varchar, number bigint);
+create table internal.named (sample varchar, country varchar, "option" varchar);
+create table internal.inferred (sentence varchar);
+create table internal.left_out (
+    sample varchar, kind varchar, code varchar, reason varchar, item varchar, name varchar, period varchar,
+    cause varchar
 );
 
 -- What the views are made from. A matrix is kept as one list for each row, in the order of `axes`, which is
 -- many times quicker to write than a row for each pair.
-create schema internal;
 create table internal.axes (
     sample varchar, countries varchar[], goods varchar[], lps bigint, lp_fallbacks bigint, lp_pivots bigint
 );
-create table internal.baskets (sample varchar, country varchar, prices double[], quantities double[]);
+create table internal.baskets (sample varchar, country varchar, prices double[], quantities double[], filled boolean[]);
 create table internal.edges (sample varchar, base varchar, weights double[]);
 create table internal.bilateral (sample varchar, method varchar, base varchar, "values" double[]);
 create table internal.levels (sample varchar, method varchar, levels double[]);
@@ -63,3 +81,9 @@ create table internal.parities (
     sample varchar, tastes varchar, method varchar, country varchar, parity double, lower_bound double,
     upper_bound double, real_expenditure double
 );
+create table internal.period_tallies (
+    sample varchar, tastes varchar, method varchar, period varchar, pairs bigint, above bigint, below bigint,
+    excess double
+);
+create table internal.greedy_limits (sample varchar, tastes varchar, most integer);
+create table internal.revealed (sample varchar, tastes varchar, better varchar, above bit);

@@ -16,6 +16,7 @@ import wbc_dask as wbc
 from wbc_dask.store.schema import FORMAT_VERSION
 
 TIE = tidy([(1, 1), (2, 1)], [(1, 3), (2, 2)])  # A can just afford B's basket, and B has money to spare for A's
+LATER_STRESS_TABLES = {1: ["stress_power", "stress_efficiency"], 2: ["stress_efficiency"], 3: []}
 
 
 def unpacked(name, folder):
@@ -40,10 +41,10 @@ def new(panel_data):
     return results
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", [1, 2])
 def test_stored_results_open_whole_and_answer_questions(version, new, tmp_path):
     old, untouched = unpacked(version, tmp_path)
-    assert_same(old, new, tables(new, *["stress_power"] * (version == 1)), rtol=1e-9)
+    assert_same(old, new, tables(new, *LATER_STRESS_TABLES[version]), rtol=1e-9)
     assert old.table("run").format_version.item() == version and len(old.table("notices"))
     assert said(old) == said(new) and str(old.explain("USA", "CHN")) == str(new.explain("USA", "CHN"))
     assert len(old.plot("lorenz")) == len(new.plot("lorenz"))

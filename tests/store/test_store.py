@@ -21,7 +21,6 @@ import wbc_dask as wbc
 from wbc_dask.db.scripts import connect
 from wbc_dask.store import folder
 from wbc_dask.store.outcomes import sample_tables
-from wbc_dask.store.writer import Draft
 
 STOP_AFTER_ONE_YEAR = """
 import os, signal, sys
@@ -111,12 +110,9 @@ def test_work_is_never_reused_for_other_input_or_options(earlier, command, panel
     assert wbc.open_results(out).table("run").resumed_samples.item() == 0
 
 
-@pytest.mark.parametrize("first_run", [True, False])
 @pytest.mark.parametrize("room", [1_000, 100_000, 600_000])
-def test_a_full_disk_gets_a_message_and_the_same_command_then_works(earlier, command, monkeypatch, room, first_run):
+def test_a_full_disk_gets_a_message_and_the_same_command_then_works(earlier, command, room):
     _, arguments, untouched = earlier
-    if first_run:  # of its process, which makes the tables that later ones copy
-        monkeypatch.setattr(Draft, "_empty", b"")
     with little_room(room):
         full = command(*arguments, status=2)
     assert "the disk is full" in full.stderr and untouched()
@@ -196,9 +192,9 @@ def test_replaced_results_are_not_passed_off_as_the_old_ones(earlier, command):
 def test_a_newer_format_a_foreign_file_and_no_file_are_refused(earlier, command):
     out, _, _ = earlier
     with duckdb.connect(out / "results.duckdb") as db:
-        db.execute("update run set format_version = 3")
+        db.execute("update run set format_version = 4")
     assert (
-        "format 3, and this version reads up to format 2. Upgrade" in command("sql", out, "from run", status=2).stderr
+        "format 4, and this version reads up to format 3. Upgrade" in command("sql", out, "from run", status=2).stderr
     )
     (out / "results.duckdb").write_text("something else")
     assert "no readable results" in command("report", out, status=2).stderr

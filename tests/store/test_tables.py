@@ -4,13 +4,12 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import assert_same, matrix, tidy
+from helpers import matrix, tidy
 from sharing import by_form
 
 import wbc_dask as wbc
 from wbc_dask.report.static import parcels
 from wbc_dask.sources.simulated import simulate
-from wbc_dask.store import writer
 
 PAIR = "sample tastes base partner"
 CONTRACT = {
@@ -85,15 +84,16 @@ def test_the_appraisal_by_year_is_what_the_pairs_within_each_year_add_up_to(pool
     results = pooled_run if pool else panel_run
     recounted = results.sql(
         """with judged as (
-            select b.sample, tastes, method, i.year, value / upper_bound - 1 as over, lower_bound / value - 1 as under
+            select b.sample, tastes, method, i.year, i.period,
+                value / upper_bound - 1 as over, lower_bound / value - 1 as under
             from indices join bounds as b using (sample, base, partner)
             join countries as i on i.sample = b.sample and i.country = base
             join countries as j on j.sample = b.sample and j.country = partner and j.year = i.year
         )
         select sample, tastes, method, year, count(*) as pairs, count(*) filter (over > 1e-9) as above,
             count(*) filter (under > 1e-9) as below, (above + below) / pairs as error_rate,
-            avg(greatest(over, under)) filter (greatest(over, under) > 1e-9) as error_magnitude
-        from judged group by sample, tastes, method, year order by sample, tastes, method, year"""
+            avg(greatest(over, under)) filter (greatest(over, under) > 1e-9) as error_magnitude, period
+        from judged group by sample, tastes, method, year, period order by sample, tastes, method, year"""
     )
     pd.testing.assert_frame_equal(results.table("appraisal_by_year"), recounted, rtol=1e-10)
     assert recounted.query("method == 'geks' and tastes == 'general'").error_rate.nunique() > 1
@@ -119,14 +119,6 @@ def test_ranks_and_reversals_are_what_the_revealed_pairs_add_up_to(results):
     )
     pd.testing.assert_frame_equal(results.sql("from reversals order by all"), recounted)
     assert recounted.query("method == 'Big Mac'").reversed.any()
-
-
-def test_large_matrices_are_stored_with_no_trace_of_the_rows_that_fill_their_group(small, small_run, monkeypatch):
-    monkeypatch.setattr(writer, "WORTH_FILLING", 0)
-    results = wbc.run(small)
-    assert_same(results, small_run, rtol=0)
-    for table in writer.MATRICES:
-        assert results.sql(f"select count(*) = count(sample) from {table}").squeeze()
 
 
 def test_violations_are_the_appraisals_and_are_corrected_to_the_midpoint(results):

@@ -18,7 +18,7 @@ def explain(database: Database, base: str, partner: str, year: object, tastes: s
     """Both bounds of a pair with their evidence, an outsider's cycle, and where each index stands."""
     with database.connection():
         sample, tastes = database.choose(year, tastes)
-        base, partner = database.country(sample, base), database.country(sample, partner)
+        base, partner = database.country(sample, base, year), database.country(sample, partner, year)
         pair = "sample = ? and base = ? and partner = ?"
         bounds = database.frame(f"from bounds where {pair} and tastes = ?", [sample, base, partner, tastes]).iloc[0]
         indices = database.frame(

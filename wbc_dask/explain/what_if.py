@@ -20,7 +20,7 @@ def cost_of_living(
     with database.connection():
         label, tastes = database.choose(year, tastes)
         sample = restore(database, label)
-        i = sample.codes.index(database.country(label, base))
+        i = sample.codes.index(database.country(label, base, year))
     market, new = sample.market, len(sample.market)
     vector = _in_order(prices, sample.goods["good"].tolist())
     widened = Market(np.vstack([market.prices, vector]), np.vstack([market.quantities, market.quantities[i]]))

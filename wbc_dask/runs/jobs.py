@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wbc_dask.description.countries import UNITED_STATES, without_year
-from wbc_dask.description.dataset import Sample, by_period
+from wbc_dask.description.countries import UNITED_STATES
+from wbc_dask.description.dataset import POOLED, UNDATED_LABEL, Sample, by_period
+from wbc_dask.description.periods import Length
 from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.method import graph
 from wbc_dask.method.bounds import CONSUMERS
@@ -17,6 +18,7 @@ from wbc_dask.method.market import Market
 from wbc_dask.method.searches import worth
 from wbc_dask.options import Options
 from wbc_dask.solvers.arrays import Mask, Vector
+from wbc_dask.store.naming import observations_named
 from wbc_dask.store.restore import Restored
 
 RESERVED_NAMES = (*METHODS, "exchange_rate", "official", "gss", "afriat")
@@ -38,12 +40,12 @@ def make_jobs(samples: Sequence[Sample], options: Options, notices: list[str]) -
             raise _unknown(named, code, samples[-1])
         if lacking:
             notices.append(f"{named} {code}: it is not in {listing(lacking)}, where the hub does without it.")
-    return {sample.label: _job(sample, options, base or _largest(sample, sample.codes)) for sample in samples}
+    return {sample.label: _job(sample, options, _base_for(sample, base, options)) for sample in samples}
 
 
 def restored_job(sample: Restored, options: dict[str, Any]) -> Job:
     """The job that a stored run did."""
-    return _assemble(sample, sample.market, sample.given, sample.base, Options(**options))
+    return _assemble(sample, sample.market, sample.given, sample.base, sample.named, Options(**options))
 
 
 def _market(sample: Sample) -> Market:
@@ -52,8 +54,8 @@ def _market(sample: Sample) -> Market:
 
 
 def _job(sample: Sample, options: Options, base: str) -> Job:
-    bases = np.flatnonzero(_matches(sample, base))
-    if not len(bases):
+    bases = _matches(sample, base)
+    if not bases.any():
         raise _unknown("--base", base, sample)
     named = _matches(sample, *options.hub, *options.keep)
     if options.hub and not named.any():
@@ -61,11 +63,12 @@ def _job(sample: Sample, options: Options, base: str) -> Job:
     for tastes in tastes_of(options) if named.any() else []:
         _check_consistent(sample, named, tastes, "--hub" if options.hub else "--keep")
     given = {"exchange_rate": sample.countries["exchange_rate"].to_numpy(float), **sample.parities}
-    return _assemble(sample, _market(sample), given, int(bases[-1]), options)
+    return _assemble(sample, _market(sample), given, _latest(sample, bases), named, options)
 
 
-def _assemble(sample: Sample | Restored, market: Market, given: dict[str, Vector], base: int, options: Options) -> Job:
-    named = _matches(sample, *options.hub, *options.keep)
+def _assemble(
+    sample: Sample | Restored, market: Market, given: dict[str, Vector], base: int, named: Mask, options: Options
+) -> Job:
     return Job(
         market=market,
         given=given,
@@ -80,20 +83,42 @@ def _assemble(sample: Sample | Restored, market: Market, given: dict[str, Vector
     )
 
 
-def _matches(sample: Sample | Restored, *given: str) -> Mask:
-    """The countries with these codes, in any case. In a pooled sample a bare code means all its years."""
-    codes, wanted = map(str.upper, sample.countries["country"].tolist()), {code.strip().upper() for code in given}
-    pooled = sample.label == "pooled"
-    return np.array([code in wanted or (pooled and without_year(code) in wanted) for code in codes], bool)
+def _matches(sample: Sample, *names: str) -> Mask:
+    """The observations that any of these names stands for."""
+    pool, found = sample.periods if sample.label == POOLED else (), np.zeros(len(sample.countries), bool)
+    for name in names:
+        found |= observations_named(sample.countries, pool, name)
+    return found
+
+
+def _latest(sample: Sample, among: Mask) -> int:
+    return next(int(i) for _, rows in by_period(sample.countries, sample.periods)[::-1] for i in rows if among[i])
 
 
 def _default_base(samples: Sequence[Sample]) -> str | None:
-    """The United States, else the largest economy that every sample has, if there is one."""
-    for code in UNITED_STATES:
-        if all(_matches(sample, code).any() for sample in samples):
-            return code
-    common = set(samples[0].codes).intersection(*(sample.codes for sample in samples))
-    return _largest(samples[-1], sorted(common)) if common else None
+    """The United States, else the largest place that every sample has, else that every comparison has."""
+    compared = [sample for sample in samples if len(sample.countries) > 1]
+    for those in filter(None, (samples, compared)):
+        for code in UNITED_STATES:
+            if all(_matches(sample, code).any() for sample in those):
+                return code
+        common = set(those[0].codes).intersection(*(sample.codes for sample in those))
+        if common and those[0].label != POOLED:
+            return _largest(those[-1], sorted(common))
+    return None
+
+
+def _base_for(sample: Sample, base: str | None, options: Options) -> str:
+    """A sample of one place compares nothing, so it need not have the others' base."""
+    return _own_base(sample) if base is None or (len(sample.countries) == 1 and not options.base) else base
+
+
+def _own_base(sample: Sample) -> str:
+    """The largest place. A pool of years has always taken its largest year too; any other takes its latest period."""
+    largest = _largest(sample, sample.codes)
+    if sample.label != POOLED or (sample.periods[0].length is Length.YEAR and sample.places != "unnamed"):
+        return largest
+    return str(sample.countries["place"].iloc[sample.codes.index(largest)])
 
 
 def _largest(sample: Sample, among: list[str]) -> str:
@@ -103,7 +128,7 @@ def _largest(sample: Sample, among: list[str]) -> str:
 
 
 def _unknown(option: str, code: str, sample: Sample) -> WbcError:
-    where = "the data" if sample.label in ("all", "pooled") else sample.label
+    where = "the data" if sample.label in (UNDATED_LABEL, POOLED) else sample.label
     left_out = sample.exclusions.query("kind == 'country'")
     for reason in left_out["reason"][left_out["code"].str.upper() == code.upper()]:
         return WbcError(f"{option} {code}: it is left out of {where} ({reason}). Choose another country.")

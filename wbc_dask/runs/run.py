@@ -66,6 +66,7 @@ def write_results(
         notify(found)
         draft.close_run(
             dataset.notices + found,
+            dataset.inferred,
             package_version=VERSION,
             id=run_id,
             simulated=simulated,
@@ -82,8 +83,8 @@ def write_results(
 def plan_with_rows(sample: Sample, job: Job, options: Options) -> Plan:
     """A sample's analysis, and then its rows."""
     plan = plan_sample(sample.label, job, tastes_of(options))
-    outcome = TaskRef(plan.result)
-    plan.add(sample_tables, plan.data(sample), job.market.spending, job.base, outcome)
+    outcome, named = TaskRef(plan.result), {"hub" if options.hub else "keep": job.keep}
+    plan.add(sample_tables, plan.data(sample), job.market.spending, job.base, named, outcome)
     return plan
 
 

@@ -3,27 +3,29 @@
 import json
 import os
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import duckdb
-import numpy as np
-import pandas as pd
-import pyarrow as pa
 
 from wbc_dask.db.records import records
 from wbc_dask.db.scripts import connect, literal
-from wbc_dask.description.countries import are_countries, iso3, without_year
+from wbc_dask.description.countries import iso3
+from wbc_dask.description.dataset import POOLED, Places
+from wbc_dask.description.periods import Length, Period
 from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.store import folder, schema
+from wbc_dask.store.naming import observations_named, periods_named
+from wbc_dask.store.reader import Reader
+from wbc_dask.store.upgrade import upgraded
 
 SIMULATED = "These figures are simulated. They describe no real country."
 
 
-class Database:
-    """One ``results.duckdb``, read-only."""
+class Database(Reader):
+    """One ``results.duckdb``, read-only. Its samples and periods are in order of time."""
 
     def __init__(self, place: str | os.PathLike[str]) -> None:
         path = Path(place).absolute()
@@ -32,9 +34,15 @@ class Database:
             raise WbcError(f"{place}: there are no results here. Make some with `wbc run INPUT -o {place}`.")
         self._held = threading.local()
         self.run: dict[str, Any] = {}
-        with self.connection():
-            self.samples: list[str] = self.column("select sample from samples order by sample")
+        with self.connection() as db:
+            query = "select sample, countries from samples join internal.sample_order using (sample) order by position"
+            self._sizes = dict(db.execute(query).fetchall())
+            query = "select length, number from internal.periods where period is not null order by number"
+            self.periods = [Period(Length(length), number) for length, number in db.execute(query).fetchall()]
+            self.places: Places = self.column("select min(places) from internal.descriptions")[0]
             self.tastes: list[str] = self.column("select distinct tastes from consistency order by tastes")
+        self.samples: list[str] = list(self._sizes)
+        self.pooled = self.samples == [POOLED]
         self.simulated: bool = self.run["simulated"]
         self.options: dict[str, Any] = json.loads(self.run["options"])
 
@@ -67,11 +75,7 @@ class Database:
 
     def current_file(self) -> Path:
         """A file with these results in the present format: the file itself, or an upgraded copy."""
-        if self.run["format_version"] == schema.FORMAT_VERSION:
-            return self.file
-        from wbc_dask.store.upgrade import upgraded
-
-        return upgraded(self.file)
+        return self.file if self.run["format_version"] == schema.FORMAT_VERSION else upgraded(self.file)
 
     def _attach(self, db: duckdb.DuckDBPyConnection, file: Path) -> None:
         try:
@@ -80,22 +84,6 @@ class Database:
             if folder.is_in_use(error):
                 raise WbcError(f"{self.file} is open for writing in another program. Close it there.") from None
             raise _not_results(self.file, error) from None
-
-    def frame(self, query: str, parameters: Sequence[object] | dict[str, object] = ()) -> pd.DataFrame:
-        """A query's result."""
-        with self.connection() as db:
-            return db.execute(query, parameters).df()
-
-    def column(self, query: str, *parameters: object) -> list[Any]:
-        """A query's first column."""
-        with self.connection() as db:
-            return [row[0] for row in db.execute(query, parameters).fetchall()]
-
-    def matrix(self, query: str, *parameters: object) -> np.ndarray:
-        """A query's one column of lists, as the rows of a matrix."""
-        with self.connection() as db:
-            lists = pa.table(db.sql(query, params=parameters)).column(0).combine_chunks()
-        return np.array(lists.flatten().to_numpy(zero_copy_only=False), float).reshape(len(lists), -1)
 
     def tables(self) -> list[str]:
         """The public tables that this file has."""
@@ -110,27 +98,64 @@ class Database:
             raise WbcError(f"{self.file}: there is no table {name!r}. {remedy}")
         return name
 
+    @property
+    def compared(self) -> list[str]:
+        """The samples that have something to compare. One observation alone is no finding."""
+        return [sample for sample, size in self._sizes.items() if size > 1]
+
+    def period(self, name: object) -> str:
+        """The label of the one period that a user means."""
+        found = periods_named(self.periods, name)
+        if len(found) == 1:
+            return str(found[0])
+        if not self.periods:
+            raise WbcError(f"--year {name}: these results have no years or other periods. Leave it out.")
+        if found:
+            raise WbcError(f"--year {name}: that year has the {found[0].length}s {_some(found)}. Choose one.")
+        have = f"pool the {self.periods[0].length}s" if self.pooled else "have the samples"
+        raise WbcError(f"--year {name}: these results {have} {_some(self.periods)}. Choose one.")
+
     def choose(self, year: object, tastes: str | None) -> tuple[str, str]:
-        """A sample and a kind of tastes: those asked for, or else the latest and the first."""
-        sample = self.samples[-1] if year is None else str(year)
-        if sample not in self.samples:
-            raise WbcError(f"--year {year}: these results have the samples {listing(self.samples, 12)}. Choose one.")
+        """A sample and a kind of tastes: those asked for, or else the latest comparison and the first.
+
+        Any of a pool's periods gives the pool.
+        """
         if tastes is not None and tastes not in self.tastes:
             raise WbcError(f"--tastes {tastes}: these results have {listing(self.tastes)} tastes. Choose from those.")
-        return sample, tastes or self.tastes[0]
+        if year is None:
+            sample = (self.compared or self.samples)[-1]
+        else:
+            sample = str(year) if str(year) in self.samples else self.period(year)
+        return POOLED if self.pooled else sample, tastes or self.tastes[0]
 
-    def country(self, sample: str, code: str) -> str:
-        """A country's code as it is stored, from its code or its name in any case."""
-        known = self.frame("select country, name from countries where sample = ? order by year", [sample])
-        bare = known["country"].map(without_year)
-        for spelling in (known["country"], known["name"], bare):
-            if (found := spelling.str.upper() == str(code).strip().upper()).any():
-                return str(known["country"][found].iloc[-1])
-        if are_countries(set(bare)) and (found := bare == iso3(str(code))).any():
-            return str(known["country"][found].iloc[-1])
-        raise WbcError(
-            f"{code}: there is no such country in sample {sample}. {suggestion(str(code), known['country'])}"
+    def country(self, sample: str, name: str, year: object = None) -> str:
+        """An observation's stored code, from a code or a name. In a pool it is that of ``year``, or else the latest."""
+        name, pool = str(name), self.periods if self.pooled else []
+        known = self.frame(
+            """select country, place, name, period from countries left join internal.periods using (sample, period)
+            where sample = ? order by number""",
+            [sample],
         )
+        found = observations_named(known, pool, name)
+        if not found.any():
+            found = observations_named(known, pool, name, by="name")
+        if not found.any() and self.places == "countries" and (code := iso3(name)):
+            found = observations_named(known, pool, code)
+        if not found.any():
+            what = "country" if self.places == "countries" else "place"
+            if pool and known["place"].nunique() == 1:
+                raise WbcError(f"{name}: there is no such {pool[0].length} in the pool. Choose from {_some(pool)}.")
+            raise WbcError(f"{name}: there is no such {what} in sample {sample}. {suggestion(name, known['country'])}")
+        known = known[found]
+        if pool and len(known) > 1 and year not in (None, POOLED):
+            known = known[known["period"] == self.period(year)]
+            if known.empty:
+                raise WbcError(f"{name}: the pool does not have it in {self.period(year)}. Choose another --year.")
+        return str(known["country"].iloc[-1])
+
+
+def _some(periods: list[Period]) -> str:
+    return listing(periods, 12) if len(periods) <= 12 else f"{periods[0]}, {periods[1]} and so on to {periods[-1]}"
 
 
 def _run_row(db: duckdb.DuckDBPyConnection, file: Path) -> dict[str, Any]:

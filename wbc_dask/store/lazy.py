@@ -16,7 +16,8 @@ def lazy_table(database: Database, name: str) -> dd.DataFrame:
         columns = db.table(name).columns
         meta = _typed(db.table(name).limit(0).to_arrow_table().to_pandas())
         parts: list[tuple[str, list[object]]] = []
-        for sample, codes in db.execute("select sample, countries from internal.axes order by sample").fetchall():
+        query = "from internal.axes join internal.sample_order using (sample) order by position"
+        for sample, codes in db.execute(f"select sample, countries {query}").fetchall():
             step = max(1, PAIRS_PER_PARTITION // len(codes))
             if "partner" in columns:
                 starts = range(0, len(codes), step)

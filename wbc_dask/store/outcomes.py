@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from wbc_dask.description.dataset import Sample
@@ -11,13 +12,14 @@ from wbc_dask.method.analysis import Findings, Outcome, Yardsticks
 from wbc_dask.method.world import World
 from wbc_dask.solvers.arrays import Mask, Matrix, Vector
 from wbc_dask.solvers.covering import Effort
-from wbc_dask.store.rows import Rows, Tables, labelled, rows
+from wbc_dask.store.rows import Rows, Tables, labelled, rows, when
 
 
-def sample_tables(sample: Sample, spending: Vector, base: int, outcome: Outcome) -> Tables:
-    """Every row of one sample."""
+def sample_tables(sample: Sample, spending: Vector, base: int, named: dict[str, Mask], outcome: Outcome) -> Tables:
+    """Every row of one sample. ``named`` has the countries that the option ``hub`` or ``keep`` holds in the hub."""
     codes, methods = pa.array(sample.codes), list(outcome.indices)
     parts = [*_input_rows(sample, spending, base), *_index_rows(sample, codes, outcome)]
+    parts += [rows("internal.named", country=codes.filter(held), option=option) for option, held in named.items()]
     for found in outcome.findings:
         own = chain(
             _hub_rows(codes, base, found),
@@ -38,11 +40,31 @@ def _input_rows(sample: Sample, spending: Vector, base: int) -> Iterator[Rows]:
         goods_set=sample.goods_set,
         spending_kept=sample.spending_kept,
         derivation=sample.derivation,
+        currency=sample.currency,
     )
-    yield rows("countries", **sample.countries.drop(columns=["place", "period", "filled"]), expenditure=spending)
+    yield rows("internal.descriptions", places=sample.places)
+    for period in sample.periods:
+        yield rows("internal.periods", **when(period), length=period.length.value, number=period.number)
+    if not sample.periods:
+        yield rows("internal.periods", **when(None))
+    yield rows("countries", **sample.countries, expenditure=spending)
     yield rows("goods", **sample.goods)
-    yield rows("exclusions", **sample.exclusions[["kind", "code", "reason"]])
-    yield rows("internal.baskets", country=sample.codes, prices=sample.prices, quantities=sample.quantities)
+    yield rows("internal.left_out", **_with_causes(sample.exclusions))
+    yield rows(
+        "internal.baskets",
+        country=sample.codes,
+        prices=sample.prices,
+        quantities=sample.quantities,
+        filled=sample.filled,
+    )
+
+
+def _with_causes(exclusions: pd.DataFrame) -> pd.DataFrame:
+    if "cause" not in exclusions and len(exclusions):
+        reasons = exclusions["reason"]
+        tests = [exclusions["aggregate"], reasons.str.contains("--"), reasons == "no data for these goods"]
+        exclusions = exclusions.assign(cause=np.select(tests, ["aggregate", "request", "empty"], "data"))
+    return exclusions.drop(columns="aggregate", errors="ignore")
 
 
 def _index_rows(sample: Sample, codes: pa.Array, outcome: Outcome) -> Iterator[Rows]:
@@ -129,12 +151,12 @@ def _counts(tally: Matrix) -> dict[str, Vector]:
 
 
 def _world_rows(codes: pa.Array, hub: Mask, world: World) -> Iterator[Rows]:
-    year, curves = world.period and world.period.year, world.distribution
-    yield rows("base_sensitivity", base=codes.filter(hub), year=year, output_gap=world.star_gaps, gini=world.star_ginis)
+    dated, curves = when(world.period), world.distribution
+    yield rows("base_sensitivity", base=codes.filter(hub), **dated, output_gap=world.star_gaps, gini=world.star_ginis)
     yield rows(
         "world",
         method=world.methods,
-        year=year,
+        **dated,
         output=curves.output,
         gini=curves.gini,
         output_low=world.output_low,
@@ -143,7 +165,7 @@ def _world_rows(codes: pa.Array, hub: Mask, world: World) -> Iterator[Rows]:
     yield rows(
         "lorenz",
         method=pa.array(world.methods).take(np.repeat(np.arange(len(world.methods)), len(world.countries))),
-        year=year,
+        **dated,
         country=codes.take(world.countries[curves.order.ravel()]),
         population_share=curves.people.ravel(),
         expenditure_share=curves.spent.ravel(),
@@ -169,7 +191,6 @@ def yardstick_rows(codes: pa.Array, hub: Mask, yardsticks: Yardsticks, methods: 
     pairs, wrong = zip(*living.reversals.values(), strict=True)
     yield rows("reversals", method=list(living.reversals), pairs=pairs, reversed=wrong)
     for period, (low, middle, high, gini) in living.totals.items():
-        year = period and period.year
-        yield rows("world_living_standard", year=year, output_low=low, output=middle, output_high=high, gini=gini)
+        yield rows("world_living_standard", **when(period), output_low=low, output=middle, output_high=high, gini=gini)
     for period, tally in yardsticks.by_period.items():
-        yield rows("internal.year_tallies", method=methods, year=period and period.year, **_counts(tally))
+        yield rows("internal.period_tallies", method=methods, period=str(period), **_counts(tally))

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from wbc_dask.description.periods import Period
+
 Rows = tuple[str, pa.Table]
 
 
@@ -32,6 +34,11 @@ def rows(table: str, **columns: Any) -> Rows:
     count = min(map(len, arrays.values()), default=1)
     singles = {name: pa.repeat(pa.scalar(column), count) for name, column in columns.items() if name not in arrays}
     return table, pa.table(arrays | singles)
+
+
+def when(period: Period | None) -> dict[str, Any]:
+    """The columns ``year`` and ``period``."""
+    return {"year": period.year, "period": str(period)} if period else {"year": None, "period": None}
 
 
 def labelled(parts: Iterable[Rows], **label: str) -> Iterable[Rows]:

@@ -8,11 +8,12 @@ from duckdb import DuckDBPyConnection
 
 from wbc_dask.db.scripts import literal, run_script
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """Raise this, and add a step to ``upgrade.py``, when a stored table changes."""
 
 FILE_NAME = "results.duckdb"
 STORAGE_VERSION = "v1.2.0"  # the oldest DuckDB that is to open the file
+SCRIPTS = ("tables", "input", "bounds", "indices", "appraisal", "periods")
 STRESS_TABLES = (
     "stress",
     "stress_hub",
@@ -21,6 +22,7 @@ STRESS_TABLES = (
     "stress_ranking",
     "influence",
     "stress_power",
+    "stress_efficiency",
 )
 
 

@@ -1,31 +1,21 @@
-"""Results of an earlier format, as a temporary copy in the present one. The user's file is never changed."""
+"""Results of an earlier format, as a temporary copy in the present one. The user's file is never changed.
 
-import shutil
+Formats 1 and 2 kept places, periods and currencies only in their codes and notices. So this module, and no other,
+reads them from there.
+"""
+
+import json
 import tempfile
 import threading
 from functools import lru_cache
 from pathlib import Path
 
-import pyarrow as pa
-
-from wbc_dask.description.dataset import by_period
-from wbc_dask.method import analysis, living
-from wbc_dask.method.bounds import CONSUMERS
+from wbc_dask.db.scripts import literal, run_script
+from wbc_dask.description.countries import are_countries
 from wbc_dask.store import folder, schema
-from wbc_dask.store.database import Database
-from wbc_dask.store.outcomes import yardstick_rows
-from wbc_dask.store.restore import Restored, restore
-from wbc_dask.store.rows import Tables, labelled
 from wbc_dask.store.writer import Draft, opened
 
 _one_at_a_time = threading.Lock()
-
-
-class _AsStored(Database):
-    """The file itself, whatever its format."""
-
-    def current_file(self) -> Path:
-        return self.file
 
 
 def upgraded(file: Path) -> Path:
@@ -37,46 +27,53 @@ def upgraded(file: Path) -> Path:
 
 @lru_cache(maxsize=4)
 def _copy(file: Path, *_: int) -> tempfile.TemporaryDirectory[str]:
-    stored, scratch = _AsStored(file), tempfile.TemporaryDirectory(prefix="wbc-", ignore_cleanup_errors=True)
+    scratch = tempfile.TemporaryDirectory(prefix="wbc-", ignore_cleanup_errors=True)
     with opened(Path(scratch.name) / schema.FILE_NAME, "draft.duckdb") as draft, folder.writing(Path(scratch.name)):
-        shutil.copyfile(file, draft.file)
-        draft.attach()
-        schema.create(draft.db, "yardsticks")
-        with stored.connection():
-            for label in stored.samples:
-                sample = restore(stored, label)
-                for tastes in sample.hubs:
-                    _from_format_1(stored, sample, tastes, draft)
+        draft.create()
+        draft.db.execute(f"reset memory_limit; attach {literal(file)} as earlier (read_only)")
+        try:
+            _copy_tables(draft)
+            _describe(draft)
+        finally:
+            draft.db.execute("detach earlier")
+        if draft.column("select format_version from run") == [1]:
+            from wbc_dask.store.format_1 import add_yardsticks  # the method takes a second to import
+
+            add_yardsticks(draft)
         draft.publish()
     return scratch
 
 
-def _from_format_1(stored: Database, sample: Restored, tastes: str, draft: Draft) -> None:
-    """Derive format 2's tables from the stored bounds and parities. Coverage needs the input, and stays null."""
-    market, hub, key = sample.market, sample.hubs[tastes], [sample.label, tastes]
-    rows = "from internal.{} join internal.axes using (sample) where sample = ? and {} = ?"
-    rows += " order by list_position(countries, base)"
-    lower, upper = (
-        stored.matrix(f"select {side} {rows.format('bounds', 'tastes')}", *key) for side in ("lower", "upper")
+def _copy_tables(draft: Draft) -> None:
+    """Every row as it was. A stress table that the file lacks stays absent."""
+    tables = draft.column(
+        """select if(schema_name = 'main', '', schema_name || '.') || table_name
+        from duckdb_tables() where database_name = 'earlier'"""
     )
+    if "stress" in tables:
+        schema.create(draft.db, "stress")
+        for table in set(schema.STRESS_TABLES).difference(tables):
+            draft.db.execute(f"drop table {table}")
+    for table in tables:
+        rows = f"from earlier.{table}"
+        if table == "internal.year_tallies":
+            draft.db.execute(f"insert into internal.period_tallies by name select * rename (year as period) {rows}")
+        elif table == "exclusions":
+            draft.db.execute(f"insert into internal.left_out by name {rows}")
+        elif table in schema.comments():  # a user may have added tables
+            draft.db.execute(f"insert into {table} by name {rows}")
+    if "stress" in tables:
+        draft.db.execute("update stress_findings set period = year")
 
-    methods = stored.column("select distinct method from internal.bilateral where sample = ? order by 1", sample.label)
-    query = f"""select "values" {rows.format("bilateral", "method")}"""
-    indices = {method: stored.matrix(query, sample.label, method) for method in methods} | sample.levels
-    parities = stored.frame("from parities where sample = ? and tastes = ?", key).set_index("country")
-    real = {
-        str(method): own["real_expenditure"].reindex(sample.codes).to_numpy(float)
-        for method, own in parities.groupby("method", sort=False)
-    }
-    years = by_period(sample.countries, sample.periods)
 
-    above = living.revealed_above(CONSUMERS[tastes](market, hub))
-    found = analysis.yardsticks_of(market, sample.base, years, indices, hub, above, lower, upper, real)
-    new = yardstick_rows(pa.array(sample.codes), hub, found, list(indices))
-    draft.add(Tables(labelled(new, tastes=tastes), sample.label))
-
-    # Format 1 took an efficiency of 1 for consistency, which a tie in a violating cycle also gives.
-    query = "select consistent from consistency where sample = ? and tastes = ?"
-    consistent = stored.column(query, *key)[0] and (hub.all() or CONSUMERS[tastes].passes(market.weights))
-    query = "update consistency set error_floor = ?, consistent = ? where sample = ? and tastes = ?"
-    draft.db.execute(query, [found.error_floor, bool(consistent), *key])
+def _describe(draft: Draft) -> None:
+    run_script(draft.db, "results/upgrade")
+    places = "countries" if are_countries(draft.column("select distinct place from countries")) else "other"
+    draft.db.execute("insert into internal.descriptions select sample, ? from samples", [places])
+    options = json.loads(draft.column("select options from run")[0])
+    for option in ("hub", "keep"):
+        draft.db.execute(
+            """insert into internal.named select sample, country, $option from countries
+            where list_has_any($codes::varchar[], [upper(country), upper(place)])""",
+            {"option": option, "codes": [code.upper() for code in options[option]]},
+        )

@@ -4,8 +4,8 @@ import math
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import duckdb
@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from wbc_dask.db.scripts import connect, literal
 from wbc_dask.store import folder, schema
+from wbc_dask.store.reader import Reader
 from wbc_dask.store.rows import Tables, rows
 
 ROW_GROUP = 2048  # rows are long lists, and a checkpoint writes the last group again
@@ -24,19 +25,17 @@ SETTINGS = {
     "force_compression": "uncompressed",
     "max_vacuum_tasks": 0,
 }
-SCRIPTS = ("tables", "baskets", "bounds", "indices", "appraisal", "yardsticks")
-MATRICES = ("internal.edges", "internal.bilateral", "internal.bounds", "internal.baskets")
 BATCH_SECONDS, BATCH_BYTES = 1.0, 15_000_000
-WORTH_FILLING = 400_000  # bytes
 
 
-class Draft:
+class Draft(Reader):
     """An unfinished results file."""
-
-    _empty = b""  # a file with the tables and no rows, which is many times quicker to copy than to make again
 
     def __init__(self, db: duckdb.DuckDBPyConnection, file: Path, target: Path) -> None:
         self.db, self.file, self.target = db, file, target
+
+    def connection(self) -> AbstractContextManager[duckdb.DuckDBPyConnection]:
+        return nullcontext(self.db)
 
     def attach(self) -> None:
         """Open the draft, or create it."""
@@ -49,23 +48,17 @@ class Draft:
         for file in (self.file, Path(f"{self.file}.wal")):
             file.unlink(missing_ok=True)
 
-    def start(self, run_id: str) -> None:
+    def create(self) -> None:
         """Open a new draft with empty tables, in the place of any other."""
         self.discard()
-        if Draft._empty:
-            self.file.write_bytes(Draft._empty)
-        else:
-            self.attach()
-            self.db.begin()
-            schema.create(self.db, *SCRIPTS)
-            self.db.execute("commit; checkpoint results; use memory; detach results")
-            Draft._empty = self.file.read_bytes()
         self.attach()
-        self.db.execute("insert into run (id) values (?)", [run_id])
+        self.db.begin()
+        schema.create(self.db, *schema.SCRIPTS)
+        self.db.commit()
 
     def finished_samples(self) -> set[str]:
         """The samples that the draft holds whole."""
-        return {sample for (sample,) in self.db.execute("select sample from samples").fetchall()}
+        return set(self.column("select sample from samples"))
 
     def add(self, tables: Tables) -> None:
         """Insert rows, all or none."""
@@ -74,7 +67,7 @@ class Draft:
         with folder.writing(self.target.parent):
             self.db.begin()
             for table, data in tables.rows.items():
-                self._insert(table, _filled(data) if table in MATRICES else data)
+                self._insert(table, data)
             self.db.commit()
 
     def _insert(self, table: str, new_rows: pa.Table) -> None:
@@ -103,15 +96,15 @@ class Draft:
         finally:
             flush()
 
-    def close_run(self, notices: list[str], **run: object) -> None:
-        """Record how the run went."""
+    def close_run(self, notices: list[str], inferred: Sequence[str] = (), **run: object) -> None:
+        """Record how the run went. What reading ``inferred`` is the first of the notices."""
         with folder.writing(self.target.parent):
-            self.db.execute("delete from run; delete from notices")
-            self.db.execute(";".join(f"delete from {table} where sample is null" for table in MATRICES))
+            self.db.execute("delete from run; delete from notices; delete from internal.inferred")
         totals = self.db.execute("select sum(columns('^lp'))::bigint from internal.axes").fetchall()[0]
         effort = dict(zip(("lps", "lp_fallbacks", "lp_pivots"), totals, strict=True))
         about = rows("run", format_version=schema.FORMAT_VERSION, **run, **effort)
-        self.add(Tables([rows("notices", notice=notices), about]))
+        said = rows("notices", notice=list(dict.fromkeys([*inferred, *notices])))
+        self.add(Tables([said, rows("internal.inferred", sentence=list(inferred)), about]))
 
     def publish(self) -> None:
         """Put the draft in the place of the earlier results, in one step."""
@@ -128,7 +121,8 @@ def new_results(place: Path, run_id: str) -> Iterator[Draft]:
     with opened(place / schema.FILE_NAME, ".unfinished.duckdb") as draft:
         with folder.writing(place):
             if not _resumes(draft, run_id):
-                draft.start(run_id)
+                draft.create()
+                draft.db.execute("insert into run (id) values (?)", [run_id])
         yield draft
 
 
@@ -165,14 +159,3 @@ def _resumes(draft: Draft, run_id: str) -> bool:
         return draft.db.execute("select id from run").fetchall() == [(run_id,)]
     except duckdb.Error:
         return False
-
-
-def _filled(data: pa.Table) -> pa.Table:
-    """Large rows, made up to a whole group by empty ones, which ``close_run`` deletes.
-
-    DuckDB writes a whole group straight into the file. Fewer rows go through its log first, at thrice the cost.
-    """
-    lacking = ROW_GROUP - len(data)
-    if lacking <= 0 or data.nbytes < WORTH_FILLING:
-        return data
-    return pa.concat_tables([data, pa.table({field.name: pa.nulls(lacking, field.type) for field in data.schema})])

@@ -18,7 +18,7 @@ def of_results(db: DuckDBPyConnection, residents: bool) -> list[str]:
     rows = db.execute(
         """select sample, tastes, base, member, hub_size, hub_size_limit, hub_timed_out, joint_timed_out
         from consistency join samples using (sample) join hub using (sample, tastes)
-        where country = base order by sample, tastes"""
+        join internal.sample_order using (sample) where country = base order by position, tastes"""
     ).fetchall()
     for sample, tastes, base, member, size, limit, hub_timed_out, joint_timed_out in rows:
         if not member:

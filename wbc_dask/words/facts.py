@@ -2,41 +2,53 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
 
 from wbc_dask.db.records import records
-from wbc_dask.description.countries import UNITED_STATES, without_year
+from wbc_dask.description.countries import UNITED_STATES
 from wbc_dask.description.countries import name as iso_name
+from wbc_dask.description.dataset import US_DOLLARS
+from wbc_dask.description.periods import Length
+from wbc_dask.errors import listing
 from wbc_dask.store.database import Database
+from wbc_dask.words.nouns import Noun, observation_noun, period_noun, place_noun
 
 Row = dict[str, Any]
 WORLD_COUNTRIES, WORLD_PEOPLE = 100, 3e9  # a sample with fewer is not called the world
+UNNAMED_CURRENCY = "the input's currency"
 TAKES_THE = re.compile(
     r"United .*|Netherlands|Philippines|Maldives|[\w ]+ (Republic|Islands|Federation)|District of .*"
 )
+IN_TIME = "left join internal.periods using (sample, period)"
 QUERIES = {
     "samples": "from samples",
-    "countries": "select sample, country, name, year, population, expenditure from countries order by year, country",
-    "exclusions": "from exclusions where reason not like 'an aggregate%' order by code",
+    "countries": f"select countries.* from countries {IN_TIME} order by number, country",
+    "goods": "from goods order by good",
+    "exclusions": f"select l.* from internal.left_out as l {IN_TIME} order by item, number",
+    "estimates": "from internal.estimates where estimated > 0",
+    "named": "from internal.named order by country",
     "consistency": "from consistency left join internal.greedy_limits using (sample, tastes)",
-    "outsiders": "select sample, tastes, country from hub where not member order by country",
+    "outsiders": f"""select sample, tastes, country, place, period
+        from hub join countries using (sample, country) {IN_TIME} where not member order by place, number""",
     "appraisal": "from appraisal where style = 'laspeyres' and bases = 'all' order by error_rate, method",
     "reversals": "from reversals",
-    "headlines": "from internal.headlines order by year, tastes",
-    "living": "from world_living_standard order by year",
-    "bases": """select sample, tastes, count(*) as bases, count(*) filter (output_gap > 1e-9) as larger,
+    "headlines": "from internal.headlines order by number, tastes",
+    "living": f"select w.* from world_living_standard as w {IN_TIME} order by number",
+    "bases": f"""select sample, tastes, period, count(*) as bases, count(*) filter (output_gap > 1e-9) as larger,
             min(output_gap) as least, first(base order by output_gap, base) as least_base,
-            max(output_gap) as most, first(base order by output_gap desc, base) as most_base
-        from (from base_sensitivity qualify year is not distinct from max(year) over (partition by sample))
-        group by sample, tastes""",
+            max(output_gap) as most, first(base order by output_gap desc, base) as most_base,
+            max(output_gap) filter ((sample, base) in (select (sample, base) from samples)) as own
+        from base_sensitivity {IN_TIME} group by sample, tastes, period, number order by number""",
 }
 
 
 class Facts:
-    """The small tables of some results."""
+    """The small tables of some results. A ``country`` is an observation's stored code, and a ``period`` a label."""
 
     def __init__(self, database: Database) -> None:
         self.database = database
@@ -45,9 +57,8 @@ class Facts:
             for table, query in QUERIES.items():
                 for row in records(db, query):
                     self._rows[table, row["sample"], row.get("tastes")].append(row)
-            self._all_in_dollars = bool(
-                database.column("from notices where notice like '%everything is in US dollars%'")
-            )
+            self.inferred: list[str] = database.column("select sentence from internal.inferred order by rowid")
+        self.place_noun, self.period_noun = place_noun(database.places), period_noun(database.periods)
 
     def rows(self, table: str, sample: str, tastes: str | None = None) -> list[Row]:
         """A sample's rows of one of ``QUERIES``."""
@@ -57,82 +68,137 @@ class Facts:
         """The same, by their method."""
         return {row["method"]: row for row in self.rows(table, sample, tastes)}
 
-    def years(self, tastes: str) -> list[Row]:
-        """Each year's headline figures, in order."""
-        return [row for sample in self.database.samples for row in self.rows("headlines", sample, tastes)]
+    def trend(self, tastes: str) -> list[Row]:
+        """The headline figures of each period that compares several places, in order of time."""
+        rows = (row for sample in self.database.samples for row in self.rows("headlines", sample, tastes))
+        return [row for row in rows if row["countries"] > 1]
+
+    def latest(self, sample: str, tastes: str) -> Row:
+        """A sample's headline figures. A pool's are those of its last period with several places, if it has one."""
+        rows = self.rows("headlines", sample, tastes)
+        return ([row for row in rows if row["countries"] > 1] or rows)[-1]
 
     @cached_property
     def over_time(self) -> pd.DataFrame:
-        """The headline figures of each year and kind of tastes."""
-        return self.database.frame(QUERIES["headlines"])
+        """The headline figures of each kind of tastes, for the periods of ``trend`` or for all of one place's pool."""
+        rows = self.database.frame(QUERIES["headlines"])
+        return rows if self.one_country(self.database.samples[0]) else rows.query("countries > 1")
 
     def base(self, sample: str) -> str:
         """The code of the country against which parities are stated."""
         return str(self.rows("samples", sample)[0]["base"])
 
     def one_country(self, sample: str) -> bool:
-        """Whether the sample is a single country's years."""
-        return (
-            sample == "pooled" and len({_bare(sample, row["country"]) for row in self.rows("countries", sample)}) == 1
-        )
+        """Whether the sample is a pool of a single place's periods."""
+        return self.database.pooled and len(self._places) == 1
 
-    def units(self, sample: str) -> tuple[str, str]:
-        """What is compared, in the singular and the plural."""
-        if sample != "pooled":
-            return "economy", "economies"
-        return ("year", "years") if self.one_country(sample) else ("country-year", "country-years")
+    def units(self, sample: str) -> Noun:
+        """What is compared: economies, places, months, country-years."""
+        return observation_noun(self.database.places, self.database.periods, self.database.pooled, len(self._places))
 
     def total_name(self, sample: str) -> str:
         """What the sum of everyone's real spending is called."""
-        countries = self.rows("countries", sample)
-        people = [row["population"] or 0 for row in countries if row["year"] == countries[-1]["year"]]
+        period = self.latest(sample, self.database.tastes[0])["period"]
+        people = [row["population"] or 0 for row in self.rows("countries", sample) if row["period"] == period]
         chosen = self.database.options.get("countries") or self.database.options.get("exclude")
         whole = len(people) >= WORLD_COUNTRIES and sum(people) >= WORLD_PEOPLE and not chosen
-        return "world output" if whole else "total spending"
+        return "world output" if whole and self.database.places == "countries" else "total spending"
 
     def currency(self, sample: str, country: str | None = None) -> str:
-        """The name of a country's currency; by default the base's."""
+        """The name of a country's currency, by default the base's, as it reads after "in"."""
+        if stored := self.rows("samples", sample)[0]["currency"]:
+            return str(stored)
         country = country or self.base(sample)
-        place = self.place(sample, country)
-        if self._all_in_dollars or {place.upper(), _bare(sample, country).upper()}.intersection(UNITED_STATES):
-            return "US dollars"
+        code, place = self.observation(sample, country)["place"], self.place(sample, country)
+        if self.database.places != "other" and {place.upper(), code.upper()}.intersection(UNITED_STATES):
+            return US_DOLLARS
+        if self.database.places != "countries" and not self._rates_differ:
+            return UNNAMED_CURRENCY
         return f"{with_article(place)}'{'' if place.endswith('s') else 's'} money"
 
     def money(self, sample: str, figure: str, country: str | None = None) -> str:
         """A figure with its currency."""
         currency = self.currency(sample, country)
-        return f"{figure} {currency}" if currency == "US dollars" else f"{figure} in {currency}"
+        has_name = currency in (US_DOLLARS, self.rows("samples", sample)[0]["currency"])
+        return f"{figure} {currency}" if has_name else f"{figure} in {currency}"
+
+    def observation(self, sample: str, country: str) -> Row:
+        """The ``place`` and the ``period`` of a country that was kept or left out."""
+        return self._observations[sample, country]
 
     def place(self, sample: str, country: str) -> str:
-        """A country's name, without the year that it has in a pool."""
-        code = _bare(sample, country)
-        return self._names.get(code, code)
+        """A country's name, without the period that it has in a pool."""
+        return self._names[self.observation(sample, country)["place"]]
 
     def name(self, sample: str, country: str) -> str:
-        """A country's name for a table or a list, with its year if the sample is pooled."""
-        place = self.place(sample, country)
-        return f"{place} {country.rpartition(':')[2]}" if sample == "pooled" else place
+        """A country's name for a table or a list, with its period if the sample is pooled."""
+        if (sample, country) not in self._observations:  # a good
+            return country
+        place, period = self.place(sample, country), self.observation(sample, country)["period"]
+        if not self.database.pooled:
+            return place
+        return str(period) if self.database.places == "unnamed" else f"{place} {period}"
 
     def called(self, sample: str, country: str) -> str:
         """A country's name in a sentence."""
-        place, year = with_article(self.place(sample, country)), country.rpartition(":")[2]
-        return place if sample != "pooled" else year if self.one_country(sample) else f"{place} in {year}"
+        place, period = with_article(self.place(sample, country)), self.observation(sample, country)["period"]
+        if not self.database.pooled:
+            return place
+        return self.when(period) if self.one_country(sample) else f"{place} {self.during(period)}"
+
+    def when(self, period: str) -> str:
+        """A period in a sentence: ``2019-Q1``, ``period 7``, ``the week of 2019-03-04``."""
+        forms = {Length.NUMBERED: f"period {period}", Length.WEEK: f"the week of {period}"}
+        return forms.get(self.database.periods[0].length, period)
+
+    def during(self, period: str) -> str:
+        """``in 2019``, or ``on 2019-03-04``."""
+        return f"{'on' if self.database.periods[0].length is Length.DAY else 'in'} {self.when(period)}"
+
+    def spans(self, periods: Iterable[str], most: int = 8) -> str:
+        """Periods with each unbroken run in short: ``2008, 2010-2012 and 2014``, or ``2019-01 to 2019-06``."""
+        known = {str(period): period for period in self.database.periods}
+        length = self.database.periods[0].length
+        step, dash = 7 if length is Length.WEEK else 1, "-" if length in (Length.YEAR, Length.NUMBERED) else " to "
+        ordered = sorted(known[label] for label in set(periods))
+        runs = [[p for _, p in run] for _, run in groupby(enumerate(ordered), lambda at: at[1].number - step * at[0])]
+        words = [f"{run[0]}{dash}{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+        if len(words) > most:
+            words[most - 1 :] = [f"{sum(map(len, runs[most - 1 :])):,} more"]
+        return (f"{self.period_noun.of(len(ordered))} " if length is Length.NUMBERED else "") + listing(words, most)
+
+    def _all(self, table: str) -> list[Row]:
+        return [row for sample in self.database.samples for row in self.rows(table, sample)]
+
+    @cached_property
+    def _places(self) -> set[str]:
+        return {row["place"] for row in self._all("countries")}
+
+    @cached_property
+    def _rates_differ(self) -> bool:
+        """Whether the places have currencies of their own, as exchange rates show."""
+        rates = {(row["period"], row["exchange_rate"]) for row in self._all("countries") if row["exchange_rate"]}
+        return len(rates) > len({period for period, _ in rates})
+
+    @cached_property
+    def _observations(self) -> dict[tuple[str, str], Row]:
+        left_out = (row for row in self._all("exclusions") if row["kind"] == "country")
+        found = {(row["sample"], row["code"]): row | {"place": row["item"]} for row in left_out}
+        return found | {(row["sample"], row["country"]): row for row in self._all("countries")}
 
     @cached_property
     def _names(self) -> dict[str, str]:
-        """The input's names. Where it gives none, and its codes are plainly ISO's, ISO's names."""
-        samples = self.database.samples
-        names = {_bare(s, row["country"]): row["name"] for s in samples for row in self.rows("countries", s)}
-        left_out = {
-            _bare(s, row["code"]) for s in samples for row in self.rows("exclusions", s) if row["kind"] == "country"
-        }
-        unnamed = {code for code in left_out | names.keys() if names.get(code, code) == code}
-        if not unnamed or any(len(code) != 3 for code in names):
+        """Each place's name in the input. Where it gives none, and its codes are plainly ISO's, ISO's names."""
+        rows = self._observations.values()
+        names = {row["place"]: row["place"] for row in rows}
+        names |= {row["place"]: row["name"] for row in rows if row["name"] != row["place"]}
+        unnamed = {code for code, name in names.items() if name == code}
+        if not unnamed or self.database.places != "countries" or any(len(code) != 3 for code in self._places):
             return names
         import pycountry
 
-        known = {code for code in unnamed | names.keys() if pycountry.countries.get(alpha_3=code)}
-        if len(known & names.keys()) < 0.9 * len(names):
+        known = {code for code in names if pycountry.countries.get(alpha_3=code)}
+        if len(known & self._places) < 0.9 * len(self._places):
             return names
         return names | {code: iso_name(code) for code in unnamed & known}
 
@@ -140,7 +206,3 @@ class Facts:
 def with_article(place: str) -> str:
     """``Chad``, but ``the United States``."""
     return f"the {place}" if TAKES_THE.fullmatch(place) else place
-
-
-def _bare(sample: str, country: str) -> str:
-    return without_year(country) if sample == "pooled" else country

@@ -71,11 +71,12 @@ class Findings(Facts):
         return robustness.lines(self, sample)
 
     def _left_out(self, sample: str) -> str:
-        codes: dict[str, dict[str, None]] = {"good": {}, "gaps": {}, "chosen": {}, "empty": {}}
+        codes: dict[str, dict[str, None]] = {"good": {}, "data": {}, "request": {}, "empty": {}}
         for row in self.rows("exclusions", sample):
-            reason = row["reason"]
-            why = "empty" if reason == "no data for these goods" else "chosen" if "--" in reason else "gaps"
-            codes["good" if row["kind"] == "good" else why][self.place(sample, row["code"])] = None
+            if row["kind"] == "good":
+                codes["good"][row["name"]] = None
+            elif row["cause"] != "aggregate":
+                codes[row["cause"]][self.place(sample, row["code"])] = None
         goods, gaps, chosen, empty = codes.values()
         some = ", in some or all years" if sample == "pooled" else ""
         parts = [
@@ -146,7 +147,7 @@ class Findings(Facts):
         ]
 
     def _bases(self, sample: str, tastes: str, base: str) -> str:
-        gaps, lead = self.rows("bases", sample, tastes)[0], f"The GSS prices the living standard of {base}."
+        gaps, lead = self.rows("bases", sample, tastes)[-1], f"The GSS prices the living standard of {base}."
         if _against_geks(gaps["least"]) == _against_geks(gaps["most"]):
             return f"{lead} At that of any member of the hub, its total is {_against_geks(gaps['least'])}."
         least, most = (

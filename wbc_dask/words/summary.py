@@ -18,7 +18,7 @@ def summary(database: Database) -> str:
 
     lines += [found.stricter(sample)] if len(database.tastes) > 1 else []
     tables = [_indices(found, sample)]
-    if len(found.years(tastes)) > 1 and not found.one_country(sample):
+    if len(found.trend(tastes)) > 1 and not found.one_country(sample):
         lines += years.lines(found, tastes)
         tables.append(years.table(found, tastes))
     return "\n\n".join(["\n".join(opening), labelled(lines), *tables])

@@ -21,6 +21,8 @@ METHOD_NAMES = {
     "ikle": "Iklé",
     "rao": "Rao",
     "spanning_tree": "Spanning tree",
+    "chained_fisher": "Chained Fisher",
+    "chained_tornqvist": "Chained Törnqvist",
     "official": "Official PPPs",
     "exchange_rate": "Exchange rates",
     "gss": "GSS",

@@ -13,7 +13,7 @@ EXCEPTIONS_NAMED = 4
 
 def lines(facts: Facts, tastes: str) -> list[Line]:
     """Every year's number of outsiders, and the size of the sample if it changes."""
-    years = facts.years(tastes)
+    years = facts.trend(tastes)
     by_outsiders, by_size = _grouped(years, _outside), _grouped(years, lambda row: row["countries"])
     exceptions = [row for row in years if _outside(row)]
     if not exceptions:
@@ -32,7 +32,7 @@ def lines(facts: Facts, tastes: str) -> list[Line]:
 
 def table(facts: Facts, tastes: str) -> str:
     """The headline figures of each year, or of those that bound the rest."""
-    years = facts.years(tastes)
+    years = facts.trend(tastes)
     figures: dict[str, Callable[[Row], str]] = {
         "in the hub": lambda row: f"{row['hub_size']:,} of {row['countries']:,}",
         "GEKS outside": lambda row: percent(row["error_rate"]),

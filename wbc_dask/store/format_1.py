@@ -1,0 +1,49 @@
+"""The living standards and yardsticks that format 1 lacks, derived from its bounds and parities."""
+
+import pyarrow as pa
+
+from wbc_dask.description.dataset import by_period
+from wbc_dask.method import analysis, living
+from wbc_dask.method.bounds import CONSUMERS
+from wbc_dask.store.outcomes import yardstick_rows
+from wbc_dask.store.restore import Restored, restore
+from wbc_dask.store.rows import Tables, labelled
+from wbc_dask.store.writer import Draft
+
+
+def add_yardsticks(draft: Draft) -> None:
+    """Fill the tables that came with format 2. Coverage needs the input, and stays null."""
+    for label in draft.column("select sample from internal.sample_order order by position"):
+        sample = restore(draft, label)
+        for tastes in sample.hubs:
+            _add(draft, sample, tastes)
+
+
+def _add(draft: Draft, sample: Restored, tastes: str) -> None:
+    market, hub, key = sample.market, sample.hubs[tastes], [sample.label, tastes]
+    rows = "from internal.{} join internal.axes using (sample) where sample = ? and {} = ?"
+    rows += " order by list_position(countries, base)"
+    lower, upper = (
+        draft.matrix(f"select {side} {rows.format('bounds', 'tastes')}", *key) for side in ("lower", "upper")
+    )
+
+    methods = draft.column("select distinct method from internal.bilateral where sample = ? order by 1", sample.label)
+    query = f"""select "values" {rows.format("bilateral", "method")}"""
+    indices = {method: draft.matrix(query, sample.label, method) for method in methods} | sample.levels
+    parities = draft.frame("from parities where sample = ? and tastes = ?", key).set_index("country")
+    real = {
+        str(method): own["real_expenditure"].reindex(sample.codes).to_numpy(float)
+        for method, own in parities.groupby("method", sort=False)
+    }
+    periods = by_period(sample.countries, sample.periods)
+
+    above = living.revealed_above(CONSUMERS[tastes](market, hub))
+    found = analysis.yardsticks_of(market, sample.base, periods, indices, hub, above, lower, upper, real)
+    new = yardstick_rows(pa.array(sample.codes), hub, found, list(indices))
+    draft.add(Tables(labelled(new, tastes=tastes), sample.label))
+
+    # Format 1 took an efficiency of 1 for consistency, which a tie in a violating cycle also gives.
+    query = "select consistent from consistency where sample = ? and tastes = ?"
+    consistent = draft.column(query, *key)[0] and (hub.all() or CONSUMERS[tastes].passes(market.weights))
+    query = "update consistency set error_floor = ?, consistent = ? where sample = ? and tastes = ?"
+    draft.db.execute(query, [found.error_floor, bool(consistent), *key])
