@@ -1,39 +1,44 @@
-from itertools import pairwise
-
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse import csgraph
 
+from wbc_dask.method.graph import Preferences
 from wbc_dask.solvers.cliques import clashing_groups
-from wbc_dask.solvers.digraph import Digraph, as_bits, as_mask, vertices
+from wbc_dask.solvers.digraph import closure, components
 from wbc_dask.solvers.least_related import least_related, packed
 
 
 @st.composite
 def relations(draw):
     rng, count = np.random.default_rng(draw(st.integers(0, 10_000))), draw(st.integers(1, 140))
-    return rng.random((count, count)) < draw(st.sampled_from([0.7, 1.5, 3, 20])) / count
+    edges = rng.random((count, count)) < draw(st.sampled_from([0.7, 1.5, 3, 20])) / count
+    if draw(st.booleans()):  # as between countries: the richer afford the poorer's baskets, and cycles are local
+        incomes = rng.permutation(count)
+        edges = incomes[:, None] + rng.normal(0, 1.5, edges.shape) > incomes
+    return edges
 
 
 @given(relations())
 def test_components_are_scipys_and_edges_lead_to_later_ones(edges):
-    within = np.arange(len(edges)) % 7 != 3
-    parts = np.array([as_mask(part, len(edges)) for part in Digraph(edges).components(as_bits(within))])
-    place, inside = parts.argmax(axis=0)[within], edges[np.ix_(within, within)]
-    labels = csgraph.connected_components(inside, connection="strong")[1]
-    assert (parts.sum(axis=0) == within).all()
-    assert ((place == place[:, None]) == (labels == labels[:, None])).all()
-    assert (place[:, None] <= place)[inside].all()
+    numbers, labels = components(edges), csgraph.connected_components(edges, connection="strong")[1]
+    assert ((numbers == numbers[:, None]) == (labels == labels[:, None])).all()
+    assert (numbers[:, None] <= numbers)[edges].all()
 
 
 @given(relations())
-def test_a_shortest_path_has_as_few_edges_as_scipys(edges):
-    graph, steps = Digraph(edges), csgraph.shortest_path(edges, unweighted=True)[:, 0]
-    starts = as_bits(np.isfinite(steps) & (steps >= 3))
-    if starts:
-        path = graph.shortest_path(starts, 0, graph.everyone)
-        assert len(path) == 3 and path[0] in vertices(starts) and all(edges[edge] for edge in pairwise([*path, 0]))
+def test_the_closure_holds_what_scipy_finds_a_path_to(edges):
+    through = np.arange(len(edges)) % 7 != 3
+    assert (closure(edges, through) == np.isfinite(csgraph.shortest_path(edges & through, unweighted=True))).all()
+
+
+@given(relations())
+def test_a_violating_cycle_has_as_few_edges_as_scipy_needs(edges):
+    edges = edges & ~edges.T
+    steps, cycles = csgraph.shortest_path(edges, unweighted=True), Preferences(edges, edges).violating_cycles()
+    assert bool(cycles) == np.isfinite(steps.T[edges]).any()
+    for cycle in cycles:
+        assert edges[cycle, np.roll(cycle, -1)].all() and len(cycle) == 1 + steps[edges[cycle[0]], cycle[0]].min()
 
 
 @given(relations())

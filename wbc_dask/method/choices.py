@@ -9,7 +9,7 @@ from wbc_dask.method import graph
 from wbc_dask.method.bounds import GeneralConsumer
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import TOLERANCE, Ids, Matrix, Vector
-from wbc_dask.solvers.digraph import Bits, as_bits, as_mask, as_sets, closed_union, union
+from wbc_dask.solvers.bits import Bits, as_bits, as_mask, as_sets, closed_union, union
 from wbc_dask.solvers.fallback import cheapest, try_cheapest
 
 MARGINS = (1e-6, 1e-8)
@@ -48,8 +48,7 @@ def conflicts(market: Market, forecasts: Sequence[Forecast], baskets: Matrix) ->
         weak[:, t] = [bool(o.worse & afford) for o in forecasts]
         strict[:, t] = [bool(o.strictly_worse & afford or o.worse & spare) for o in forecasts]
     np.fill_diagonal(strict, False)
-    edges = graph.Preferences(weak, strict)
-    return edges.violating_cycles(edges.everyone)
+    return graph.Preferences(weak, strict).violating_cycles()
 
 
 def in_turn(market: Market, base: int, forecasts: Sequence[Forecast]) -> Matrix:

@@ -4,12 +4,12 @@ CEWEC, which is GARP, holds when no strongly connected component of the weak edg
 """
 
 from bisect import bisect_left
+from dataclasses import dataclass
 
-import igraph
 import numpy as np
 
 from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector
-from wbc_dask.solvers.digraph import Bits, Digraph, as_bits, as_relation, as_sets, reach, union, vertices
+from wbc_dask.solvers.digraph import among, as_graph, closure, cyclic_components
 
 Cycle = list[int]
 """Countries in order. Each has an edge to the next, and the last to the first."""
@@ -27,51 +27,64 @@ def strict(weights: Matrix) -> Relation:
     return weights < 1 - TOLERANCE
 
 
-def as_graph(edges: Relation) -> igraph.Graph:
-    """The directed graph of a relation, with edges in the order of ``np.nonzero``."""
-    return igraph.Graph(len(edges), np.argwhere(edges), directed=True)
-
-
-class Preferences(Digraph):
+@dataclass(frozen=True, eq=False)
+class Preferences:
     """The weak edges and the strict ones, made once to test many sets of countries."""
 
-    def __init__(self, affords: Relation, spares: Relation) -> None:
-        super().__init__(affords)
-        self.strictly = as_sets(spares)
+    weak: Relation
+    strict: Relation
 
     @classmethod
     def of(cls, weights: Matrix) -> "Preferences":
         """The edges of a Laspeyres graph."""
         return cls(weak(weights), strict(weights))
 
-    def violating_components(self, within: Bits) -> list[Bits]:
-        """The strongly connected components that hold a strict edge."""
-        return [part for part in self.components(within) if union(self.strictly, part) & part]
+    def violating_components(self, within: Mask | None = None) -> list[Ids]:
+        """The strongly connected components, of all the countries or of some, that hold a strict edge."""
+        if within is None:
+            parts = cyclic_components(self.weak)
+        else:
+            chosen = np.flatnonzero(within)
+            parts = [chosen[part] for part in cyclic_components(among(self.weak, chosen))]
+        return [part for part in parts if among(self.strict, part).any()]
 
-    def violating_cycles(self, within: Bits) -> list[Cycle]:
+    def violating_cycles(self, within: Mask | None = None) -> list[Cycle]:
         """The violating pairs or, in a component that has none, some short cycles. None only if CEWEC holds."""
-        cycles = []
-        for part in self.violating_components(within):
-            spared = {country: self.strictly[country] & part for country in vertices(part)}
-            pairs = {(min(a, b), max(a, b)) for a in spared for b in vertices(spared[a] & self.entering[a])}
-            starts = [] if pairs else [country for country in spared if spared[country]]
-            cycles += [list(pair) for pair in sorted(pairs)]
-            cycles += [[a, *self.shortest_path(spared[a], a, part)] for a in starts[:: 1 + len(starts) // MOST_CYCLES]]
-        return cycles
+        return [
+            part[cycle].tolist()
+            for part in self.violating_components(within)
+            for cycle in _short_cycles(among(self.weak, part), among(self.strict, part))
+        ]
 
-    def admits(self, members: Bits, country: int) -> bool:
-        """Whether a set that passes CEWEC still does with one more country."""
-        if self.strictly[country] & self.entering[country] & members:
-            return False
-        below = reach(self.leaving, 1 << country, members)
-        component = reach(self.entering, 1 << country, below)
-        return not union(self.strictly, component) & component
+    def filled_up(self, members: Mask, offered: Ids) -> Mask:
+        """A set that passes CEWEC, with each country offered in turn that leaves it so."""
+        members = members.copy()
+        reaches = closure(self.weak & members[:, None], members)
+        for country in offered[~members[offered]]:
+            below = reaches[self.weak[country] & members].any(axis=0)
+            above = reaches[:, self.weak[:, country] & members].any(axis=1)
+            below[country] = above[country] = True
+            if not among(self.strict, np.flatnonzero(below & above)).any():
+                members[country] = True
+                reaches[above] |= below
+        return members
+
+
+def _short_cycles(affords: Relation, spares: Relation) -> list[Cycle]:
+    """A component's violating pairs, or else some countries' shortest cycles that start with a strict edge."""
+    clashes = spares & affords.T
+    if clashes.any():
+        return np.argwhere(np.triu(clashes | clashes.T)).tolist()
+    graph, starts, cycles = as_graph(affords), np.flatnonzero(spares.any(axis=1)).tolist(), []
+    for start in starts[:: 1 + len(starts) // MOST_CYCLES]:
+        backwards = min(graph.get_shortest_paths(start, np.flatnonzero(spares[start]).tolist(), mode="in"), key=len)
+        cycles.append([start, *backwards[:0:-1]])
+    return cycles
 
 
 def violating_components(weights: Matrix) -> list[Ids]:
     """The strongly connected components that hold a strict edge."""
-    edges = Preferences.of(weights)
-    return [np.fromiter(vertices(part), np.intp) for part in edges.violating_components(edges.everyone)]
+    return Preferences.of(weights).violating_components()
 
 
 def passes_cewec(weights: Matrix) -> bool:
@@ -81,8 +94,7 @@ def passes_cewec(weights: Matrix) -> bool:
 
 def violation(weights: Matrix) -> Cycle | None:
     """A violating cycle, if there is one."""
-    edges = Preferences.of(weights)
-    return min(edges.violating_cycles(edges.everyone), key=len, default=None)
+    return min(Preferences.of(weights).violating_cycles(), key=len, default=None)
 
 
 def revealed_worse(weights: Matrix, hub: Mask) -> Relation:
@@ -90,7 +102,7 @@ def revealed_worse(weights: Matrix, hub: Mask) -> Relation:
 
     Within the hub, column k is VRP(k).
     """
-    return as_relation(Digraph(weak(weights)).closure(as_bits(hub)), len(hub))
+    return closure(weak(weights), hub)
 
 
 def exclusion_cycles(weights: Matrix, hub: Mask, worse: Relation, outsiders: Ids) -> list[Cycle]:
@@ -130,19 +142,14 @@ def efficiency(weights: Matrix) -> float:
     """
     least = 1.0
     for members in violating_components(weights):
-        least = min(least, *(np.maximum(weights[i, members], weights[members, i]).min() for i in members))
-        for part in _cyclic_parts(np.array([weights[i, members] < least for i in members])):
-            inside = weights[np.ix_(members[part], members[part])]
+        component = weights[np.ix_(members, members)]
+        least = min(least, np.maximum(component, component.T).min())
+        for part in cyclic_components(component < least):
+            inside = component[np.ix_(part, part)]
             levels = np.unique(inside[inside < least])
-            lowest = bisect_left(levels, True, key=lambda level: bool(_cyclic_parts(inside <= level)))
+            lowest = bisect_left(levels, True, key=lambda level: bool(cyclic_components(inside <= level)))
             least = levels[lowest] if lowest < len(levels) else least
     return float(least)
-
-
-def _cyclic_parts(edges: Relation) -> list[Ids]:
-    """The strongly connected components of more than one country."""
-    graph = Digraph(edges)
-    return [np.fromiter(vertices(part), np.intp) for part in graph.components(graph.everyone) if part.bit_count() > 1]
 
 
 def cycle_weights(weights: Matrix, cycle: Cycle) -> Vector:

@@ -7,7 +7,6 @@ import numpy as np
 from wbc_dask.method import graph
 from wbc_dask.solvers.arrays import TOLERANCE, Mask, Matrix, Vector
 from wbc_dask.solvers.cliques import clashing_groups
-from wbc_dask.solvers.digraph import as_bits
 from wbc_dask.solvers.highs import Deadline
 from wbc_dask.solvers.hitting import HittingSet
 
@@ -54,10 +53,10 @@ def _largest_in(weights: Matrix, worth: Vector, keep: Mask, deadline: Deadline, 
     edges = graph.Preferences.of(weights)
     if deadline.left() and (lone := _lone_outsider(edges, worth, keep)) is not None:
         return Hub(np.arange(len(weights)) != lone, len(weights) - 1)
-    search = HittingSet(keep, lambda left: edges.violating_cycles(as_bits(left)), deadline)
+    search = HittingSet(keep, edges.violating_cycles, deadline)
     fewest = search.best()
     if fewest is None:
-        limit = min(len(weights) - search.at_least, _size_limit(weights, edges))
+        limit = min(len(weights) - search.at_least, _size_limit(edges))
         return Hub(_repair(edges, worth, keep, ~search.removed), limit, timed_out=True)
 
     size = int(fewest.sum())
@@ -72,8 +71,8 @@ def _largest_in(weights: Matrix, worth: Vector, keep: Mask, deadline: Deadline, 
 
 def _lone_outsider(edges: graph.Preferences, worth: Vector, keep: Mask) -> int | None:
     """The country to leave out, if one is enough. Most components are that simple, and need no solver."""
-    in_every_cycle = set.intersection(*map(set, edges.violating_cycles(edges.everyone)))
-    enough = [c for c in in_every_cycle if not keep[c] and not edges.violating_components(edges.everyone ^ 1 << c)]
+    in_every_cycle, everyone = set.intersection(*map(set, edges.violating_cycles())), np.arange(len(keep))
+    enough = [c for c in in_every_cycle if not keep[c] and not edges.violating_components(everyone != c)]
     return max((c for c in enough if worth[c] <= worth[enough].min() * (1 + TOLERANCE)), default=None)
 
 
@@ -103,27 +102,26 @@ def _first_among_equals(search: HittingSet, removed: Mask, worth: Vector) -> Mas
 def _repair(edges: graph.Preferences, worth: Vector, keep: Mask, members: Mask) -> Mask:
     """A consistent set near ``members`` that no other country can join."""
     members = members.copy()
-    while cycles := edges.violating_cycles(as_bits(members)):
+    while cycles := edges.violating_cycles(members):
         blame = np.bincount(np.concatenate(cycles), minlength=len(members)) * ~keep
         for cycle in sorted(cycles, key=lambda cycle: blame[cycle].min()):
             if members[cycle].all():
                 members[cycle[blame[cycle].argmax()]] = False
-    for country in np.argsort(-worth, kind="stable").tolist():
-        members[country] = members[country] or edges.admits(as_bits(members), country)
-    return members
+    return edges.filled_up(members, np.argsort(-worth, kind="stable"))
 
 
-def _size_limit(weights: Matrix, edges: graph.Preferences) -> int:
+def _size_limit(edges: graph.Preferences) -> int:
     """A limit on the size of a consistent set that needs no search.
 
     It has one country at most from a group in which every two violate CEWEC. Of the countries in no such
     group, it lacks one from each of some cycles that share none.
     """
-    clashes = graph.strict(weights) & graph.weak(weights).T
+    clashes = edges.strict & edges.weak.T
     groups = clashing_groups(clashes | clashes.T)
-    limit, free = len(groups), sum(1 << int(group[0]) for group in groups if len(group) == 1)
+    limit, free = len(groups), np.zeros(len(clashes), bool)
+    free[[group[0] for group in groups if len(group) == 1]] = True
     while cycles := edges.violating_cycles(free):
         for cycle in sorted(cycles, key=len):
-            if not (bits := sum(1 << country for country in cycle)) & ~free:
-                limit, free = limit - 1, free ^ bits
+            if free[cycle].all():
+                limit, free[cycle] = limit - 1, False
     return limit

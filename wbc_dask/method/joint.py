@@ -14,7 +14,7 @@ from wbc_dask.method.choices import MARGINS, Forecast, share_costs
 from wbc_dask.method.graph import Cycle
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import Ids, Matrix
-from wbc_dask.solvers.digraph import as_mask
+from wbc_dask.solvers.bits import as_mask
 from wbc_dask.solvers.highs import Deadline, Model
 
 ROUND_SHARE = 1 / 8

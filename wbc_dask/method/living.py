@@ -14,6 +14,7 @@ from wbc_dask.method import graph, world
 from wbc_dask.method.bounds import Consumer, GeneralConsumer, HomotheticConsumer
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector
+from wbc_dask.solvers.digraph import closure
 
 Periods = list[tuple[Period | None, Ids]]
 
@@ -43,7 +44,7 @@ def revealed_above(consumer: Consumer) -> Relation:
     above = reach & others  # so it is wherever every walk from a country starts with a strict edge
     if len(tied := np.flatnonzero((ties & others).any(axis=1))):
         above[tied] = _then(strict[tied], reach)
-        by_ties = graph.revealed_worse(np.where(ties, 1.0, 2.0), np.ones(len(ties), bool))
+        by_ties = closure(ties, np.ones(len(ties), bool))
         above[tied] = _then(by_ties[tied], above)
     return above
 

@@ -7,6 +7,7 @@ import numpy as np
 from wbc_dask.method import graph, harp
 from wbc_dask.method.bounds import Consumer, GeneralConsumer
 from wbc_dask.solvers.arrays import TOLERANCE, Ids, Vector
+from wbc_dask.solvers.digraph import as_graph
 from wbc_dask.solvers.fallback import cheapest
 
 NEGLIGIBLE = 1e-13  # of the bound
@@ -59,7 +60,7 @@ def chains(consumer: Consumer, start: int, ends: Ids) -> list[list[int]]:
     """For each end, the path of revealed preference through the hub that puts the start above it."""
     weights, hub = consumer.market.weights, consumer.hub
     if isinstance(consumer, GeneralConsumer):
-        return graph.as_graph(graph.weak(weights) & hub).get_shortest_paths(start, ends.tolist())
+        return as_graph(graph.weak(weights) & hub).get_shortest_paths(start, ends.tolist())
     inside, demands, found = weights[np.ix_(hub, hub)], consumer.demands(start), []
     for end in ends.tolist():
         stops: list[int] = []
