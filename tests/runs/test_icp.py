@@ -160,3 +160,10 @@ def test_check_shows_how_the_files_were_read(command, icp_files):
     ):
         assert part in text
     assert "holds 168, without BRB, GIN, GNB, MLT and MNE" in text
+
+
+def test_an_index_that_lacks_the_base_still_ranks_the_others(shared):
+    data = pd.read_csv(shared / "data/icp2017/tidy.csv")
+    rates = data.query("country != 'USA'").groupby("country", as_index=False).agg(parity=("exchange_rate", "first"))
+    results = wbc.run(data, tastes="general", index={"rates": rates})
+    assert results.sql("select reversed from reversals where method = 'rates'").squeeze() == 728

@@ -103,6 +103,8 @@ def yardsticks_of(
 ) -> Yardsticks:
     """Living standards, the error floor, and a pooled sample's appraisal period by period."""
     pooled = periods if len(periods) > 1 else []
+    baseless = {name: levels for name, levels in indices.items() if levels.ndim == 1 and np.isnan(levels[base])}
+    real = real | {name: market.spending / levels for name, levels in baseless.items()}  # ranks need no base
     return Yardsticks(
         living(market, base, periods, hub, above, lower, upper, real),
         appraisal.error_floor(lower, upper),
