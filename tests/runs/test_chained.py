@@ -43,10 +43,10 @@ def test_several_places_have_no_chained_index(pooled_general):
     assert set(pooled_general.table("appraisal").method).isdisjoint(CHAINED)
 
 
-def test_a_users_index_keeps_a_chained_name_and_noise_leaves_it_alone(one_place):
+def test_a_users_index_keeps_a_chained_name_and_noise_moves_only_the_built_in_one(one_place):
     own = pd.DataFrame({"country": "A", "year": range(1, 13), "parity": range(1, 13)})
     results = wbc.run(one_place, pool=True, tastes="general", index={"chained_fisher": own})
     assert_allclose(from_the_first(results, "chained_fisher"), range(2, 13))
     results.stress(draws=3)
     spread = results.sql("select method, max(high - low) as width from stress_parities group by all")
-    assert dict(spread.to_numpy())["chained_fisher"] == 0
+    assert dict(spread.to_numpy())["chained_fisher"] == 0 < dict(spread.to_numpy())["chained_tornqvist"]

@@ -1,9 +1,12 @@
+import zlib
+
 import numpy as np
 import pytest
 from helpers import assert_same
 
 import wbc_dask as wbc
 from wbc_dask.method import power
+from wbc_dask.runs.jobs import restored_job
 from wbc_dask.store.restore import restore
 
 
@@ -24,7 +27,7 @@ def test_with_no_noise_every_draw_is_the_run(panel, options):
     results.stress(draws=2, noise=0)
     comparisons = [
         "select parity as run, low, high from stress_parities join parities using (sample, method, country)",
-        """select gini as run, low, high from stress_findings join world using (sample, method, year)
+        """select gini as run, low, high from stress_findings join world using (sample, method, year, period)
         where statistic = 'gini'""",
         """select member::double as run, chance as low, chance as high
         from stress_hub join hub using (sample, country, member)""",
@@ -85,13 +88,29 @@ def test_the_power_is_seeded_and_counts_the_outsiders_of_the_largest_hub_whateve
     found = results.table("stress_power").set_index("rival")
     assert found.equals(named.table("stress_power").set_index("rival"))
     assert set(found.outsiders) == {len(small_run.sql("from outsiders where tastes = 'general'"))}
-    assert (found.draws == 12).all() and (found.low < found.high).all() and found.as_good.between(0, 1).all()
+    assert (found.draws == 12).all() and (found.low < found.high).all()
+    job = restored_job(restore(results._database, "2021"), results._database.options)
+    drawn = [power.outsiders_by_chance(job, (3, zlib.crc32(b"2021"), draw)) for draw in range(12)]
+    for rival, row in found.iterrows():
+        counts = np.array([draw[rival][0] for draw in drawn])
+        assert (row.as_good, row["median"]) == (np.mean(counts <= row.outsiders), np.median(counts))
 
 
-@pytest.mark.parametrize("rival", power.RIVALS)
-def test_random_shares_keep_each_countrys_prices_and_spending(small_run, rival):
-    market = restore(small_run._database, "2021").market
-    drawn = power.with_shares(market, power.RIVALS[rival](market.shares, np.random.default_rng(1)))
-    assert drawn.prices is market.prices and not np.allclose(drawn.shares, market.shares)
-    np.testing.assert_allclose(drawn.spending, market.spending)
-    assert np.allclose(np.sort(drawn.shares, axis=0), np.sort(market.shares, axis=0)) == (rival == "shuffled")
+def test_without_waste_the_figures_are_the_runs_and_with_it_the_hub_grows(small_run, small_copy):
+    results = wbc.open_results(small_copy)
+    results.stress(draws=1)
+    found = results.table("stress_efficiency").set_index(["efficiency", "method"]).sort_index()
+    run = small_run.sql("from appraisal where tastes = 'general' and style = 'laspeyres' and bases = 'hub'")
+    figures = ["error_rate", "error_magnitude"]
+    np.testing.assert_allclose(found.loc[1, figures], run.set_index("method").sort_index()[figures], 1e-12)
+    geks = found.xs("geks", level="method")
+    np.testing.assert_allclose(geks.loc[1, ["output_gap", "gini"]], findings(small_run)[2:], 1e-12)
+    assert geks.index.tolist() == [0.9, 0.95, 0.98, 0.99, 1] and geks.hub_size.is_monotonic_decreasing
+    assert geks.hub_size[0.9] > geks.hub_size[1] == 24 - findings(small_run)[0]
+
+
+def test_waste_leaves_a_named_hub_alone_and_values_no_world_from_a_base_outside_it(small):
+    results = wbc.run(small, tastes="general", hub="IND,BRA", base="USA")
+    results.stress(draws=1)
+    query = "select distinct hub_size, output_gap is null, gini is null from stress_efficiency"
+    assert results.sql(query).to_numpy().tolist() == [[2, True, True]]

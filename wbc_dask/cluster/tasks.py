@@ -6,7 +6,7 @@ import numpy as np
 
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.search_tasks import add_diagnosis, add_hub
-from wbc_dask.method import analysis, living, power, searches, trials
+from wbc_dask.method import analysis, living, power, searches, trials, waste
 from wbc_dask.method.job import Job
 from wbc_dask.solvers.arrays import Ids
 from wbc_dask.solvers.simd import LANES
@@ -48,7 +48,7 @@ def plan_sample(label: str, job: Job, tastes: Sequence[str]) -> Plan:
 
 
 def plan_trials(label: str, job: Job, noise: float, seeds: Sequence[tuple[int, ...]]) -> Plan:
-    """It ends in the trials (the sample as it is, each draw, each country left out) and the test's power."""
+    """It ends in the trials (as it is, each draw, each country left out), the test's power and the allowances."""
     plan, count = Plan(label), len(job.market)
     data = plan.data(job)
     plan.step = "repeating the analysis with error in the prices"
@@ -58,7 +58,10 @@ def plan_trials(label: str, job: Job, noise: float, seeds: Sequence[tuple[int, .
     plan.step = "testing random budget shares"
     actual = plan.add(power.outsiders_of_data, data)
     drawn = [plan.add(power.outsiders_by_chance, data, seed) for seed in seeds]
-    plan.add(gather, plan.add(gather, *noisy, *smaller), plan.add(power.power_of, actual, *drawn))
+    chance = plan.add(power.power_of, actual, *drawn)
+    plan.step = "allowing for waste"
+    allowances = [plan.add(waste.allowing_waste, data, efficiency) for efficiency in waste.EFFICIENCIES]
+    plan.add(gather, plan.add(gather, *noisy, *smaller), chance, plan.add(gather, *allowances))
     return plan
 
 

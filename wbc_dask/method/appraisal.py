@@ -54,10 +54,20 @@ def _add(sums: Matrix, values: Matrix, bounds: Matrix, upper: bool, outside: Mas
         group[EXCESS] += excess
 
 
-def error_rates(sums: Tally) -> NDArray[np.float64]:
-    """Each method's share of all the pairs that it covers which violate a bound."""
+def error_rates(sums: Tally) -> Vector:
+    """Each method's share of all the pairs that it covers which violate a bound. NaN if it covers none."""
     overall = sums.sum(axis=1)
-    return (overall[:, ABOVE] + overall[:, BELOW]) / overall[:, PAIRS]
+    return _mean(overall[:, ABOVE] + overall[:, BELOW], overall[:, PAIRS])
+
+
+def error_magnitudes(sums: Tally) -> Vector:
+    """Each method's mean excess over its violations. NaN if it has none."""
+    overall = sums.sum(axis=1)
+    return _mean(overall[:, EXCESS], overall[:, ABOVE] + overall[:, BELOW])
+
+
+def _mean(totals: Vector, counts: Vector) -> Vector:
+    return totals / np.where(counts > 0, counts, np.nan)
 
 
 def tally_within(indices: dict[str, Index], hub: Mask, lower: Matrix, upper: Matrix, countries: Ids) -> Matrix:

@@ -130,9 +130,10 @@ class GeneralConsumer(Consumer):
     passes = staticmethod(graph.passes_cewec)
     violation, efficiency = staticmethod(graph.violation), staticmethod(graph.efficiency)
 
-    def __init__(self, market: Market, hub: Mask) -> None:
+    def __init__(self, market: Market, hub: Mask, weights: Matrix | None = None) -> None:
+        """``weights`` is the graph that reveals preferences, if it is not the market's own."""
         super().__init__(market, hub)
-        self.worse = graph.revealed_worse(market.weights, hub)
+        self.worse = graph.revealed_worse(market.weights if weights is None else weights, hub)
 
     def demands(self, base: int) -> Vector:
         return self.worse[base, self.members].astype(float)

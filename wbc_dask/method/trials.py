@@ -11,7 +11,7 @@ from wbc_dask.method.forecasts import value_outsiders
 from wbc_dask.method.hub import Hub, largest_hub
 from wbc_dask.method.job import Job
 from wbc_dask.method.market import Market
-from wbc_dask.solvers.arrays import Mask, Vector
+from wbc_dask.solvers.arrays import Mask, Matrix, Vector
 
 Statistic = tuple[str, str | None, Period | None]
 """What is measured, of which method, in which period."""
@@ -31,7 +31,7 @@ class Trial:
 def as_it_is(job: Job) -> Trial:
     """The findings themselves."""
     indices = analysis.indices_of(job)
-    hub = _hub(job, searches.worth(job.market))
+    hub = hub_of(job, job.market.weights)
     consumer = GeneralConsumer(job.market, hub.members)
     patches = consumer.patches(consumer.everyone)
     outsiders = value_outsiders(consumer, job.base, job.seconds) if job.outsiders_by_budget else None
@@ -42,11 +42,11 @@ def as_it_is(job: Job) -> Trial:
     statistics |= {("error_rate", method, None): rate for method, rate in zip(indices, rates, strict=True)}
     for period, countries in job.periods if job.market.population is not None else []:
         if len(countries):
-            valued = world.at_parities(job.market, countries, np.array([parities["gss"], parities["geks"]]))
+            gap, by_gss, by_geks = world.gss_against_geks(job.market, countries, parities)
             statistics |= {
-                ("output_gap", "gss", period): valued.output[0] / valued.output[1] - 1,
-                ("gini", "gss", period): valued.gini[0],
-                ("gini", "geks", period): valued.gini[1],
+                ("output_gap", "gss", period): gap,
+                ("gini", "gss", period): by_gss,
+                ("gini", "geks", period): by_geks,
             }
     return Trial(hub.members, statistics, parities, hub.timed_out or bool(outsiders and outsiders.timed_out))
 
@@ -77,9 +77,12 @@ def without(job: Job, country: int) -> Trial:
     return replace(trial, statistics=kept, parities={})
 
 
-def _hub(job: Job, worth: Vector) -> Hub:
-    """Noise can make the countries of ``--hub`` or ``--keep`` inconsistent. As many of them stay as can."""
-    weights, keep = job.market.weights, job.keep.copy()
+def hub_of(job: Job, weights: Matrix) -> Hub:
+    """The job's hub on a graph.
+
+    Noise can make the countries of ``--hub`` or ``--keep`` inconsistent. As many of them stay as can.
+    """
+    worth, keep = searches.worth(job.market), job.keep.copy()
     named = largest_hub(weights[np.ix_(keep, keep)], worth[keep], np.zeros(keep.sum(), bool), job.seconds)
     keep[job.keep] = named.members
     if job.named_hub is not None:

@@ -52,6 +52,12 @@ def at_parities(market: Market, countries: Ids, parities: Matrix) -> Distributio
     return distribution(market.spending[countries] / parities[:, countries], market.people[countries])
 
 
+def gss_against_geks(market: Market, countries: Ids, parities: dict[str, Vector]) -> tuple[float, float, float]:
+    """These countries' output gap, and their Gini by the GSS and by GEKS."""
+    valued = at_parities(market, countries, np.array([parities["gss"], parities["geks"]]))
+    return valued.output[0] / valued.output[1] - 1, valued.gini[0], valued.gini[1]
+
+
 def world(
     market: Market, period: Period | None, countries: Ids, parities: dict[str, Vector], bounds: Matrix, stars: Matrix
 ) -> World:

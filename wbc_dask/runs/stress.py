@@ -1,4 +1,4 @@
-"""The stress test: repeat the analysis on Dask, with noise and without each country, and store the spread."""
+"""The stress test: repeat the analysis on Dask, with noise, without each country and allowing for waste."""
 
 import zlib
 from collections.abc import Iterator
@@ -13,11 +13,12 @@ from wbc_dask.errors import WbcError, counted
 from wbc_dask.method.job import Job
 from wbc_dask.method.power import Power
 from wbc_dask.method.trials import Trial
+from wbc_dask.method.waste import Allowance
 from wbc_dask.runs.jobs import restored_job
 from wbc_dask.store import folder, writer
 from wbc_dask.store.database import Database
 from wbc_dask.store.restore import restore
-from wbc_dask.store.rows import Rows, Tables, rows
+from wbc_dask.store.rows import Rows, Tables, rows, when
 from wbc_dask.words.progress import notify, progress
 
 PERCENTILES = {"low": 2.5, "median": 50, "high": 97.5}
@@ -44,13 +45,14 @@ def stress(database: Database, draws: int, noise: float, seed: int, runner: Runn
 
         with writer.stress_results(database.file, database.current_file()) as draft:
 
-            def store(label: str, result: tuple[tuple[Trial, ...], Power]) -> None:
+            def store(label: str, result: tuple[tuple[Trial, ...], Power, tuple[Allowance, ...]]) -> None:
                 nonlocal timed_out
-                trials, power = result
+                trials, power, allowances = result
                 timed_out += sum(trial.timed_out for trial in trials) + power.timed_out
+                timed_out += sum(allowance.timed_out for allowance in allowances)
                 actual, noisy, smaller = trials[0], trials[1 : draws + 1], trials[draws + 1 :]
                 found = _rows(samples[label].codes, jobs[label], actual, noisy, smaller)
-                draft.add(Tables([*found, *_power_rows(power)], label))
+                draft.add(Tables([*found, *_power_rows(power), *map(_waste_rows, allowances)], label))
                 jobs[label].market.forget()
 
             with progress("Stressing", sum(len(plan.graph) for plan in plans)) as advance:
@@ -80,8 +82,8 @@ def _rows(
         for trials in ((actual,), noisy, smaller)
     )
     statistic, methods, periods = zip(*keys, strict=True)
-    years = [period and period.year for period in periods]
-    yield rows("stress_findings", statistic=statistic, method=methods, year=years, value=found[0], **_interval(drawn))
+    times = {column: [when(period)[column] for period in periods] for column in ("year", "period")}
+    yield rows("stress_findings", statistic=statistic, method=methods, value=found[0], **_interval(drawn), **times)
 
     whole = {method for method, values in actual.parities.items() if np.isfinite(values).all()}
     ranked = sorted(
@@ -127,6 +129,19 @@ def _power_rows(power: Power) -> Iterator[Rows]:
             as_good=power.as_good(rival),
             **spread,
         )
+
+
+def _waste_rows(allowance: Allowance) -> Rows:
+    return rows(
+        "stress_efficiency",
+        efficiency=allowance.efficiency,
+        hub_size=allowance.hub_size,
+        method=allowance.methods,
+        error_rate=allowance.error_rates,
+        error_magnitude=allowance.error_magnitudes,
+        output_gap=np.full(len(allowance.methods), allowance.output_gap),  # in an array, NaN becomes null
+        gini=np.full(len(allowance.methods), allowance.gini),
+    )
 
 
 def _interval(drawn: np.ndarray) -> dict[str, np.ndarray]:
