@@ -6,7 +6,6 @@ from scipy.sparse import csgraph
 from wbc_dask.method.graph import Preferences
 from wbc_dask.solvers.cliques import clashing_groups
 from wbc_dask.solvers.digraph import closure, components
-from wbc_dask.solvers.least_related import least_related, packed
 
 
 @st.composite
@@ -39,13 +38,6 @@ def test_a_violating_cycle_has_as_few_edges_as_scipy_needs(edges):
     assert bool(cycles) == np.isfinite(steps.T[edges]).any()
     for cycle in cycles:
         assert edges[cycle, np.roll(cycle, -1)].all() and len(cycle) == 1 + steps[edges[cycle[0]], cycle[0]].min()
-
-
-@given(relations())
-def test_the_least_related_value_is_the_plain_minimum(edges):
-    related = np.isfinite(csgraph.shortest_path(edges, unweighted=True))
-    values = np.random.default_rng(0).integers(1, 50, (3, len(edges))).astype(float)
-    assert (least_related(values, packed(related)) == np.where(related, values[:, :, None], np.inf).min(axis=1)).all()
 
 
 @given(relations())

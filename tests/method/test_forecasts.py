@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from wbc_dask.method import choices, hub
-from wbc_dask.method.bounds import CONSUMERS, GeneralConsumer, HomotheticConsumer
+from wbc_dask.method.bounds import GeneralConsumer, HomotheticConsumer
 from wbc_dask.method.forecasts import value_outsiders
 from wbc_dask.method.market import Market
 from wbc_dask.sources.simulated import simulate
@@ -121,13 +121,3 @@ def test_joint_forecasts_are_those_of_the_best_ranking_of_the_outsiders():
 
     assert not found.timed_out and (found.joint < found.separate * 0.999).sum() >= 2
     assert (found.joint / found.separate).sum() == pytest.approx(best(frozenset(range(12, 18))), abs=1e-4)
-
-
-@pytest.mark.parametrize("tastes", CONSUMERS)
-@given(data=markets())
-def test_many_outsiders_maxima_in_one_family_are_each_ones_own(tastes, data):
-    hub = (general_hub if tastes == "general" else homothetic_hub)(data) & (np.arange(len(data)) % 3 != 1)
-    hub[0] |= not hub.any()
-    consumer, outsiders = CONSUMERS[tastes](data, hub), np.flatnonzero(~hub)
-    alone = [consumer.budget_maximum(outsider, np.array([0])).values.item() for outsider in outsiders]
-    np.testing.assert_allclose(consumer.budget_maxima(outsiders, 0), alone, rtol=1e-9)

@@ -8,7 +8,7 @@ import pytest
 from helpers import UNIT_FREE, assert_same, matrix
 
 import wbc_dask as wbc
-from wbc_dask.cluster import search_tasks, tasks
+from wbc_dask.cluster import tasks
 from wbc_dask.sources.simulated import simulate
 
 SEEDS = {2001: 0, 2002: 17, 2003: 404, 2004: 9001}
@@ -54,6 +54,5 @@ def test_units_of_currencies_and_goods_change_nothing_but_the_parities_units(wor
 def test_the_cut_into_tasks_and_the_threads_change_nothing(worlds, results, size, workers, monkeypatch):
     monkeypatch.setattr(tasks, "LEAST_BLOCK", size)
     monkeypatch.setattr(tasks, "PAIRS_PER_BLOCK", 1)
-    monkeypatch.setattr(search_tasks, "COUNTRIES_PER_PART", 2 + size)
     assert len(tasks.blocks(20)) > 1
     assert_same(wbc.run(worlds, workers=workers), results, rtol=1e-13)

@@ -1,29 +1,18 @@
-import numpy as np
 import pytest
 from dask import get
 from helpers import market
+from jobs import job_of
 
-from wbc_dask.cluster.plan import Plan
-from wbc_dask.cluster.search_tasks import add_diagnosis, add_hub
-from wbc_dask.method import searches
-from wbc_dask.method.job import Job
+from wbc_dask.cluster.tasks import plan_sample
 
 TASTES = ["general", "homothetic"]
 
 
-def job_of(data, seconds=30, largest=False):
-    count = len(data)
-    given, years = {"exchange_rate": np.full(count, np.nan)}, [(None, np.arange(count))]
-    return Job(data, given, years, np.arange(count), 0, np.zeros(count, bool), None, largest, False, seconds)
-
-
 def searched(job, tastes):
     """The hub and the diagnosis, by the tasks of a run."""
-    plan = Plan("sample")
-    data = plan.data(job)
-    hub = add_hub(plan, job, data, tastes, np.array_split(np.arange(len(job.market)), 2))
-    diagnosis = add_diagnosis(plan, job, data, tastes, plan.add(searches.consumer_of, data, tastes, hub))
-    return get(plan.graph, [hub.key, diagnosis.key])
+    plan = plan_sample("sample", job, [tastes])
+    (found,) = get(plan.graph, plan.result).findings
+    return found.hub, found.diagnosis
 
 
 @pytest.mark.parametrize("tastes", TASTES)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
+from dask.task_spec import TaskRef
 
 from wbc_dask.cluster.plan import Plan
-from wbc_dask.cluster.search_tasks import add_diagnosis, add_hub
 from wbc_dask.method import analysis, living, power, searches, trials, waste
 from wbc_dask.method.job import Job
 from wbc_dask.solvers.arrays import Ids
@@ -22,6 +22,18 @@ def blocks(count: int) -> list[Ids]:
     return np.split(np.arange(count), range(size, count, size))
 
 
+def add_hub(plan: Plan, job: Job, data: TaskRef, tastes: str) -> TaskRef:
+    """The tasks that end in a ``Hub``. ``data`` stands for the job."""
+    if job.named_hub is not None:
+        return plan.add(searches.named_hub, job.named_hub)
+    if tastes == "general":
+        return plan.add(searches.general_hub, data)
+    greedy = plan.add(searches.lay_out_greedy, data)
+    limit = plan.add(searches.homothetic_limit, greedy)
+    sets = [plan.add(searches.greedy_sets, greedy, seeds) for seeds in blocks(len(job.market))]
+    return plan.add(searches.homothetic_hub, data, greedy, limit, *sets)
+
+
 def plan_sample(label: str, job: Job, tastes: Sequence[str]) -> Plan:
     """Indices and hubs first, then the bounds and the appraisal in blocks of countries. It ends in an ``Outcome``."""
     plan, parts = Plan(label), blocks(len(job.market))
@@ -30,13 +42,13 @@ def plan_sample(label: str, job: Job, tastes: Sequence[str]) -> Plan:
     indices = plan.add(analysis.indices_of, data)
     for kind in tastes:
         plan.step = f"searching for the hub, {kind} tastes"
-        hubs[kind] = add_hub(plan, job, data, kind, parts)
+        hubs[kind] = add_hub(plan, job, data, kind)
     for kind in tastes:
         plan.step = f"tracing revealed preferences, {kind} tastes"
         consumers[kind] = plan.add(searches.consumer_of, data, kind, hubs[kind])
     for kind, consumer in consumers.items():
         plan.step = f"valuing the outsiders, {kind} tastes"
-        diagnosis = add_diagnosis(plan, job, data, kind, consumer)
+        diagnosis = plan.add(searches.diagnose, data, consumer, plan.add(searches.joint_forecasts, data, consumer))
         plan.step = f"bounding every pair, {kind} tastes"
         done = [plan.add(analysis.block_of, consumer, indices, part) for part in parts]
         plan.step = f"ranking and adding up, {kind} tastes"

@@ -9,7 +9,6 @@ it is 1 over the cheapest path from i to h. The lower bound is the least cost of
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Literal
@@ -20,7 +19,7 @@ from wbc_dask.method import graph, harp
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import TOLERANCE, Derived, Ids, Mask, Matrix, Vector
 from wbc_dask.solvers.covering import Effort, Family, like_together
-from wbc_dask.solvers.least_related import Packed, least_related, packed
+from wbc_dask.solvers.min_product import min_product
 
 
 @dataclass(frozen=True)
@@ -72,11 +71,9 @@ class Consumer(Derived, ABC):
     def restrictions(self, outsider: int) -> tuple[Ids, Matrix]:
         """The hub countries that restrict an outsider's budget shares ``x``, each with a row: ``row.x >= 0``."""
         budgets, demands = self.market.budgets, self.demands(outsider)
-        countries, margins = self.members[demands > 0], budgets[self.members[demands > 0]]
-        margins /= budgets[outsider]  # in place, since fresh memory costs more here than the arithmetic
-        margins /= demands[demands > 0, None]
-        margins -= 1
-        margins[(margins <= TOLERANCE) & (margins >= -TOLERANCE)] = 0.0
+        countries = self.members[demands > 0]
+        margins = budgets[countries] / budgets[outsider] / demands[demands > 0, None] - 1
+        margins[np.abs(margins) <= TOLERANCE] = 0.0
         restricts = margins.min(axis=1) < 0
         return countries[restricts], margins[restricts]
 
@@ -97,23 +94,6 @@ class Consumer(Derived, ABC):
         )
         least, effort = family.solve(np.ones((1, relatives.shape[1])))
         return Patch("upper", np.array([outsider]), partners, dearest / least, effort)
-
-    def budget_maxima(self, outsiders: Ids, partner: int) -> Vector:
-        """``budget_maximum`` of many outsiders for one partner, in one family that has room for every hub row."""
-        relatives = self.market.prices[partner] / self.market.prices[outsiders]
-        dearest, table = relatives.max(axis=1), np.ones((len(self.members) + 1, relatives.shape[1]))
-
-        def tables() -> Iterator[Matrix]:
-            for outsider, own in zip(outsiders.tolist(), relatives / dearest[:, None], strict=True):
-                _, margins = self.restrictions(outsider)
-                table[: len(margins)], table[len(margins) : -1], table[-1] = margins, 1.0, own  # ones restrict nothing
-                yield table
-
-        family = Family(table, np.zeros((1, len(self.members))), np.array([len(self.members)]))
-        maxima = dearest / np.array([least.item() for least in family.solve_in_turn(tables(), np.ones_like(table[:1]))])
-        for place in np.flatnonzero(np.isnan(maxima)):
-            maxima[place] = self.budget_maximum(outsiders[place], np.array([partner])).values.item()
-        return np.where(outsiders == partner, 1.0, maxima)
 
     def _rows(self, budgets: Matrix) -> Ids:
         """The countries as a family's rows: the hub's, like ones together, and then the outsiders."""
@@ -158,12 +138,13 @@ class GeneralConsumer(Consumer):
 
     def upper_bounds(self, partners: Ids) -> Patch:
         """What each partner would pay for the cheapest observed basket in each hub base's VRP."""
-        least = least_related(self.market.weights[np.ix_(partners, self.members)], self._below).T
+        least = min_product(self._preferred, self.market.weights[np.ix_(partners, self.members)].T)
         return Patch("upper", self.members, partners, self._in_currency(least, self.members, partners))
 
     @cached_property
-    def _below(self) -> Packed:
-        return packed(self.worse[self.members][:, self.members])
+    def _preferred(self) -> Matrix:
+        """Within the hub, ``[i, k]`` is 1 if k is in VRP(i), and infinite if not."""
+        return np.where(self.worse.T[np.ix_(self.members, self.members)], 1.0, np.inf)
 
     @cached_property
     def _family(self) -> tuple[Ids, Family]:

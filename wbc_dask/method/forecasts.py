@@ -4,7 +4,6 @@ An outsider's upper bound forecasts a basket: the dearest, at the base's prices,
 could choose on its budget. Forecasts that each agree with the hub can still violate CEWEC together.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,38 +29,18 @@ class Outsiders:
         return 1 / np.sqrt(lower[self.countries] * np.where(np.isnan(self.joint), self.separate, self.joint))
 
 
-@dataclass(frozen=True)
-class Separately:
-    """Some outsiders, each valued as if it were the only one."""
-
-    countries: Ids
-    upper: Vector
-    forecasts: list[choices.Forecast]  # none under homothetic tastes
-
-
 def value_outsiders(consumer: Consumer, base: int, seconds: float) -> Outsiders:
-    """The separate upper bounds and, under general tastes, the joint ones."""
-    return value_jointly(consumer, base, seconds, [value_separately(consumer, base, np.flatnonzero(~consumer.hub))])
-
-
-def value_separately(consumer: Consumer, base: int, outsiders: Ids) -> Separately:
-    """Some outsiders' upper bounds and, under general tastes, their forecasts."""
-    upper = consumer.budget_maxima(outsiders, base)
-    forecasts = choices.alone(consumer, base, outsiders) if isinstance(consumer, GeneralConsumer) else []
-    return Separately(outsiders, upper, forecasts)
-
-
-def value_jointly(consumer: Consumer, base: int, seconds: float, parts: Sequence[Separately]) -> Outsiders:
-    """All the outsiders, whose forecasts give way to each other as little as CEWEC allows.
+    """The separate upper bounds and, under general tastes, joint ones that give way as little as CEWEC allows.
 
     The fall-back is worked out before the search, and out of the same ``seconds``.
     """
-    market, deadline = consumer.market, Deadline(seconds)
-    countries = np.concatenate([part.countries for part in parts])
-    separate = np.concatenate([part.upper for part in parts])
-    if not (alone := [forecast for part in parts for forecast in part.forecasts]):
+    market, countries = consumer.market, np.flatnonzero(~consumer.hub)
+    separate = np.array([consumer.budget_maximum(outsider, np.array([base])).values.item() for outsider in countries])
+    if not isinstance(consumer, GeneralConsumer) or not len(countries):
         return Outsiders(countries, separate, np.full(len(countries), np.nan))
 
+    alone = choices.alone(consumer, base, countries)
+    deadline = Deadline(seconds)
     baskets = wanted = np.array([forecast.basket for forecast in alone])
     proven = None
     if conflicts := choices.conflicts(market, alone, wanted):

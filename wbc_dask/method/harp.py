@@ -14,8 +14,6 @@ from wbc_dask.method.harp_sets import ROUNDING, Grower
 from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Vector, compiled, inlined
 from wbc_dask.solvers.min_product import min_product
 
-CACHED = 100_000  # doubles that the processor's cache holds
-
 
 @inlined
 def _relax(best: Vector, first: float, onward: Vector) -> None:
@@ -110,7 +108,7 @@ def efficiency(weights: Matrix) -> float:
     distance, successor = np.zeros(len(weights)), everyone
     while True:
         ahead = distance - mean
-        best = np.concatenate([(rows + ahead).argmin(axis=1) for rows in np.array_split(logs, 1 + logs.size // CACHED)])
+        best = (logs + ahead).argmin(axis=1)
         onward = logs[everyone, best] + ahead[best]
         shorter = onward < distance - 1e-12
         if not shorter.any():

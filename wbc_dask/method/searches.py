@@ -6,7 +6,7 @@ import numpy as np
 
 from wbc_dask.method import graph, harp_hub, harp_search
 from wbc_dask.method.bounds import CONSUMERS, Consumer
-from wbc_dask.method.forecasts import Outsiders, Separately, value_jointly, value_separately
+from wbc_dask.method.forecasts import Outsiders, value_outsiders
 from wbc_dask.method.harp_hub import Greedy
 from wbc_dask.method.hub import Hub, largest_hub
 from wbc_dask.method.indices import geks
@@ -74,40 +74,20 @@ def consumer_of(job: Job, tastes: str, hub: Hub) -> Consumer:
     return CONSUMERS[tastes](job.market, hub.members)
 
 
-def whole_sample_test(job: Job, tastes: str) -> tuple[bool, float]:
-    """Whether one consumer fits the whole sample, and the sample's efficiency."""
-    kind, weights = CONSUMERS[tastes], job.market.weights
-    consistent = kind.passes(weights)
-    return consistent, 1.0 if consistent else kind.efficiency(weights)
+def joint_forecasts(job: Job, consumer: Consumer) -> Outsiders:
+    """The outsiders, valued from their own budgets and consistently with each other."""
+    return value_outsiders(consumer, job.base, job.seconds)
 
 
-def outsiders_cycles(consumer: Consumer, part: int, parts: int) -> list[graph.Cycle]:
-    """The cycles that keep a part of the outsiders out of the hub."""
-    return consumer.exclusion_cycles(_some_outsiders(consumer, part, parts))
-
-
-def separate_forecasts(job: Job, consumer: Consumer, part: int, parts: int) -> Separately:
-    """A part of the outsiders, each valued from its own budget."""
-    return value_separately(consumer, job.base, _some_outsiders(consumer, part, parts))
-
-
-def joint_forecasts(job: Job, consumer: Consumer, *parts: Separately) -> Outsiders:
-    """All the outsiders, valued consistently with each other."""
-    return value_jointly(consumer, job.base, job.seconds, parts)
-
-
-def diagnose(job: Job, test: tuple[bool, float], outsiders: Outsiders, *parts: list[graph.Cycle]) -> Diagnosis:
-    """Put the test of the whole sample together with each outsider's cycle and own bounds."""
-    weights, cycles = job.market.weights, [cycle for part in parts for cycle in part]
-    dollars = job.market.spending / job.given["exchange_rate"]
+def diagnose(job: Job, consumer: Consumer, outsiders: Outsiders) -> Diagnosis:
+    """The test of the whole sample, with each outsider's cycle and own bounds."""
+    weights, dollars = job.market.weights, job.market.spending / job.given["exchange_rate"]
+    consistent, cycles = consumer.passes(weights), consumer.exclusion_cycles(outsiders.countries)
     return Diagnosis(
-        *test,
+        consistent,
+        1.0 if consistent else consumer.efficiency(weights),
         cycles,
         [graph.cycle_weights(weights, cycle) for cycle in cycles],
         [graph.money_pump(weights, cycle, dollars) for cycle in cycles],
         outsiders,
     )
-
-
-def _some_outsiders(consumer: Consumer, part: int, parts: int) -> Ids:
-    return np.array_split(np.flatnonzero(~consumer.hub), parts)[part]

@@ -1,7 +1,6 @@
 """Families of covering LPs: laid out for the kernel, and finished by HiGHS where it certifies no answer."""
 
 import math
-from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass
 
 import numpy as np
@@ -40,18 +39,22 @@ class Family:
     def __init__(self, table: Matrix, demands: Matrix | Relation, own: Ids) -> None:
         self.shared, self.goods = demands.shape[1], table.shape[1]
         check_positions(max(self.shared, self.goods))
-        self._groups = np.arange(0, self.shared, LANES)
+        groups = np.arange(0, self.shared, LANES)
         self.table, self.transposed = _zeros(len(table), padded(self.goods)), _zeros(self.goods, padded(self.shared))
-        self.least = _zeros(self.goods, padded(len(self._groups)))
-        self._lay_out(table)
+        self.least = _zeros(self.goods, padded(len(groups)))
+        self.table[:, : self.goods] = table
+        self.transposed[:, : self.shared] = table[: self.shared].T
+        self.least[:, : len(groups)] = np.minimum.reduceat(table[: self.shared], groups).T
         self.demands = _by_group(demands)
         self.own = np.ascontiguousarray(own, np.intp)
         self.least_demand = demands.min(axis=1, where=demands > 0, initial=1).astype(float)
-        self.greatest = _padded(np.maximum.reduceat(demands, self._groups, axis=1))
+        self.greatest = _padded(np.maximum.reduceat(demands, groups, axis=1))
 
     def solve(self, costs: Matrix) -> tuple[Matrix, Effort]:
         """The least values, indexed ``[cost, t]``."""
-        values, pivots = self._by_kernel(np.ascontiguousarray(costs), self._workspace())
+        values = np.empty((len(costs), len(self.own)))
+        arrays = self.table, self.transposed, self.least, np.ascontiguousarray(costs), self.demands, self.greatest
+        pivots = kernel.solve_family(*arrays, self.own, self.least_demand, *self._workspace(), values)
         unanswered = np.argwhere(np.isnan(values))
         for j, t in unanswered:
             rows = np.r_[: self.shared, self.own[t]]
@@ -59,27 +62,6 @@ class Family:
             demand = np.r_[self.demands[:, start : start + LANES].ravel()[: self.shared], 1.0]
             values[j, t] = cheapest(self.table[rows, : self.goods], demand, costs[j])[0] @ costs[j]
         return values, Effort(values.size, len(unanswered), pivots)
-
-    def solve_in_turn(self, tables: Iterable[Matrix], costs: Matrix) -> Iterator[Matrix]:
-        """The least values for other tables of the same shape, with NaN where the kernel certifies none.
-
-        For small LPs, making a family and its workspace costs several times what solving them does.
-        """
-        workspace = _, basis, _ = self._workspace()
-        for table in tables:
-            self._lay_out(table)
-            basis.x[:] = basis.y[:] = basis.inverse[:] = 0.0
-            yield self._by_kernel(costs, workspace)[0]
-
-    def _lay_out(self, table: Matrix) -> None:
-        self.table[:, : self.goods] = table
-        self.transposed[:, : self.shared] = table[: self.shared].T
-        self.least[:, : len(self._groups)] = np.minimum.reduceat(table[: self.shared], self._groups).T
-
-    def _by_kernel(self, costs: Matrix, workspace: Workspace) -> tuple[Matrix, int]:
-        values = np.empty((len(costs), len(self.own)))
-        arrays = self.table, self.transposed, self.least, costs, self.demands, self.greatest
-        return values, kernel.solve_family(*arrays, self.own, self.least_demand, *workspace, values)
 
     def _workspace(self) -> Workspace:
         rows, width = self.table.shape
