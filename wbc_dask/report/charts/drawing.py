@@ -16,9 +16,9 @@ from bokeh import models
 from bokeh.models.annotations.legends import ColorBar, Legend, LegendItem
 from bokeh.palettes import interp_palette
 
+from wbc_dask.report.assets import asset
 from wbc_dask.report.charts import atlas, axes, colours
 from wbc_dask.report.charts.chart import Chart, Columns, Layer, Scale, cells_of
-from wbc_dask.report.markup import asset
 
 PLAIN: dict[str, Any] = {"hover": False, "responsive": True, "height": 400}
 """For every hvPlot call: the overlay sets the size, and tooltips are our own."""
@@ -185,7 +185,7 @@ def _finish(chart: Chart, rows: list[Columns], plot: Any, _: Any) -> None:
     figure.add_tools("box_zoom", "reset", "save")
     figure.toolbar.update(active_drag=None, logo=None)
     figure.update(outline_line_color=None, output_backend="canvas")  # a page has too many figures for WebGL
-    fit = models.CustomJS(args={"legend": figure.legend[0], "axis": figure.xaxis[0]}, code=asset("fit.js"))
+    fit = models.CustomJS(args={"legend": figure.legend[0], "axis": figure.xaxis[0]}, code=asset("charts/fit.js"))
     figure.js_on_change("inner_width", fit)
     figure.js_on_change("inner_height", fit)
 

@@ -8,9 +8,9 @@ from urllib.parse import parse_qsl, urlencode
 import panel as pn
 
 from wbc_dask.errors import WbcError
-from wbc_dask.report import markup
+from wbc_dask.report.assets import asset
 from wbc_dask.report.dashboard import cards
-from wbc_dask.report.pages import catalogue, country_page
+from wbc_dask.report.pages import catalogue, country_page, markup
 from wbc_dask.report.pages.stored import Study
 from wbc_dask.report.pages.view import View
 from wbc_dask.store.database import Database
@@ -39,7 +39,7 @@ class Dashboard:
             self.controls = self._controls()
             self.page = pn.widgets.RadioButtonGroup(
                 options=[*self.pages, PAIR, TABLES],
-                stylesheets=[markup.asset("tabs.css")],
+                stylesheets=[asset("dashboard/tabs.css")],
                 sizing_mode="stretch_width",
                 margin=(4, 0, 10, 0),
             )

@@ -12,22 +12,22 @@ import panel as pn
 
 from wbc_dask.explain.derive import explain
 from wbc_dask.explain.explanation import figure, shown
-from wbc_dask.report import markup
+from wbc_dask.report.assets import asset
 from wbc_dask.report.charts.drawing import draw
-from wbc_dask.report.pages import catalogue, pair_page
+from wbc_dask.report.pages import catalogue, markup, pair_page
 from wbc_dask.report.pages.view import THE_COUNTRY, Exhibit, View
 from wbc_dask.store import export, schema
 
 PREVIEW_ROWS = 100
 GAP = 32
 TOOLS = (
-    f"<script>if (!window.wbcTools) {{ window.wbcTools = true; (() => {{ {markup.asset('tools.js')} }})(); }}</script>"
+    f"<script>if (!window.wbcTools) {{ window.wbcTools = true; (() => {{ {asset('pages/tools.js')} }})(); }}</script>"
 )
 
 
 def html(text: str, **options: Any) -> pn.pane.HTML:
     """HTML in the report's style."""
-    style = [markup.asset("report.css")]
+    style = [asset("pages/style.css")]
     return pn.pane.HTML(text, stylesheets=style, sizing_mode="stretch_width", margin=0, disable_math=True, **options)
 
 

@@ -15,8 +15,8 @@ from tornado.routing import Matcher
 from tornado.web import RequestHandler
 
 from wbc_dask.errors import WbcError
-from wbc_dask.report import markup
 from wbc_dask.report.dashboard.app import Dashboard
+from wbc_dask.report.pages import markup
 from wbc_dask.store.database import Database
 from wbc_dask.words.progress import notify
 

@@ -14,8 +14,8 @@ from typing import Any
 
 from bokeh.util.paths import static_path
 
-from wbc_dask.report import markup
-from wbc_dask.report.pages import catalogue, country_page
+from wbc_dask.report.assets import asset
+from wbc_dask.report.pages import catalogue, country_page, markup
 from wbc_dask.report.pages.stored import Study
 from wbc_dask.report.pages.view import View
 from wbc_dask.report.static import parcels
@@ -24,7 +24,7 @@ from wbc_dask.store.database import Database
 from wbc_dask.words.progress import progress
 from wbc_dask.words.wording import method_name
 
-SCRIPTS = ("tools.js", "figures.js", "report.js")
+SCRIPTS = ("pages/tools.js", "static/figures.js", "static/report.js")
 
 
 def write_report(database: Database, file: Path) -> None:
@@ -45,9 +45,9 @@ def write_report(database: Database, file: Path) -> None:
             "names": list(study.names.items()) if len(study.names) > 1 else [],
             "hint": markup.EXAMPLE,
         }
-        html = Template(markup.asset("report.html")).substitute(
+        html = Template(asset("static/report.html")).substitute(
             title=markup.TITLE + " (simulated)" * database.simulated,
-            style=markup.asset("report.css"),
+            style=asset("pages/style.css"),
             heading=markup.heading(database),
             years=_options(years),
             tastes=_options(database.tastes),
@@ -58,7 +58,7 @@ def write_report(database: Database, file: Path) -> None:
             closing=markup.closing(database),
             data=json.dumps(data).replace("<", "\\u003c"),
             bokeh=(static_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8"),
-            script="\n".join(map(markup.asset, SCRIPTS)),
+            script="\n".join(map(asset, SCRIPTS)),
         )
     with folder.replacing(file) as draft:
         draft.write_text(html, encoding="utf-8")

@@ -9,9 +9,9 @@ import holoviews as hv
 import numpy as np
 from bokeh.core.serialization import Serializer
 
-from wbc_dask.report import markup
 from wbc_dask.report.charts import drawing
 from wbc_dask.report.charts.chart import Chart, Columns
+from wbc_dask.report.pages import markup
 from wbc_dask.report.pages.view import Exhibit
 
 COMPRESSION = 5

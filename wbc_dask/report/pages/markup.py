@@ -2,9 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
 from html import escape
-from importlib.resources import files
 
 import pandas as pd
 
@@ -31,12 +29,6 @@ TERMS = {
     "Real income": "Spending a head, divided by a parity.",
     "Tastes": "General tastes may be of any kind. Under homothetic tastes, budget shares do not change with income.",
 }
-
-
-@cache
-def asset(name: str) -> str:
-    """A file that ships beside this module."""
-    return (files(__package__) / name).read_text(encoding="utf-8")
 
 
 def heading(database: Database) -> str:
