@@ -13,7 +13,7 @@ from pytest import approx
 import wbc_dask as wbc
 from wbc_dask.report.charts import atlas, drawing
 from wbc_dask.report.pages import bounds_page, catalogue, living_page, violations_page
-from wbc_dask.report.pages.stored import Study
+from wbc_dask.report.pages.stored import StoredResults
 from wbc_dask.report.pages.view import View
 from wbc_dask.report.static import parcels
 
@@ -62,7 +62,7 @@ def test_the_map_fits_the_sample_without_overseas_parts():
 
 def test_the_heat_map_of_a_large_sample_is_thinned(pooled_general, monkeypatch):
     def square():
-        figure = violations_page.heatmap(View.of(Study(pooled_general._database), "2021", "general")).chart
+        figure = violations_page.heatmap(View.of(StoredResults(pooled_general._database), "2021", "general")).chart
         return drawing.grid(figure.layers[0].columns), list(figure.layers[0].columns["names"])
 
     full, everyone = square()
@@ -75,7 +75,7 @@ def test_the_heat_map_of_a_large_sample_is_thinned(pooled_general, monkeypatch):
 
 def test_the_improvements_of_a_large_sample_rest_on_some_of_its_bases(pooled_general, monkeypatch):
     def mean():
-        view = View.of(Study(pooled_general._database), "2021", "general")
+        view = View.of(StoredResults(pooled_general._database), "2021", "general")
         exhibit = bounds_page.improvements(view)
         return exhibit.chart.layers[-1].columns["x"][-1], "about" in exhibit.title, view.everyone["code"]
 
@@ -98,13 +98,13 @@ def test_one_country_keeps_the_names_of_figures_that_its_report_leaves_out(one_c
 
 
 def test_a_further_year_needs_no_further_drawing(panel_run):
-    study, drawings = Study(panel_run._database), parcels.Drawings()
+    stored, drawings = StoredResults(panel_run._database), parcels.Drawings()
     page = catalogue.PAGES[catalogue.WORLD]
     charts = [
         exhibit.chart
-        for year in study.years
+        for year in stored.years
         for tastes in ("general", "homothetic")
-        for exhibit in catalogue.exhibits(View.of(study, year, tastes), page).values()
+        for exhibit in catalogue.exhibits(View.of(stored, year, tastes), page).values()
         if exhibit.chart
     ]
     assert len(charts) == 24 and len({drawings.of(chart) for chart in charts}) == 4
@@ -113,10 +113,10 @@ def test_a_further_year_needs_no_further_drawing(panel_run):
 def test_every_exhibit_can_be_made_from_results_of_format_1(tmp_path):
     packed = Path(__file__).parents[1] / "store/formats/1.duckdb.gz"
     (tmp_path / "results.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
-    study = Study(wbc.open_results(tmp_path)._database)
-    view = View.of(study, study.years[-1], "general")
+    stored = StoredResults(wbc.open_results(tmp_path)._database)
+    view = View.of(stored, stored.years[-1], "general")
     made = {
-        name: one for page in catalogue.pages(study).values() for name, one in catalogue.exhibits(view, page).items()
+        name: one for page in catalogue.pages(stored).values() for name, one in catalogue.exhibits(view, page).items()
     }
     assert made["living_standards"].chart and made["country_parity"].chart
     assert "wbc stress" in made["stress_power"].guide

@@ -10,7 +10,7 @@ from http.client import HTTPConnection
 
 import pytest
 
-from wbc_dask.report.dashboard.server import Strangers, own_names
+from wbc_dask.report.dashboard.server import ForeignRequests, own_names
 
 ON_A_NETWORK = """
 import socket, types, psutil
@@ -88,10 +88,10 @@ def test_a_name_that_was_pointed_at_the_machine_gets_an_explanation_and_no_resul
 
 
 def test_on_loopback_a_tunnel_connects_and_the_network_does_not():
-    strangers = Strangers(own_names("127.0.0.1"), [])
-    assert strangers.stranger("localhost:8000", "http://localhost:8000") is None
-    assert strangers.stranger("127.0.0.1:5006", "http://192.0.2.7:5006") == "192.0.2.7"
-    assert strangers.stranger("127.0.0.1:5006", "http://[oops") == "[oops"
+    foreign = ForeignRequests(own_names("127.0.0.1"), [])
+    assert foreign.refused("localhost:8000", "http://localhost:8000") is None
+    assert foreign.refused("127.0.0.1:5006", "http://192.0.2.7:5006") == "192.0.2.7"
+    assert foreign.refused("127.0.0.1:5006", "http://[oops") == "[oops"
 
 
 def test_a_port_in_use_is_refused(small_folder, command):

@@ -11,7 +11,7 @@ from wbc_dask.errors import WbcError
 from wbc_dask.report.assets import asset
 from wbc_dask.report.dashboard import cards
 from wbc_dask.report.pages import catalogue, country_page, markup
-from wbc_dask.report.pages.stored import Study
+from wbc_dask.report.pages.stored import StoredResults
 from wbc_dask.report.pages.view import View
 from wbc_dask.store.database import Database
 from wbc_dask.words.wording import method_name
@@ -33,9 +33,9 @@ class Dashboard:
     def __init__(self, database: Database) -> None:
         self.database, self._filling, self._location = database, False, pn.state.location
         with database.connection():
-            self.study = Study(database)
-            self.pages = catalogue.pages(self.study)
-            self._codes = _by_name(self.study.names)
+            self.stored = StoredResults(database)
+            self.pages = catalogue.pages(self.stored)
+            self._codes = _by_name(self.stored.names)
             self.controls = self._controls()
             self.page = pn.widgets.RadioButtonGroup(
                 options=[*self.pages, PAIR, TABLES],
@@ -63,7 +63,7 @@ class Dashboard:
         def select(caption: str, width: int, **options: Any) -> pn.widgets.Select:
             return pn.widgets.Select(**{CAPTION: caption}, width=width, margin=0, **options)
 
-        years = self.study.years[::-1]
+        years = self.stored.years[::-1]
         search = pn.widgets.AutocompleteInput(
             **{CAPTION: "Find"},
             options=list(self._codes),
@@ -129,7 +129,7 @@ class Dashboard:
     def _view(self) -> View:
         """The chosen view, after offering the methods and countries that the chosen year has."""
         controls = self.controls
-        view = View.of(self.study, controls["sample"].value, controls["tastes"].value)
+        view = View.of(self.stored, controls["sample"].value, controls["tastes"].value)
         rows, example = view.countries, country_page.example(view)
         offered = view.about(sorted({*rows["code"], view.run_base}))
         countries = dict(sorted(_by_name(dict(zip(offered["code"], offered["who"], strict=True))).items()))

@@ -38,7 +38,7 @@ def flow(cards: list[Any]) -> pn.FlexBox:
 
 def card(view: View, name: str, exhibit: Exhibit, country: str | None = None) -> pn.Column | None:
     """An exhibit, for a country. None if it is a figure of that country, which has no rows in it."""
-    called = view.study.names.get(country or "", "")
+    called = view.stored.names.get(country or "", "")
     parts: list[Any] = [html(markup.card(exhibit, country, called))]
     if chart := exhibit.chart:
         table = {column: values.tolist() for column, values in chart.table(country).items()}
@@ -58,7 +58,7 @@ def card(view: View, name: str, exhibit: Exhibit, country: str | None = None) ->
 
 def pair(view: View, partner: str) -> list[Any]:
     """A pair's figure, above its explanation."""
-    explanation = explain(view.study.database, view.base, partner, view.sample, view.tastes)
+    explanation = explain(view.stored.database, view.base, partner, view.sample, view.tastes)
     text = "".join(
         f"<br><h3>{escape(section.title)}</h3>" * bool(section.title)
         + f"<p>{escape(section.text)}</p>"
@@ -73,7 +73,7 @@ def pair(view: View, partner: str) -> list[Any]:
 
 def stored_table(view: View, name: str) -> list[Any]:
     """The first rows of a stored table, and a button for all of it."""
-    database = view.study.database
+    database = view.stored.database
 
     def as_csv() -> io.BytesIO:
         with database.connection() as db, tempfile.TemporaryDirectory(prefix="wbc-") as place:

@@ -27,8 +27,8 @@ EVERYWHERE = ("", "0.0.0.0", "::")
 def serve(database: Database, address: str, port: int, announce: Callable[[str], None]) -> None:
     """Serve until interrupted. Each visitor gets the results that the file holds at that moment."""
     port = _free_port(address, port)
-    strangers = Strangers(own_names(address), settings.allowed_ws_origin())
-    # Bokeh's own list knows no tunnels and no IPv6. It sees only the requests that `strangers` lets pass.
+    foreign = ForeignRequests(own_names(address), settings.allowed_ws_origin())
+    # Bokeh's own list knows no tunnels and no IPv6. It sees only the requests that `foreign` lets pass.
     settings.allowed_ws_origin.set_value(["*"])
     server = get_server(
         lambda: Dashboard(Database(database.file)).layout,
@@ -37,7 +37,7 @@ def serve(database: Database, address: str, port: int, announce: Callable[[str],
         title=markup.TITLE + " (simulated)" * database.simulated,
         start=False,
     )
-    server._tornado.add_handlers(".*", [(strangers, _Refusal)])
+    server._tornado.add_handlers(".*", [(foreign, _Refusal)])
     server.start()
     host = socket.gethostname().lower() if address in EVERYWHERE else f"[{address}]" if ":" in address else address
     announce(f"http://{host}:{port}/")
@@ -68,7 +68,7 @@ def own_names(address: str) -> set[str]:
     return {name.lower() for name in names if name}
 
 
-class Strangers(Matcher):
+class ForeignRequests(Matcher):
     """Matches the requests that another site's page could have sent. Any port is fine, since tunnels change it.
 
     Such a page shows in ``Origin`` or, if the site has pointed its own name at this machine, in ``Host``.
@@ -78,10 +78,10 @@ class Strangers(Matcher):
         self.names, self.allowed = names, [pattern.strip().lower() for pattern in allowed]
 
     def match(self, request: HTTPServerRequest) -> dict[str, Any] | None:
-        stranger = self.stranger(request.host, request.headers.get("Origin"))
-        return None if stranger is None else {"target_kwargs": {"stranger": stranger}}
+        name = self.refused(request.host, request.headers.get("Origin"))
+        return None if name is None else {"target_kwargs": {"name": name}}
 
-    def stranger(self, host: str, origin: str | None) -> str | None:
+    def refused(self, host: str, origin: str | None) -> str | None:
         """The name that is refused, if any. An IP address cannot be pointed elsewhere, so any may be asked for."""
         host = host.lower()
         if not (self._knows(host) or _is_ip_address(_name(host))):
@@ -110,13 +110,13 @@ def _is_ip_address(name: str) -> bool:
 
 
 class _Refusal(RequestHandler):
-    def initialize(self, stranger: str) -> None:
-        self.stranger = stranger.encode("unicode_escape").decode()
+    def initialize(self, name: str) -> None:
+        self.name = name.encode("unicode_escape").decode()
 
     def prepare(self) -> None:
         message = (
-            f"A page at {self.stranger} was refused, since that is not known as a name of this machine. If it is one, "
-            f"or your proxy's, set BOKEH_ALLOW_WS_ORIGIN={self.stranger} and start `wbc serve` again."
+            f"A page at {self.name} was refused, since that is not known as a name of this machine. If it is one, "
+            f"or your proxy's, set BOKEH_ALLOW_WS_ORIGIN={self.name} and start `wbc serve` again."
         )
         notify([message])
         self.set_status(403)

@@ -65,7 +65,7 @@ def improvement_map(view: View) -> Exhibit:
         rise.min() < -1e-9
     )
     tips, data = phrases.named(view, rows) | {"Rise": Tip(rise, "percent")}, phrases.keys(view, rows, rise=rise)
-    if view.study.on_map:
+    if view.stored.on_map:
         scale = Scale(label, colours.RISING, (min(0.0, rise.min()), max(0.01, rise.max())))
         figure = maps.map_of(rows, maps.painted(rows, True, rise, "", tips), data, scale)
         return Exhibit(title, f"{guide} {maps.caption(rows)}", figure, span=6)

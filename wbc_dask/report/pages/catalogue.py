@@ -18,7 +18,7 @@ from wbc_dask.report.pages import (
     violations_page,
     world_page,
 )
-from wbc_dask.report.pages.stored import Study
+from wbc_dask.report.pages.stored import StoredResults
 from wbc_dask.report.pages.view import Exhibit, View
 from wbc_dask.store.database import Database
 
@@ -99,33 +99,33 @@ _OF_A_WHOLE_POOL = {
 }
 
 
-def pages(study: Study) -> dict[str, Page]:
+def pages(stored: StoredResults) -> dict[str, Page]:
     """The pages that these results can fill, with the exhibits that mean something for them."""
-    if len(study.names) == 1 and not study.one_country:  # there is no pair to compare
+    if len(stored.names) == 1 and not stored.one_country:  # there is no pair to compare
         return {FINDINGS: {}}
-    found, several_years = {title: dict(page) for title, page in PAGES.items()}, len(study.years) > 1
+    found, several_years = {title: dict(page) for title, page in PAGES.items()}, len(stored.years) > 1
     stress, over_time = found.pop(STRESS), found.pop(OVER_TIME)
-    if study.one_country:
+    if stored.one_country:
         del found[WORLD], found[LIVING]["world_living_standard"]
         found = {COST: COST_OF_LIVING, LIVING: found[LIVING], **found}
     else:
         found[COUNTRY] = COUNTRY_IN_A_YEAR | (COUNTRY_OVER_TIME if several_years else {})
     if several_years:
         found[OVER_TIME] = over_time
-        if study.pooled:  # a pool is seen along time first, and then in one year
+        if stored.pooled:  # a pool is seen along time first, and then in one year
             for title, name in ((CONSUMER, "living_over_time"), (WORLD, "incomes_over_time")):
                 found[title] = {name: over_time.pop(name), **found[title]}
     every = {name: make for page in found.values() for name, make in page.items()}
     first = (
-        "cost_of_living" if study.one_country else "living_over_time" if study.pooled and several_years else "hub_map"
+        "cost_of_living" if stored.one_country else "living_over_time" if stored.pooled and several_years else "hub_map"
     )
     overview = {name: every[name] for name in (first, "error_rates")}
-    return {FINDINGS: overview} | found | ({STRESS: stress} if "stress" in study.database.tables() else {})
+    return {FINDINGS: overview} | found | ({STRESS: stress} if "stress" in stored.database.tables() else {})
 
 
 def is_of_a_year(name: str, view: View) -> bool:
     """Whether an exhibit changes with the year. One that does not is made once."""
-    return name not in _OF_ALL_YEARS and not (view.study.pooled and name in _OF_A_WHOLE_POOL)
+    return name not in _OF_ALL_YEARS and not (view.stored.pooled and name in _OF_A_WHOLE_POOL)
 
 
 def about(name: str, view: View) -> dict[str, Any]:
@@ -135,7 +135,7 @@ def about(name: str, view: View) -> dict[str, Any]:
         "year": year if year.isdigit() and is_of_a_year(name, view) else None,
         "tastes": "general" if name in PAGES[STRESS] else view.tastes,
         "method": view.method if name in BY_METHOD else None,
-        "simulated": "true" if view.study.database.simulated else None,
+        "simulated": "true" if view.stored.database.simulated else None,
     }
     return {key: value for key, value in chosen.items() if value}
 
@@ -148,13 +148,13 @@ def exhibits(view: View, page: Page) -> dict[str, Exhibit]:
 def plot(database: Database, name: str, year: object, tastes: str | None, method: str, base: str | None) -> Any:
     """One figure, with a title, for a notebook."""
     with database.connection():
-        study = Study(database)
-        figures = _figures(study)
+        stored = StoredResults(database)
+        figures = _figures(stored)
         if name not in figures:
             raise WbcError(f"plot: these results have no figure {name!r}. Choose from {listing(figures, 30)}.")
-        in_pool = study.pooled and str(year) in study.years
+        in_pool = stored.pooled and str(year) in stored.years
         sample, tastes = database.choose(None if in_pool else year, tastes)
-        view = View.of(study, str(year) if in_pool else study.years[-1] if study.pooled else sample, tastes)
+        view = View.of(stored, str(year) if in_pool else stored.years[-1] if stored.pooled else sample, tastes)
         view = replace(view, method=method, chosen_base=base and database.country(sample, base))
         if method not in view.methods:
             raise WbcError(f"plot: there is no method {method!r}. Choose from {listing(view.methods, 30)}.")
@@ -165,8 +165,11 @@ def plot(database: Database, name: str, year: object, tastes: str | None, method
     return draw(exhibit.chart).opts(title=title.replace("{", "{{").replace("}", "}}"))
 
 
-def _figures(study: Study) -> Page:
+def _figures(stored: StoredResults) -> Page:
     """The figures that have a name in Python, which include those that the pages leave out for one country."""
-    has = {OVER_TIME: len(set(study.countries()["year"].astype(str))) > 1, STRESS: "stress" in study.database.tables()}
-    chosen = [page for title, page in PAGES.items() if has.get(title, True)] + [COST_OF_LIVING] * study.one_country
+    has = {
+        OVER_TIME: len(set(stored.countries()["year"].astype(str))) > 1,
+        STRESS: "stress" in stored.database.tables(),
+    }
+    chosen = [page for title, page in PAGES.items() if has.get(title, True)] + [COST_OF_LIVING] * stored.one_country
     return {name: make for page in chosen for name, make in page.items() if not name.endswith("_table")}

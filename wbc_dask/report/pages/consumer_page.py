@@ -30,12 +30,12 @@ def hub_map(view: View) -> Exhibit:
     share = f"All {count}" if inside.all() else f"{inside.sum()} of {count}"
     title = f"{share} {many} can be treated as one consumer{phrases.when(view)}"
     guide = f"The hub is a group of {many} whose purchases one consumer, with one set of tastes, could have made."
-    if view.study.database.options["hub"]:
+    if view.stored.database.options["hub"]:
         guide += " Its members were named for this run."
     elif not inside.all():
         guide += " Each of the others, the outsiders, would contradict it."
     data = phrases.keys(view, rows, in_hub=inside, real_income_geks=rows["income_geks"])
-    if not view.study.on_map:
+    if not view.stored.on_map:
         x, axis = phrases.line_up(view, rows)
         income = phrases.named(view, rows) | {"Real income a head": Tip(rows["income_geks"])}
         marks = phrases.by_place(rows, x, rows["income_geks"], income)
@@ -86,9 +86,9 @@ def cycles(view: View) -> Exhibit:
 
 
 def _label(view: View, name: str, year: Any) -> str:
-    if view.study.one_country:
+    if view.stored.one_country:
         return str(year)
-    return chart.short(name, 13) + (f"\n{year}" if view.study.pooled else "")
+    return chart.short(name, 13) + (f"\n{year}" if view.stored.pooled else "")
 
 
 def _ring(number: int, count: int) -> Columns:
@@ -138,10 +138,10 @@ def cycles_table(view: View) -> Exhibit | None:
 
 def exclusions(view: View) -> Exhibit:
     """What was left out before the analysis."""
-    title, rows = "What was left out, and why", view.study.rows(EXCLUSIONS, sample=view.sample)
+    title, rows = "What was left out, and why", view.stored.rows(EXCLUSIONS, sample=view.sample)
     if not len(rows["reason"]):
         return Exhibit(title, "Nothing: all of the input was used.", span=6)
-    name = partial(view.study.findings.name, view.sample)
+    name = partial(view.stored.findings.name, view.sample)
     left_out = [
         "Goods: " + ", ".join(codes) if kind == "good" else "; ".join(sorted(map(name, codes)))
         for kind, codes in zip(rows["kind"], rows["codes"], strict=True)

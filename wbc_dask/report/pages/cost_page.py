@@ -16,8 +16,8 @@ YEARS = Axis("Year", "year")
 
 def _by_method(view: View) -> tuple[Columns, Columns, Columns]:
     """All years' rows, their bounds, and a column of parities for each method."""
-    rows = view.study.countries(tastes=view.tastes)
-    long = view.parities if view.study.one_country else view.study.rows(PARITIES, tastes=view.tastes)
+    rows = view.stored.countries(tastes=view.tastes)
+    long = view.parities if view.stored.one_country else view.stored.rows(PARITIES, tastes=view.tastes)
     frame = pd.DataFrame(chart.pick(long, "year", "code", "method", "parity", "lower_bound", "upper_bound"))
     order = pd.MultiIndex.from_arrays([rows["year"], rows["code"]])
     wide = frame.pivot(index=["year", "code"], columns="method", values="parity").reindex(order)
@@ -94,7 +94,7 @@ def cost_table(view: View) -> Exhibit:
 def country_parity_over_time(view: View) -> Exhibit:
     """The chosen country's parity in each year."""
     rows, ends, parities = _by_method(view)
-    if not view.study.pooled:  # the base's is 1 in every year
+    if not view.stored.pooled:  # the base's is 1 in every year
         others = rows["code"] != view.base
         rows, ends, parities = (chart.take(part, others) for part in (rows, ends, parities))
     layers = [layer.of(rows["country"]) for layer in _lines(rows["year"], ends, parities)]

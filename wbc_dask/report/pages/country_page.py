@@ -34,9 +34,9 @@ def summary(view: View) -> Exhibit:
         country: [Line(question, texts[row]) for question, texts in answers.items()]
         for row, country in enumerate(rows["country"])
     }
-    left_out = view.study.rows(LEFT_OUT, sample=view.sample)
+    left_out = view.stored.rows(LEFT_OUT, sample=view.sample)
     reasons = dict(zip(left_out["code"], left_out["reason"], strict=True))
-    for country in view.study.names.keys() - lines.keys():
+    for country in view.stored.names.keys() - lines.keys():
         reason = reasons.get(country if view.year is None else f"{country}:{view.year}")
         why = f"It was left out: {reason}." if reason else "The input has no figures for it."
         lines[country] = [Line(f"Not in the sample of {view.year or view.sample}", f"{why} Choose another year.")]
@@ -160,7 +160,7 @@ def neighbours(view: View) -> Exhibit:
 
 
 def _years(view: View) -> Columns:
-    return view.study.countries(tastes=view.tastes)
+    return view.stored.countries(tastes=view.tastes)
 
 
 def living_over_time(view: View) -> Exhibit:
@@ -193,7 +193,7 @@ def rank_over_time(view: View) -> Exhibit:
         chart.layer("frame", {"x": year, "y": usual}),  # so that one who is never in the hub has axes too
         chart.rule(colours.OUTSIDER, "outside the hub", "dashed", x=year).only(~rows["in_hub"]),
     ]
-    among = "the hub's members of all years" if view.study.pooled else "that year's hub, whose size can change"
+    among = "the hub's members of all years" if view.stored.pooled else "that year's hub, whose size can change"
     data = chart.pick(rows, "country", "name", "year", "in_hub", "best_rank", "worst_rank")
     marks = [layer.of(rows["country"]) for layer in layers]
     return Exhibit(

@@ -48,7 +48,7 @@ def data(view: View, rows: Columns) -> Columns:
 
 def living_standards(view: View) -> Exhibit:
     """Each money metric's bounds, with the two real incomes."""
-    rows, base = view.countries if view.study.one_country else ranked(view), phrases.base(view, view.run_base)
+    rows, base = view.countries if view.stored.one_country else ranked(view), phrases.base(view, view.run_base)
     x, across = phrases.line_up(view, rows, "middle of the bounds")
     tips, width = phrases.named(view, rows) | figures(rows), phrases.bar_width(len(x))
     ends = (x, rows["living_lower"]), (x, rows["living_upper"])
@@ -58,7 +58,7 @@ def living_standards(view: View) -> Exhibit:
         chart.dots(x, rows["income_geks"], colours.GEKS, "real income by GEKS", tips, 7, "diamond"),
         *chart.chosen(x, rows["living_middle"], rows),
     ]
-    if view.study.one_country:
+    if view.stored.one_country:
         title = "How well people lived in each year, at least and at most"
         guide = (
             f"Grey spans what one would have to spend at the prices of {base} to live as well as in each year. The "
@@ -104,12 +104,12 @@ def reversals(view: View) -> Exhibit:
         chart.height_for(len(y)),
     )
     guide += " A bar counts those that a method's real incomes put in the other order."
-    return Exhibit(title, guide, figure, span=6 if view.study.one_country else 3)
+    return Exhibit(title, guide, figure, span=6 if view.stored.one_country else 3)
 
 
 def world_living_standard(view: View) -> Exhibit:
     """The sum of the money metrics, beside each method's total."""
-    total, bounds, rows = view.study.findings.total_name(view.sample), view.of_year(TOTALS), view.of_year(WORLD)
+    total, bounds, rows = view.stored.findings.total_name(view.sample), view.of_year(TOTALS), view.of_year(WORLD)
     title = f"{total.capitalize()}{phrases.when(view)}, at least and at most"
     if not len(bounds["output"]):
         return Exhibit(title, phrases.NO_PEOPLE)

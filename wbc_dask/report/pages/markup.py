@@ -38,12 +38,12 @@ def heading(database: Database) -> str:
 
 def opening(view: View) -> str:
     """The findings, in a few labelled lines."""
-    return lines(view.study.findings.lines(view.sample, view.tastes))
+    return lines(view.stored.findings.lines(view.sample, view.tastes))
 
 
 def lead(view: View) -> str:
     """What was read."""
-    return f'<p class="lead">{escape(view.study.findings.what_was_read(view.sample))}</p>'
+    return f'<p class="lead">{escape(view.stored.findings.what_was_read(view.sample))}</p>'
 
 
 def lines(answers: Sequence[Line]) -> str:

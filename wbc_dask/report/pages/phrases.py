@@ -31,9 +31,9 @@ def near_one(values: np.ndarray) -> list[str]:
 
 def one(view: View, whole: bool = False) -> str:
     """What a row of this year is, or of the ``whole`` sample: a country, an economy that may be none, or a year."""
-    if view.study.one_country:
+    if view.stored.one_country:
         return "year"
-    return "country-year" if whole and view.study.pooled else "country" if view.study.on_map else "economy"
+    return "country-year" if whole and view.stored.pooled else "country" if view.stored.on_map else "economy"
 
 
 def many(view: View, whole: bool = False) -> str:
@@ -49,17 +49,17 @@ def when(view: View) -> str:
 
 def base(view: View, code: str | None = None) -> str:
     """The name of the base, or of another, as it stands in a sentence."""
-    return view.study.findings.called(view.sample, code or view.base)
+    return view.stored.findings.called(view.sample, code or view.base)
 
 
 def money(view: View) -> str:
     """The unit of real incomes at the run's base."""
-    return view.study.findings.currency(view.sample)
+    return view.stored.findings.currency(view.sample)
 
 
 def in_money(view: View, figure: str) -> str:
     """A figure with that unit."""
-    return view.study.findings.money(view.sample, figure)
+    return view.stored.findings.money(view.sample, figure)
 
 
 def income_axis(view: View) -> Axis:
@@ -69,7 +69,7 @@ def income_axis(view: View) -> Axis:
 
 def line_up(view: View, rows: Columns, by: str = POORER) -> tuple[np.ndarray, Axis]:
     """Positions for these rows and their axis: countries from the poorest, or one country's years along time."""
-    if view.study.one_country:
+    if view.stored.one_country:
         return rows["year"], Axis("Year", "year")
     names = [chart.short(name, 16) for name in rows["name"]]
     return np.arange(len(names)), Axis(f"{many(view).capitalize()}, from the poorest ({by})", "names", names)
@@ -77,12 +77,12 @@ def line_up(view: View, rows: Columns, by: str = POORER) -> tuple[np.ndarray, Ax
 
 def named(view: View, rows: Columns) -> dict[str, np.ndarray]:
     """The first line of a tooltip."""
-    return {"Year" if view.study.one_country else "Name": rows["who"]}
+    return {"Year" if view.stored.one_country else "Name": rows["who"]}
 
 
 def keys(view: View, rows: Columns, **more: Any) -> Columns:
     """A figure's table: who each row is, and its figures."""
-    return chart.pick(rows, "country", "name", *["year"] * view.study.pooled, **more)
+    return chart.pick(rows, "country", "name", *["year"] * view.stored.pooled, **more)
 
 
 def by_place(rows: Columns, x: Any, y: Any, tips: Mapping[str, Any], size: int = 7, tag: bool = True) -> list[Layer]:
@@ -110,6 +110,6 @@ def by_side(x: Any, y: Any, above: np.ndarray, below: np.ndarray, tips: Mapping[
 
 def prices_of(view: View) -> str:
     """Whose prices value incomes along time."""
-    if view.study.pooled:
+    if view.stored.pooled:
         return f"All years are valued at the prices of {base(view, view.run_base)}."
     return f"Each year is valued at that year's prices in {base(view, view.run_base)}, so inflation there is included."

@@ -30,7 +30,7 @@ COUNTRIES = r"""
     order by year, income_geks, code"""
 
 
-class Study:
+class StoredResults:
     """The stored results. A small table is fetched once, for all years and tastes."""
 
     def __init__(self, database: Database) -> None:

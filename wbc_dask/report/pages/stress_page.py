@@ -21,19 +21,19 @@ RIVALS = {"shuffled": "Shuffled shares", "uniform": "Random shares"}
 
 
 def _rows(view: View, query: str) -> Columns:
-    return view.study.rows(query, sample=view.sample)
+    return view.stored.rows(query, sample=view.sample)
 
 
 def summary(view: View) -> Exhibit:
     """What the stress test found, in words."""
     guide = "This page is about general tastes, whichever are chosen above. A draw is one repetition."
-    return Exhibit("How firm the findings are", guide, lines=view.study.findings.how_firm(view.sample), span=6)
+    return Exhibit("How firm the findings are", guide, lines=view.stored.findings.how_firm(view.sample), span=6)
 
 
 def stress_findings(view: View) -> Exhibit:
     """The headline findings with their intervals."""
-    rows, total = _rows(view, FINDINGS), view.study.findings.total_name(view.sample)
-    if view.study.pooled:  # one country has no totals to compare
+    rows, total = _rows(view, FINDINGS), view.stored.findings.total_name(view.sample)
+    if view.stored.pooled:  # one country has no totals to compare
         rows = chart.take(rows, (rows["statistic"] == "hub_size") | (rows["year"] == (view.year or np.nan)))
     formats = {
         "hub_size": (f"{phrases.many(view, whole=True).capitalize()} in the hub", "{:,.0f}"),
@@ -54,7 +54,7 @@ def stress_findings(view: View) -> Exhibit:
 def stress_power(view: View) -> Exhibit:
     """The outsiders that random choices leave, against those of the data."""
     title = "Would random choices pass the test too?"
-    if not view.study.once("power", lambda: "stress_power" in view.study.database.tables()):
+    if not view.stored.once("power", lambda: "stress_power" in view.stored.database.tables()):
         return Exhibit(title, "These results were stressed by an earlier version. Run `wbc stress` again to see.")
     rows = _rows(view, "from stress_power order by rival")
     y, names = np.arange(len(rows["rival"])), [RIVALS[rival] for rival in rows["rival"]]
@@ -145,13 +145,13 @@ def influence(view: View) -> Exhibit | None:
     rows = chart.take(_rows(view, "from influence order by rank"), slice(MOST_NAMED))
     if not len(rows["country"]):
         return None
-    about, total = view.about(rows["country"]), view.study.findings.total_name(view.sample)
+    about, total = view.about(rows["country"]), view.stored.findings.total_name(view.sample)
     columns = {
         "Without": about["who"],
         "Outsiders": [f"{change:+}" if change else "0" for change in rows["outsiders_change"]],
         "GEKS's error rate": phrases.shares(rows["error_rate_change"], 2, "+"),
     }
-    if not view.study.one_country and not np.isnan(rows["gini_change"]).all():
+    if not view.stored.one_country and not np.isnan(rows["gini_change"]).all():
         columns[f"Gap in {total}"] = phrases.shares(rows["output_gap_change"], 2, "+")
         columns["Gini by the GSS"] = ["-" if np.isnan(change) else f"{change:+.4f}" for change in rows["gini_change"]]
     guide = "The change in each finding when one is left out. Rates and gaps change by percentage points."

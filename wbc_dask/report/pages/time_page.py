@@ -17,7 +17,7 @@ RATES = "select tastes, method, year, error_rate from appraisal_by_year where pa
 
 def _years(view: View, known: str = "year") -> Columns:
     """The headline figures of the years that have one of them."""
-    rows = view.study.findings.over_time
+    rows = view.stored.findings.over_time
     rows = rows[(rows["tastes"] == view.tastes) & rows[known].notna()]
     return {str(name): column.to_numpy() for name, column in rows.items()}
 
@@ -29,7 +29,7 @@ def _series(years: np.ndarray, values: Tip, colour: str, label: str) -> list[Lay
 
 def error_rates_over_time(view: View) -> Exhibit:
     """Each index's error rate."""
-    rows, layers = view.study.rows(RATES, tastes=view.tastes), []
+    rows, layers = view.stored.rows(RATES, tastes=view.tastes), []
     year, rate = rows["year"], rows["error_rate"]
     for method in dict.fromkeys(rows["method"]):
         look: dict[str, Any] = colours.of_method(method) | {"width": 3 if method == "geks" else 1.5}
@@ -38,7 +38,7 @@ def error_rates_over_time(view: View) -> Exhibit:
     layers.append(chart.dots(year, rate, colours.INK, tips=tips, size=4))
     guide = f"The share of each year's pairs of {phrases.many(view)} for which an index lies outside the bounds. " + (
         "The bounds use the data of all years."
-        if view.study.pooled
+        if view.stored.pooled
         else "Years with different goods are not strictly comparable."
     )
     axis, data = Axis("Error rate", "percent", holds=[0, 0.01]), chart.pick(rows, "method", "year", "error_rate")
@@ -60,7 +60,7 @@ def hub_size_over_time(view: View) -> Exhibit:
 
 def output_gap_over_time(view: View) -> Exhibit:
     """Total spending by the GSS against GEKS."""
-    total, rows = view.study.findings.total_name(view.sample), _years(view, "output_gap")
+    total, rows = view.stored.findings.total_name(view.sample), _years(view, "output_gap")
     title = f"The gap in {total} over time"
     if not len(rows["year"]):
         return Exhibit(title, phrases.NO_PEOPLE, span=2)
@@ -105,7 +105,7 @@ def _paths(rows: Columns, values: Tip, what: str, axis: Axis, data: Columns) -> 
 
 def living_over_time(view: View) -> Exhibit:
     """Every living standard along time, and who is outside the hub when."""
-    rows = view.study.countries(tastes=view.tastes)
+    rows = view.stored.countries(tastes=view.tastes)
     middle, data = Tip(rows["living_middle"]), living_page.data(view, rows)
     return Exhibit(
         "Living standards over time, in and outside the hub",
@@ -118,7 +118,7 @@ def living_over_time(view: View) -> Exhibit:
 
 def incomes_over_time(view: View) -> Exhibit:
     """Every country's real income by the GSS against that by GEKS, along time."""
-    rows = view.study.countries(tastes=view.tastes)
+    rows = view.stored.countries(tastes=view.tastes)
     gap, axis = (
         rows["income_gss"] / rows["income_geks"] - 1,
         Axis("Real income: GSS against GEKS", "percent", holds=[0]),

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from wbc_dask.report.charts.chart import Chart, Columns, take
-from wbc_dask.report.pages.stored import Study
+from wbc_dask.report.pages.stored import StoredResults
 from wbc_dask.words.wording import Line
 
 THE_COUNTRY = "\N{OBJECT REPLACEMENT CHARACTER}"
@@ -63,7 +63,7 @@ class View:
     ``year`` narrows a pool of several countries to one of its years.
     """
 
-    study: Study
+    stored: StoredResults
     sample: str
     tastes: str
     year: int | None = None
@@ -71,31 +71,31 @@ class View:
     chosen_base: str | None = None
 
     @classmethod
-    def of(cls, study: Study, year: str, tastes: str) -> "View":
-        """The results of one of the study's ``years``."""
-        sample = "pooled" if study.pooled else year
-        return cls(study, sample, tastes, None if year == sample else int(year))
+    def of(cls, stored: StoredResults, year: str, tastes: str) -> "View":
+        """The results of one of the stored ``years``."""
+        sample = "pooled" if stored.pooled else year
+        return cls(stored, sample, tastes, None if year == sample else int(year))
 
     def fetch(self, query: str, **parameters: object) -> Columns:
         """A query of its own, for the large tables. ``$here`` is this sample and these tastes."""
         query = query.replace("$here", "sample = $sample and tastes = $tastes")
         known = {name: getattr(self, name) for name in ("sample", "tastes", "base") if f"${name}" in query}
-        return self.study.fetch(query, **known, **parameters)
+        return self.stored.fetch(query, **known, **parameters)
 
     def of_pairs(self, query: str, bases: np.ndarray | None = None, **parameters: object) -> Columns:
         """A summary of the ``$pairs`` of these bases, or of all. DuckDB makes it once for both kinds of tastes."""
         some = {} if bases is None else {"some": bases.tolist()}
         chosen = query.replace("$pairs", "sample = $sample" + " and list_contains($some, base)" * bool(some))
-        rows = self.study.once((query, self.sample), lambda: self.fetch(chosen, **some, **parameters))
+        rows = self.stored.once((query, self.sample), lambda: self.fetch(chosen, **some, **parameters))
         return take(rows, rows["tastes"] == self.tastes)
 
     def rows(self, query: str) -> Columns:
         """The rows of a small table for this sample and these tastes."""
-        return self.study.rows(query, sample=self.sample, tastes=self.tastes)
+        return self.stored.rows(query, sample=self.sample, tastes=self.tastes)
 
     def of_year(self, query: str) -> Columns:
         """The same, for this year of a pool."""
-        return self.study.rows(query, sample=self.sample, tastes=self.tastes, **self._year)
+        return self.stored.rows(query, sample=self.sample, tastes=self.tastes, **self._year)
 
     @property
     def _year(self) -> dict[str, int]:
@@ -104,17 +104,17 @@ class View:
     @cached_property
     def countries(self) -> Columns:
         """This year's countries from the poorest by GEKS, or the years of one country."""
-        return self.study.countries(sample=self.sample, tastes=self.tastes, **self._year)
+        return self.stored.countries(sample=self.sample, tastes=self.tastes, **self._year)
 
     @cached_property
     def everyone(self) -> Columns:
         """The whole sample, with all the years of a pool."""
         key = "everyone", self.sample, self.tastes
-        return self.study.once(key, lambda: self.study.countries(sample=self.sample, tastes=self.tastes))
+        return self.stored.once(key, lambda: self.stored.countries(sample=self.sample, tastes=self.tastes))
 
     def about(self, codes: Any) -> Columns:
         """The rows of ``everyone`` for these codes."""
-        known = self.study.once(("positions", self.sample), lambda: pd.Index(self.everyone["code"], dtype=object))
+        known = self.stored.once(("positions", self.sample), lambda: pd.Index(self.everyone["code"], dtype=object))
         return take(self.everyone, known.get_indexer(pd.Index(codes, dtype=object)))
 
     def positions(self, codes: np.ndarray) -> np.ndarray:
@@ -131,7 +131,7 @@ class View:
     @cached_property
     def run_base(self) -> str:
         """The base against which the run stored its parities."""
-        return str(self.study.rows("select sample, base from samples", sample=self.sample)["base"][0])
+        return str(self.stored.rows("select sample, base from samples", sample=self.sample)["base"][0])
 
     @property
     def base(self) -> str:

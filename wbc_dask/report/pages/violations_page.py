@@ -134,7 +134,7 @@ def heatmap(view: View) -> Exhibit:
     rows = everyone if len(kept) == count else chart.take(everyone, kept)
     at = np.interp(np.arange(count), kept, np.arange(len(kept)))
     layers = [chart.cells(*_violations(view, rows["code"]), rows["who"]), *chart.chosen(at, at, everyone, 12)]
-    if view.study.pooled:
+    if view.stored.pooled:
         first = np.diff(rows["year"], prepend=0) > 0
         names, order = np.where(first, rows["year"].astype(str), "").tolist(), "by year"
     else:
@@ -146,7 +146,7 @@ def heatmap(view: View) -> Exhibit:
     x, y = Axis(f"Where it is priced, {order}", "names", names), Axis(f"Whose living standard, {order}", "names", names)
     scale = Scale("Below (-) or above the bounds", colours.EITHER_SIDE, (-HEAT_RANGE, HEAT_RANGE))
     guide = f"A cell is a pair of {many}. White is within the bounds, and the darker a colour, the further outside."
-    if view.study.pooled and not view.study.one_country:
+    if view.stored.pooled and not view.stored.one_country:
         guide += " Within a year they run from the poorest."
     if len(kept) < count:
         guide += f" {len(kept)} of the {count:,} are drawn, evenly spaced."
@@ -156,7 +156,7 @@ def heatmap(view: View) -> Exhibit:
 
 def corrected(view: View) -> Exhibit:
     """The paper's table of taste-corrected parities."""
-    what = "price levels" if view.study.one_country else "parities"
+    what = "price levels" if view.stored.one_country else "parities"
     title = f"{method_name(view.method)}: corrected {what}{phrases.when(view)} against {phrases.base(view)}"
     rows = chart.take(view.parities, view.parities["method"] == view.method)
     if not len(rows["code"]):
@@ -170,5 +170,5 @@ def corrected(view: View) -> Exhibit:
     headings = {"parity": "Index", "lower_bound": "Lower bound", "upper_bound": "Upper bound", "corrected": "Corrected"}
     columns = phrases.named(view, about) | {name: phrases.numbers(rows[key], 5) for key, name in headings.items()}
     guide = f"The index is outside the bounds for {len(order)}. The taste correction moves it to the bounds' midpoint."
-    unit = "" if view.study.one_country else " Figures are in each one's own currency, for one unit of the base's."
+    unit = "" if view.stored.one_country else " Figures are in each one's own currency, for one unit of the base's."
     return Exhibit(title, guide + unit, table=Table(columns, about["country"]))

@@ -65,7 +65,7 @@ def parity_scatter(view: View) -> Exhibit:
 
 def _one_year(view: View) -> View:
     """Totals are of one year, so the years of one country give those of the last."""
-    return replace(view, year=int(view.countries["year"][-1])) if view.study.one_country else view
+    return replace(view, year=int(view.countries["year"][-1])) if view.stored.one_country else view
 
 
 def _world(view: View) -> tuple[Columns, Columns]:
@@ -122,7 +122,7 @@ def lorenz(view: View) -> Exhibit:
 
 def world_table(view: View) -> Exhibit:
     """Total spending and the Gini by every method."""
-    total, (rows, _) = view.study.findings.total_name(view.sample), _world(view)
+    total, (rows, _) = view.stored.findings.total_name(view.sample), _world(view)
     title = f"{total.capitalize()} and inequality by each method{phrases.when(view)}"
     if not len(rows["method"]):
         return Exhibit(title, phrases.NO_PEOPLE)
@@ -132,7 +132,7 @@ def world_table(view: View) -> Exhibit:
         "Against GEKS": phrases.shares(rows["output"] / rows["output"][rows["method"] == "geks"] - 1, 1, "+"),
         "Gini": [f"{abs(gini):.3f}" for gini in rows["gini"]],
     }
-    unit = view.study.findings.currency(view.sample, view.base)
+    unit = view.stored.findings.currency(view.sample, view.base)
     guide = (
         f"Everyone's spending, converted by each method's parities into {unit}. Parities within the bounds allow a "
         f"total {between(rows['output_low'][0], rows['output_high'][0])}."
@@ -143,11 +143,11 @@ def world_table(view: View) -> Exhibit:
 def base_sensitivity(view: View) -> Exhibit:
     """The output gap at every hub country's living standard."""
     view = _one_year(view)
-    total, gaps = view.study.findings.total_name(view.sample), view.of_year(SENSITIVITY)
+    total, gaps = view.stored.findings.total_name(view.sample), view.of_year(SENSITIVITY)
     title = f"The gap in {total} depends on whose living standard is priced{phrases.when(view)}"
     if not len(gaps["code"]):
         return Exhibit(title, phrases.NO_PEOPLE)
-    if (of_this_year := view.positions(gaps["code"]) >= 0).any() and not view.study.one_country:
+    if (of_this_year := view.positions(gaps["code"]) >= 0).any() and not view.stored.one_country:
         gaps = chart.take(gaps, of_this_year)  # a pool has every year's members as bases
     rows, gap = view.about(gaps["code"]), gaps["output_gap"]
     income, ends = rows["income_geks"], [gap.argmin(), gap.argmax()]

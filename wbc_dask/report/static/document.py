@@ -16,7 +16,7 @@ from bokeh.util.paths import static_path
 
 from wbc_dask.report.assets import asset
 from wbc_dask.report.pages import catalogue, country_page, markup
-from wbc_dask.report.pages.stored import Study
+from wbc_dask.report.pages.stored import StoredResults
 from wbc_dask.report.pages.view import View
 from wbc_dask.report.static import parcels
 from wbc_dask.store import folder
@@ -30,19 +30,19 @@ SCRIPTS = ("pages/tools.js", "static/figures.js", "static/report.js")
 def write_report(database: Database, file: Path) -> None:
     """Store every page for every year and kind of tastes."""
     with database.connection(), ThreadPoolExecutor(1) as packer:
-        study = Study(database)
-        pages, years = catalogue.pages(study), study.years[::-1]
-        shelf = _Shelf({name: make for page in pages.values() for name, make in page.items()}, packer)
+        stored = StoredResults(database)
+        pages, years = catalogue.pages(stored), stored.years[::-1]
+        made = _Views({name: make for page in pages.values() for name, make in page.items()}, packer)
         with progress("Drawing the report", len(years) * len(database.tastes)) as advance:
             for year, tastes in product(years, database.tastes):
-                shelf.add(f"{year}|{tastes}", View.of(study, year, tastes))
+                made.add(f"{year}|{tastes}", View.of(stored, year, tastes))
                 advance()
         data = {
             "pages": {title: list(page) for title, page in pages.items()},
-            "views": shelf.views,
-            "parcels": {key: packed.result() for key, packed in shelf.parcels.items()}
-            | {"drawings": shelf.drawings.parcel.packed()},
-            "names": list(study.names.items()) if len(study.names) > 1 else [],
+            "views": made.views,
+            "parcels": {key: packed.result() for key, packed in made.parcels.items()}
+            | {"drawings": made.drawings.parcel.packed()},
+            "names": list(stored.names.items()) if len(stored.names) > 1 else [],
             "hint": markup.EXAMPLE,
         }
         html = Template(asset("static/report.html")).substitute(
@@ -51,7 +51,7 @@ def write_report(database: Database, file: Path) -> None:
             heading=markup.heading(database),
             years=_options(years),
             tastes=_options(database.tastes),
-            lead=markup.lead(first := View.of(study, years[0], database.tastes[0])),
+            lead=markup.lead(first := View.of(stored, years[0], database.tastes[0])),
             opening=markup.opening(first),
             tabs="".join(f'<button role="tab">{escape(title)}</button>' for title in pages),
             downloads=markup.DOWNLOADS,
@@ -64,7 +64,7 @@ def write_report(database: Database, file: Path) -> None:
         draft.write_text(html, encoding="utf-8")
 
 
-class _Shelf:
+class _Views:
     """A parcel for each view, holding the exhibits that no earlier view shares with it."""
 
     def __init__(self, exhibits: catalogue.Page, packer: ThreadPoolExecutor) -> None:
@@ -85,7 +85,7 @@ class _Shelf:
                 parcel.contents[name] = {"methods": {m: self._card(name, _of(view, m), parcel) for m in view.methods}}
             else:
                 parcel.contents[name] = self._card(name, view, parcel)
-        words = view.study.once((view.sample, view.tastes), lambda: (markup.lead(view), markup.opening(view)))
+        words = view.stored.once((view.sample, view.tastes), lambda: (markup.lead(view), markup.opening(view)))
         parcel.contents["lead"], parcel.contents["opening"] = words
         self.parcels[key] = self._packer.submit(parcel.packed)  # compressed while the next is made
         methods = [[method, method_name(method)] for method in view.methods]
