@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wbc_dask.report.charts import chart, colours
-from wbc_dask.report.charts.chart import Axis, Chart, Columns, Tip
+from wbc_dask.report.charts.chart import Axis, Chart, Tip
 from wbc_dask.report.pages import phrases
 from wbc_dask.report.pages.view import Exhibit, Table, View
 from wbc_dask.words.wording import amount, between, method_name, percent
@@ -68,44 +68,35 @@ def _one_year(view: View) -> View:
     return replace(view, year=int(view.countries["year"][-1])) if view.stored.one_country else view
 
 
-def _world(view: View) -> tuple[Columns, Columns]:
-    """The rows of ``world`` and of ``lorenz``. They are stored for the run's base alone."""
-    stored = view.of_year(WORLD), view.of_year(LORENZ)
-    if view.base == view.run_base or not len(stored[0]["method"]):
-        return stored
+def _curves(view: View) -> dict[str, tuple[np.ndarray, np.ndarray, np.ndarray, float]]:
+    """Each method's Lorenz curve, as codes, shares of people and shares of spending, with its Gini."""
+    totals, points = view.of_year(WORLD), view.of_year(LORENZ)
+    curves = {}
+    for method in sorted(set(points["method"])):
+        own, (gini,) = chart.take(points, points["method"] == method), totals["gini"][totals["method"] == method]
+        curves[method] = own["code"], own["population_share"], own["expenditure_share"], gini
+    if curves and view.base != view.run_base:  # which moves the GSS's alone, and no table holds that one
+        from wbc_dask.method.world import distribution  # late, since it brings numba
 
-    from wbc_dask.method.world import distribution  # late, since it brings numba
-
-    people, codes = view.countries["population"], view.countries["code"]
-    real = {method: view.parities_by(method, "real_expenditure")[0] for method in stored[0]["method"]}
-    real = {method: values for method, values in real.items() if not np.isnan(values).any()}
-    star, low, high = view.parities_by("gss", "parity", "lower_bound", "upper_bound")
-    found, methods = distribution(np.array([*real.values()]), people), np.array([*real], object)
-    least, most = distribution(real["gss"] * star / np.array([high, low]), people).output
-    totals = chart.pick(
-        {}, method=methods, output=found.output, gini=found.gini, output_low=[least], output_high=[most]
-    )
-    drawn = np.isin(methods, stored[1]["method"])
-    curves = {"code": codes[found.order], "population_share": found.people, "expenditure_share": found.spent}
-    points = {name: rows[drawn].ravel() for name, rows in curves.items()}
-    return totals, points | {"method": np.repeat(methods[drawn], len(codes))}
+        found = distribution(np.array(view.parities_by("gss", "real_expenditure")), view.countries["population"])
+        curves["gss"] = view.countries["code"][found.order[0]], found.people[0], found.spent[0], found.gini[0]
+    return curves
 
 
 def lorenz(view: View) -> Exhibit:
     """The paper's Lorenz curves."""
     view = _one_year(view)
-    title, (totals, points) = f"Inequality between {phrases.many(view)}{phrases.when(view)}", _world(view)
-    if not len(totals["method"]):
+    title, curves = f"Inequality between {phrases.many(view)}{phrases.when(view)}", _curves(view)
+    if not curves:
         return Exhibit(title, phrases.NO_PEOPLE)
-    ginis, rows = dict(zip(totals["method"], totals["gini"], strict=True)), view.about(points["code"])
-    people, spent = points["population_share"], points["expenditure_share"]
     layers = [chart.line([0, 1], [0, 1], colours.FAINT, width=1)]
-    for method in (name for name in ("exchange_rate", "geks", "gss") if name in ginis):
-        own = points["method"] == method
-        x, y = np.r_[0, people[own]], np.r_[0, spent[own]]
-        tips = {"Up to": ["", *rows["who"][own]], "People": Tip(x, "percent"), "Spending": Tip(y, "percent")}
-        label = f"{method_name(method)}: Gini {abs(ginis[method]):.3f}"
+    for method, (codes, people, spent, gini) in curves.items():
+        x, y = np.r_[0, people], np.r_[0, spent]
+        tips = {"Up to": ["", *view.about(codes)["who"]], "People": Tip(x, "percent"), "Spending": Tip(y, "percent")}
+        label = f"{method_name(method)}: Gini {abs(gini):.3f}"
         layers.append(chart.line(x, y, colours.of_method(method)["colour"], label, tips))
+    codes, people, spent = (np.concatenate([curve[part] for curve in curves.values()]) for part in range(3))
+    rows, methods = view.about(codes), np.repeat(list(curves), len(view.countries["code"]))
     layers += chart.chosen(people, spent, rows, 13)
     return Exhibit(
         title,
@@ -115,14 +106,14 @@ def lorenz(view: View) -> Exhibit:
             layers,
             Axis("Share of people, from the poorest", "percent", limits=(0, 1.04)),
             Axis("Their share of real spending", "percent", limits=(0, 1.03)),
-            phrases.keys(view, rows) | chart.pick(points, "method", "population_share", "expenditure_share"),
+            phrases.keys(view, rows, method=methods, population_share=people, expenditure_share=spent),
         ),
     )
 
 
 def world_table(view: View) -> Exhibit:
     """Total spending and the Gini by every method."""
-    total, (rows, _) = view.stored.findings.total_name(view.sample), _world(view)
+    total, rows = view.stored.findings.total_name(view.sample), view.of_year(WORLD)
     title = f"{total.capitalize()} and inequality by each method{phrases.when(view)}"
     if not len(rows["method"]):
         return Exhibit(title, phrases.NO_PEOPLE)
@@ -132,11 +123,12 @@ def world_table(view: View) -> Exhibit:
         "Against GEKS": phrases.shares(rows["output"] / rows["output"][rows["method"] == "geks"] - 1, 1, "+"),
         "Gini": [f"{abs(gini):.3f}" for gini in rows["gini"]],
     }
-    unit = view.stored.findings.currency(view.sample, view.base)
     guide = (
-        f"Everyone's spending, converted by each method's parities into {unit}. Parities within the bounds allow a "
+        f"Everyone's spending, converted by each method's parities into {phrases.money(view)}. Parities within the bounds allow a "
         f"total {between(rows['output_low'][0], rows['output_high'][0])}."
     )
+    if view.base != view.run_base:
+        guide += f" These totals keep the run's base, {phrases.base(view, view.run_base)}."
     return Exhibit(title, guide, table=Table(columns))
 
 
