@@ -11,7 +11,7 @@ from browsing import ODD_CODE
 from pytest import approx
 
 import wbc_dask as wbc
-from wbc_dask.report.charts import atlas, drawing
+from wbc_dask.report.charts import atlas, chart
 from wbc_dask.report.pages import bounds_page, catalogue, living_page, violations_page
 from wbc_dask.report.pages.stored import StoredResults
 from wbc_dask.report.pages.view import View
@@ -63,7 +63,7 @@ def test_the_map_fits_the_sample_without_overseas_parts():
 def test_the_heat_map_of_a_large_sample_is_thinned(pooled_general, monkeypatch):
     def square():
         figure = violations_page.heatmap(View.of(StoredResults(pooled_general._database), "2021", "general")).chart
-        return drawing.grid(figure.layers[0].columns), list(figure.layers[0].columns["names"])
+        return chart.square_of(figure.layers[0].columns), list(figure.layers[0].columns["names"])
 
     full, everyone = square()
     monkeypatch.setattr(violations_page, "HEAT_CELLS", 20)

@@ -151,20 +151,16 @@ def ring(x: Any, y: Any, countries: np.ndarray, size: int = 22) -> Layer:
     return layer("ring", {"x": x, "y": y}, size=size).if_chosen(countries)
 
 
-def cells(flat: np.ndarray, values: np.ndarray, names: np.ndarray) -> Layer:
-    """The coloured cells of a square with these rows, by their rising positions in it. They are most of a year's bytes.
-
-    So each is two small whole numbers: twice the step from the last cell, plus 1 if it is negative, and its size.
-    """
-    sizes = np.clip(np.rint(np.abs(values) * CELL_STEPS), 1, 2**31 - 1).astype(np.int32)
-    steps = (2 * np.diff(flat, prepend=0) + (values < 0)).astype(np.int32)
-    return Layer("cells", {"step": steps, "size": sizes, "names": np.asarray(names, object)}, {}, {})
+def cells(square: np.ndarray, names: np.ndarray) -> Layer:
+    """A square of coloured cells, blank where it is 0. They are most of a report's bytes, so they are rounded."""
+    steps = np.sign(square) * np.clip(np.rint(np.abs(square) * CELL_STEPS), 1, 2**31 - 1)
+    return Layer("cells", {"steps": steps.astype(np.int32).ravel(), "names": np.asarray(names, object)}, {}, {})
 
 
-def cells_of(columns: Columns) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The rows, columns and values of such cells."""
-    rows, across = np.divmod(np.cumsum(columns["step"] // 2), len(columns["names"]))
-    return rows, across, np.where(columns["step"] % 2, -1, 1) * columns["size"] / CELL_STEPS
+def square_of(columns: Columns) -> np.ndarray:
+    """The values of such cells, NaN where they are blank."""
+    steps = columns["steps"].reshape(len(columns["names"]), -1)
+    return np.where(steps, steps / CELL_STEPS, np.nan)
 
 
 @dataclass(frozen=True)
@@ -229,8 +225,9 @@ class Chart:
     def table(self, country: str | None) -> Columns:
         """What the CSV file holds, for a country. ``figures.js`` makes the same."""
         if self.layers[0].kind == "cells":
-            names, (base, partner, excess) = self.layers[0].columns["names"], cells_of(self.layers[0].columns)
-            return {"base": names[base], "partner": names[partner], "excess": excess}
+            names, square = self.layers[0].columns["names"], square_of(self.layers[0].columns)
+            base, partner = np.nonzero(~np.isnan(square))
+            return {"base": names[base], "partner": names[partner], "excess": square[base, partner]}
         return self.data if self.reach is None else take(self.data, near(self.data["country"], country, self.reach))
 
     def limits(self, name: str) -> tuple[float, float] | None:

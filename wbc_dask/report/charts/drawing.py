@@ -18,7 +18,7 @@ from bokeh.palettes import interp_palette
 
 from wbc_dask.report.assets import asset
 from wbc_dask.report.charts import atlas, axes, colours
-from wbc_dask.report.charts.chart import Chart, Columns, Layer, Scale, cells_of
+from wbc_dask.report.charts.chart import Chart, Columns, Layer, Scale, square_of
 
 PLAIN: dict[str, Any] = {"hover": False, "responsive": True, "height": 400}
 """For every hvPlot call: the overlay sets the size, and tooltips are our own."""
@@ -64,20 +64,13 @@ def side_label(label: str) -> str:
     return fill(label, SIDE_LABEL)
 
 
-def grid(columns: Columns) -> np.ndarray:
-    """The square that a layer of cells stands for, NaN where it is blank."""
-    square, (rows, across, values) = np.full([len(columns["names"])] * 2, np.nan, np.float32), cells_of(columns)
-    square[rows, across] = values
-    return square
-
-
 def _element(layer: Layer, columns: Columns) -> Any:
     """The layer as hvPlot or HoloViews draws it; None for what ``_renderer`` adds."""
     style, label = layer.style, layer.label
     if layer.kind == "cells":
         side = len(columns["names"])
         at, edges = np.arange(side), (-0.5, -0.5, side - 0.5, side - 0.5)
-        return hv.Image((at, at, grid(columns)), ["x", "y"], hv.Dimension("z", range=(-1, 1)), bounds=edges)
+        return hv.Image((at, at, square_of(columns)), ["x", "y"], hv.Dimension("z", range=(-1, 1)), bounds=edges)
     frame = pd.DataFrame({name: column for name, column in columns.items() if name != "country"})
     match layer.kind:
         case "dots":

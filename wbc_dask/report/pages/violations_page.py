@@ -117,13 +117,13 @@ def contrasts(view: View) -> Exhibit:
     return Exhibit("What each property of an index costs", guide, table=Table(columns))
 
 
-def _violations(view: View, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The positions of this method's violations in the square of these codes, and their excess, negative below."""
+def _violations(view: View, codes: np.ndarray) -> np.ndarray:
+    """The square of these codes, with the excess of this method's violations, negative below."""
     found = view.of_pairs(HEAT, codes if len(codes) < len(view.everyone["code"]) else None, codes=codes.tolist())
+    square = np.zeros((len(codes), len(codes)))
     for row in np.flatnonzero(found["method"] == view.method):
-        order = np.argsort(found["cells"][row])
-        return found["cells"][row][order], found["excess"][row][order]
-    return np.array([], int), np.array([])
+        square.flat[found["cells"][row]] = found["excess"][row]
+    return square
 
 
 def heatmap(view: View) -> Exhibit:
@@ -133,7 +133,7 @@ def heatmap(view: View) -> Exhibit:
     kept = chart.evenly(count, HEAT_CELLS)
     rows = everyone if len(kept) == count else chart.take(everyone, kept)
     at = np.interp(np.arange(count), kept, np.arange(len(kept)))
-    layers = [chart.cells(*_violations(view, rows["code"]), rows["who"]), *chart.chosen(at, at, everyone, 12)]
+    layers = [chart.cells(_violations(view, rows["code"]), rows["who"]), *chart.chosen(at, at, everyone, 12)]
     if view.stored.pooled:
         first = np.diff(rows["year"], prepend=0) > 0
         names, order = np.where(first, rows["year"].astype(str), "").tolist(), "by year"

@@ -4,7 +4,6 @@ Each figure is drawn once. A year adds only its data, which the page puts into t
 """
 
 import json
-from concurrent.futures import Future, ThreadPoolExecutor
 from copy import copy
 from html import escape
 from itertools import product
@@ -29,10 +28,10 @@ SCRIPTS = ("pages/tools.js", "static/figures.js", "static/report.js")
 
 def write_report(database: Database, file: Path) -> None:
     """Store every page for every year and kind of tastes."""
-    with database.connection(), ThreadPoolExecutor(1) as packer:
+    with database.connection():
         stored = StoredResults(database)
         pages, years = catalogue.pages(stored), stored.years[::-1]
-        made = _Views({name: make for page in pages.values() for name, make in page.items()}, packer)
+        made = _Views({name: make for page in pages.values() for name, make in page.items()})
         with progress("Drawing the report", len(years) * len(database.tastes)) as advance:
             for year, tastes in product(years, database.tastes):
                 made.add(f"{year}|{tastes}", View.of(stored, year, tastes))
@@ -40,8 +39,7 @@ def write_report(database: Database, file: Path) -> None:
         data = {
             "pages": {title: list(page) for title, page in pages.items()},
             "views": made.views,
-            "parcels": {key: packed.result() for key, packed in made.parcels.items()}
-            | {"drawings": made.drawings.parcel.packed()},
+            "parcels": made.parcels | {"drawings": made.drawings.parcel.packed()},
             "names": list(stored.names.items()) if len(stored.names) > 1 else [],
             "hint": markup.EXAMPLE,
         }
@@ -67,10 +65,10 @@ def write_report(database: Database, file: Path) -> None:
 class _Views:
     """A parcel for each view, holding the exhibits that no earlier view shares with it."""
 
-    def __init__(self, exhibits: catalogue.Page, packer: ThreadPoolExecutor) -> None:
-        self.exhibits, self.drawings, self._packer = exhibits, parcels.Drawings(), packer
+    def __init__(self, exhibits: catalogue.Page) -> None:
+        self.exhibits, self.drawings = exhibits, parcels.Drawings()
         self.views: dict[str, dict[str, Any]] = {}
-        self.parcels: dict[str, Future[str]] = {}
+        self.parcels: dict[str, str] = {}
         self._homes: dict[tuple[object, ...], str] = {}
 
     def add(self, key: str, view: View) -> None:
@@ -87,7 +85,7 @@ class _Views:
                 parcel.contents[name] = self._card(name, view, parcel)
         words = view.stored.once((view.sample, view.tastes), lambda: (markup.lead(view), markup.opening(view)))
         parcel.contents["lead"], parcel.contents["opening"] = words
-        self.parcels[key] = self._packer.submit(parcel.packed)  # compressed while the next is made
+        self.parcels[key] = parcel.packed()
         methods = [[method, method_name(method)] for method in view.methods]
         self.views[key] = {"elsewhere": elsewhere, "methods": methods, "example": country_page.example(view)}
 

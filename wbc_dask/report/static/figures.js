@@ -5,20 +5,9 @@
 const ARRAYS = { float64: Float64Array, int32: Int32Array, uint8: Uint8Array };
 const CELL_STEPS = 1000;
 
-// Five digits in base 85 for four bytes, as packing.py writes them. The last digit says how many bytes are padding.
-function bytesOf(text) {
-  const digits = text.replaceAll("|", "<").replaceAll("}", "\\");
-  const words = new DataView(new ArrayBuffer((4 * (text.length - 1)) / 5));
-  for (let word = 0; 4 * word < words.byteLength; word++) {
-    let value = 0;
-    for (let at = 5 * word; at < 5 * word + 5; at++) value = 85 * value + digits.charCodeAt(at) - 35;
-    words.setUint32(4 * word, value, true);
-  }
-  return words.buffer.slice(0, words.byteLength - Number(text.at(-1)));
-}
-
 async function unpack(text) {
-  const stream = new Blob([bytesOf(text)]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
   const whole = new Uint8Array(await new Response(stream).arrayBuffer());
   let at = 4 + new DataView(whole.buffer).getUint32(0, true);
   const parcel = JSON.parse(new TextDecoder().decode(whole.subarray(4, at)));
@@ -48,16 +37,6 @@ function rowsOf(table, where, country, reach) {
   return mapValues(table, (column) => rows.map((row) => column[row]));
 }
 
-// As cells_of in chart.py.
-function cellsOf({ step, size, names }) {
-  let flat = 0;
-  return Array.from(step, (code, cell) => {
-    flat += code >> 1;
-    const value = ((code & 1 ? -1 : 1) * size[cell]) / CELL_STEPS;
-    return { flat, value, base: names[Math.floor(flat / names.length)], partner: names[flat % names.length] };
-  });
-}
-
 // A layer's rows as its Bokeh glyph takes them.
 function sourceData(kind, rows, named) {
   if (kind === "band") return { x: [...rows.x, ...rows.x.toReversed()], y: [...rows.y0, ...rows.y1.toReversed()] };
@@ -66,8 +45,7 @@ function sourceData(kind, rows, named) {
     return { ...rows, xs: at.map((row) => land.xs[row]), ys: at.map((row) => land.ys[row]) };
   }
   if (kind !== "cells") return rows;
-  const side = rows.names.length, square = new Float32Array(side * side).fill(NaN);
-  for (const { flat, value } of cellsOf(rows)) square[flat] = value;
+  const side = rows.names.length, square = Float32Array.from(rows.steps, (steps) => steps / CELL_STEPS || NaN);
   named("names").args = { names: rows.names };
   const image = Bokeh.require("core/util/ndarray").ndarray(square, { dtype: "float32", shape: [side, side] });
   return { image: [image], x: [-0.5], y: [-0.5], dw: [side], dh: [side] };
@@ -104,6 +82,10 @@ function tableOf(chart, columns, country) {
   const square = chart.layers.find((layer) => layer.kind === "cells");
   const table = mapValues(square?.columns ?? chart.data, (column) => columns[column]);
   if (!square) return rowsOf(table, null, country, chart.reach);
-  const found = cellsOf(table);
-  return mapValues({ base: "base", partner: "partner", excess: "value" }, (key) => found.map((cell) => cell[key]));
+  const { steps, names } = table, cells = [...steps.keys()].filter((cell) => steps[cell]);
+  return {
+    base: cells.map((cell) => names[Math.floor(cell / names.length)]),
+    partner: cells.map((cell) => names[cell % names.length]),
+    excess: cells.map((cell) => steps[cell] / CELL_STEPS),
+  };
 }
