@@ -31,6 +31,11 @@ LOCATE = f"""([name, x, y]) => {{
     const box = view.el.getBoundingClientRect();
     return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)];
 }}"""
+FOLLOW_LINK = """(hash) => new Promise((followed) => {
+    if (location.hash.slice(1) == hash) return followed();
+    addEventListener("hashchange", () => followed(), { once: true });
+    location.hash = hash;
+})"""
 
 
 class Figure:
@@ -63,6 +68,25 @@ class Figure:
 
 def figures(page):
     return {name: Figure(found) for name, found in page.evaluate(FIGURES).items()}
+
+
+def settled(page):
+    page.wait_for_selector("main[aria-busy=false]")
+    return figures(page)
+
+
+def visit(page, address):
+    page.context.set_offline(True)
+    if page.url.partition("#")[0] == address.partition("#")[0]:
+        page.evaluate(FOLLOW_LINK, address.partition("#")[2])
+    else:
+        page.goto(address)
+    return settled(page)
+
+
+def tab(page, name):
+    page.get_by_role("tab", name=name, exact=True).click()
+    return settled(page)
 
 
 def hover(page, name, x, y):

@@ -11,7 +11,7 @@ from browsing import ODD_CODE
 from pytest import approx
 
 import wbc_dask as wbc
-from wbc_dask.report.charts import atlas, chart
+from wbc_dask.report.charts import atlas, axes, chart, drawing
 from wbc_dask.report.pages import bounds_page, catalogue, living_page, violations_page
 from wbc_dask.report.pages.stored import StoredResults
 from wbc_dask.report.pages.view import View
@@ -26,15 +26,42 @@ def stored(results, column, table, where):
     ).squeeze()
 
 
+def numbers(columns):
+    arrays = [np.ravel(column) for name, column in columns.items() if name not in ("xs", "ys")]
+    return {round(float(value), 5) for array in arrays if array.dtype.kind in "fi" for value in array if value == value}
+
+
+def assert_draws(plot, exhibit):
+    """The Bokeh figure has the exhibit's title, and each layer's marks."""
+    figure = hv.render(plot, backend="bokeh")
+    assert figure.title.text.startswith(exhibit.title)
+    marks = 0
+    for number, layer in enumerate(exhibit.chart.layers):
+        rows = {"z": chart.square_of(layer.columns)} if layer.kind == "cells" else layer.shown(None, None)
+        wanted = numbers(rows)
+        assert wanted <= numbers(figure.select_one({"name": f"layer{number}"}).data_source.data), exhibit.title
+        marks += len(wanted)
+    assert marks > 1
+
+
 def test_every_figure_is_there_for_a_notebook(uneven):
-    names = [name for page in catalogue.PAGES.values() for name in page if not name.endswith("_table")]
-    assert all(isinstance(uneven.plot(name, year=2020), hv.Overlay) for name in names)
+    view = View.of(StoredResults(uneven._database), "2020", "general")
+    for page in catalogue.PAGES.values():
+        for name in (name for name in page if not name.endswith("_table")):
+            assert_draws(uneven.plot(name, year=2020), page[name](view))
     figure = hv.render(uneven.plot("parity_scatter").opts(xlabel="Mine", ylim=(1, 10)))
     assert figure.title.text.endswith("(simulated)") and (figure.xaxis.axis_label, figure.y_range.end) == ("Mine", 10)
     with pytest.raises(wbc.WbcError, match="Choose from hub_map, cycles"):
         uneven.plot("pie")
     with pytest.raises(wbc.WbcError, match=r"nothing to draw.*no outsiders"):
         uneven.plot("error_rates_outside", year=2019)
+
+
+def test_a_figure_that_cannot_be_finished_is_an_error_and_no_blank(small_run, monkeypatch):
+    figure = living_page.living_standards(View.of(StoredResults(small_run._database), "2021", "general")).chart
+    monkeypatch.setattr(axes, "finish", None)
+    with pytest.raises(RuntimeError, match="could not be finished"):
+        drawing.bokeh_figure(figure)
 
 
 def test_another_base_changes_the_gini_of_the_gss_alone(uneven):
@@ -93,8 +120,12 @@ def test_a_pool_gives_the_figures_of_any_of_its_years(pooled_general):
 
 
 def test_one_country_keeps_the_names_of_figures_that_its_report_leaves_out(one_country):
-    names = ("cost_of_living", "lorenz", "parity_bounds", "base_sensitivity", "gini_over_time", "world_living_standard")
-    assert all(isinstance(one_country.plot(name), hv.Overlay) for name in names)
+    view = View.of(StoredResults(one_country._database), "pooled", "general")
+    every = {
+        name: make for page in (*catalogue.PAGES.values(), catalogue.COST_OF_LIVING) for name, make in page.items()
+    }
+    for name in ("cost_of_living", "lorenz", "parity_bounds", "base_sensitivity", "gini_over_time"):
+        assert_draws(one_country.plot(name), every[name](view))
 
 
 def test_a_further_year_needs_no_further_drawing(panel_run):

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from browsing import ODD_CODE, ODD_NAME, cells, csv, download, figures, hover
+from browsing import ODD_CODE, ODD_NAME, cells, csv, download, hover, settled, tab, visit
 from PIL import Image
 from playwright.sync_api import expect
 from pytest import approx
@@ -15,11 +15,6 @@ from wbc_dask.words.wording import method_name, number
 pytestmark = pytest.mark.xdist_group("pages")
 PAGES = ["Findings", "Reference consumer", "Bounds", "Violations", "GSS against GEKS", "Living standards", "Country"]
 IN_TURN = [("2021", "general", ODD_CODE), ("2019", "general", "IND"), ("2020", "homothetic", "JPN")]
-FOLLOW_LINK = """(hash) => new Promise((followed) => {
-    if (location.hash.slice(1) == hash) return followed();
-    addEventListener("hashchange", () => followed(), { once: true });
-    location.hash = hash;
-})"""
 # All in one step, so that the page is drawn once and not three times.
 SET_CONTROLS = """(values) => Object.entries(values).forEach(([id, value]) =>
     Object.assign(document.getElementById(id), { value }).dispatchEvent(new Event("change")))"""
@@ -29,25 +24,6 @@ SET_CONTROLS = """(values) => Object.entries(values).forEach(([id, value]) =>
 def report(uneven, sharing_drawings):
     with sharing_drawings():
         return uneven.report().as_uri()
-
-
-def settled(page):
-    page.wait_for_selector("main[aria-busy=false]")
-    return figures(page)
-
-
-def visit(page, address):
-    page.context.set_offline(True)
-    if page.url.partition("#")[0] == address.partition("#")[0]:
-        page.evaluate(FOLLOW_LINK, address.partition("#")[2])
-    else:
-        page.goto(address)
-    return settled(page)
-
-
-def tab(page, name):
-    page.get_by_role("tab", name=name, exact=True).click()
-    return settled(page)
 
 
 def find(page, typed):

@@ -4,12 +4,14 @@ Layer ``n`` becomes the renderer named ``layer<n>``, with the legend entry ``key
 another year into the same drawing.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from textwrap import fill
-from typing import Any
+from typing import Any, Final
 
 import holoviews as hv
-import hvplot.pandas  # noqa: F401  # gives DataFrames their .hvplot
+import hvplot
 import numpy as np
 import pandas as pd
 from bokeh import models
@@ -19,7 +21,9 @@ from bokeh.palettes import interp_palette
 from wbc_dask.report.assets import asset
 from wbc_dask.report.charts import atlas, axes, colours
 from wbc_dask.report.charts.chart import Chart, Columns, Layer, Scale, square_of
+from wbc_dask.words.progress import notify
 
+BOKEH: Final = "bokeh"
 PLAIN: dict[str, Any] = {"hover": False, "responsive": True, "height": 400}
 """For every hvPlot call: the overlay sets the size, and tooltips are our own."""
 
@@ -44,6 +48,11 @@ LEGEND: dict[str, Any] = {
     "location": "top_left",
     "orientation": "horizontal",
 }
+OTHER_BACKEND = (
+    "This figure is drawn for Bokeh, while HoloViews is set to {}, which would leave parts out. "
+    'Show it with holoviews.output(figure, backend="bokeh"), or name that backend when you save it.'
+)
+FINISHED = "finished"
 SIDE_LABEL = 44  # letters in a line beside the plot
 
 
@@ -52,11 +61,30 @@ def draw(chart: Chart, country: str | None = None) -> Any:
     rows = [one.columns if one.kind == "cells" else one.shown(country, chart.reach) for one in chart.layers]
     elements = []
     for number, (one, columns) in enumerate(zip(chart.layers, rows, strict=True)):
-        if not one.marks_chosen and (element := _element(one, columns)) is not None:
-            elements.append(element.opts(default_tools=[], hooks=[partial(_name, f"layer{number}")]))
+        if not one.marks_chosen and (found := _element(one, columns)):
+            element, style = found
+            hooks = [partial(_name, f"layer{number}")]
+            elements.append(element.opts(**style, default_tools=[], hooks=hooks, backend=BOKEH))
     options = HOUSE | axes.options(chart, "x") | axes.options(chart, "y")
     options |= {"xlabel": chart.x.title, "ylabel": side_label(chart.y.title), "height": chart.height}
-    return hv.Overlay(elements).opts(**options, hooks=[partial(_finish, chart, rows)])
+    return hv.Overlay(elements).opts(**options, hooks=[partial(_finish, chart, rows)], backend=BOKEH)
+
+
+def bokeh_figure(chart: Chart, country: str | None = None) -> Any:
+    """The chart as a Bokeh figure."""
+    figure = hv.render(draw(chart, country), backend=BOKEH)
+    if FINISHED not in figure.tags:  # HoloViews only logs an error in a hook
+        raise RuntimeError("A figure could not be finished. The warning above says why.")
+    return figure
+
+
+def for_notebook(chart: Chart, title: str) -> Any:
+    """The chart as a titled overlay, in a process that is ready to show it."""
+    if hv.Store.current_backend != BOKEH:
+        notify([OTHER_BACKEND.format(hv.Store.current_backend)])
+    elif not getattr(hv.extension, "_loaded", False):  # as hvPlot itself asks whether a notebook has its scripts
+        hv.extension(BOKEH, logo=False)
+    return draw(chart).opts(title=title.replace("{", "{{").replace("}", "}}"), backend=BOKEH)
 
 
 def side_label(label: str) -> str:
@@ -64,34 +92,45 @@ def side_label(label: str) -> str:
     return fill(label, SIDE_LABEL)
 
 
-def _element(layer: Layer, columns: Columns) -> Any:
-    """The layer as hvPlot or HoloViews draws it; None for what ``_renderer`` adds."""
+def _element(layer: Layer, columns: Columns) -> tuple[Any, dict[str, Any]] | None:
+    """The layer as an element of hvPlot or HoloViews, and its style; None for what ``_renderer`` adds."""
     style, label = layer.style, layer.label
     if layer.kind == "cells":
         side = len(columns["names"])
         at, edges = np.arange(side), (-0.5, -0.5, side - 0.5, side - 0.5)
-        return hv.Image((at, at, square_of(columns)), ["x", "y"], hv.Dimension("z", range=(-1, 1)), bounds=edges)
+        return hv.Image((at, at, square_of(columns)), ["x", "y"], hv.Dimension("z", range=(-1, 1)), bounds=edges), {}
     frame = pd.DataFrame({name: column for name, column in columns.items() if name != "country"})
-    match layer.kind:
-        case "dots":
-            plot = frame.hvplot.scatter("x", "y", label=label, **PLAIN)
-            outline = {"line_color": "white" if style["size"] > 4 else None, "line_width": 0.5}
-            return plot.opts(
-                color=style["colour"] or colours.INK, size=style["size"], marker=style["marker"], **outline
-            )
-        case "line":
-            plot = frame.hvplot.line("x", "y", label=label, sort_date=False, **PLAIN)
-            return plot.opts(color=style["colour"], line_dash=style["dash"], line_width=style["width"])
-        case "band":
-            plot = frame.hvplot.area("x", "y0", "y1", label=label, stacked=False, **PLAIN)
-            return plot.opts(color=style["colour"], line_alpha=0, alpha=0.7)
-        case "texts":
-            plot = frame.hvplot.labels("x", "y", text="text", **PLAIN)
-            return plot.opts(text_color=style["colour"], text_font_size=f"{style['size']}px", text_align=style["align"])
-        case "strokes":
-            plot = hv.Segments(frame, ["x0", "y0", "x1", "y1"], [], label=label)
-            return plot.opts(color=style["colour"], line_width=style["width"])
+    with _hvplot_on_bokeh():
+        plots = hvplot.hvPlot(frame, **PLAIN)
+        match layer.kind:
+            case "dots":
+                look = {"color": style["colour"] or colours.INK, "size": style["size"], "marker": style["marker"]}
+                look |= {"line_color": "white" if style["size"] > 4 else None, "line_width": 0.5}
+                return plots.scatter("x", "y", label=label), look
+            case "line":
+                look = {"color": style["colour"], "line_dash": style["dash"], "line_width": style["width"]}
+                return plots.line("x", "y", label=label, sort_date=False), look
+            case "band":
+                look = {"color": style["colour"], "line_alpha": 0, "alpha": 0.7}
+                return plots.area("x", "y0", "y1", label=label, stacked=False), look
+            case "texts":
+                look = {"text_color": style["colour"], "text_font_size": f"{style['size']}px"}
+                return plots.labels("x", "y", text="text"), look | {"text_align": style["align"]}
+            case "strokes":
+                look = {"color": style["colour"], "line_width": style["width"]}
+                return hv.Segments(frame, ["x0", "y0", "x1", "y1"], [], label=label), look
     return None
+
+
+@contextmanager
+def _hvplot_on_bokeh() -> Iterator[None]:
+    """hvPlot's calls cannot name a backend. They read these two settings, so the user's are set aside meanwhile."""
+    theirs = hv.Store.current_backend, hvplot.extension.compatibility
+    hv.Store.current_backend, hvplot.extension.compatibility = BOKEH, None
+    try:
+        yield
+    finally:
+        hv.Store.current_backend, hvplot.extension.compatibility = theirs
 
 
 def _name(name: str, plot: Any, _: Any) -> None:
@@ -181,6 +220,7 @@ def _finish(chart: Chart, rows: list[Columns], plot: Any, _: Any) -> None:
     fit = models.CustomJS(args={"legend": figure.legend[0], "axis": figure.xaxis[0]}, code=asset("charts/fit.js"))
     figure.js_on_change("inner_width", fit)
     figure.js_on_change("inner_height", fit)
+    figure.tags = [FINISHED]
 
 
 def _tooltip(renderer: Any, layer: Layer, columns: Columns) -> models.HoverTool:

@@ -7,13 +7,12 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-import holoviews as hv
 import panel as pn
 
 from wbc_dask.explain.derive import explain
 from wbc_dask.explain.explanation import figure, shown
 from wbc_dask.report.assets import asset
-from wbc_dask.report.charts.drawing import draw
+from wbc_dask.report.charts.drawing import bokeh_figure
 from wbc_dask.report.pages import catalogue, markup, pair_page
 from wbc_dask.report.pages.view import THE_COUNTRY, Exhibit, View
 from wbc_dask.store import export, schema
@@ -44,7 +43,7 @@ def card(view: View, name: str, exhibit: Exhibit, country: str | None = None) ->
         table = {column: values.tolist() for column, values in chart.table(country).items()}
         if chart.reach is not None and not table["country"]:
             return None
-        drawn = hv.render(draw(chart, country), backend="bokeh")
+        drawn = bokeh_figure(chart, country)
         drawn.name = f"figure {name}"
         about = catalogue.about(name, view) | ({"country": country} if chart.reach is not None else {})
         table = {column: [None if value != value else value for value in values] for column, values in table.items()}

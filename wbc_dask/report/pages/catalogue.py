@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from wbc_dask.errors import WbcError, listing
-from wbc_dask.report.charts.drawing import draw
+from wbc_dask.report.charts.drawing import for_notebook
 from wbc_dask.report.pages import (
     bounds_page,
     consumer_page,
@@ -20,6 +20,7 @@ from wbc_dask.report.pages import (
 )
 from wbc_dask.report.pages.stored import StoredResults
 from wbc_dask.report.pages.view import Exhibit, View
+from wbc_dask.report.process import warnings_kept
 from wbc_dask.store.database import Database
 
 Page = dict[str, Callable[[View], Exhibit | None]]
@@ -145,6 +146,7 @@ def exhibits(view: View, page: Page) -> dict[str, Exhibit]:
     return {name: exhibit for name, make in page.items() if (exhibit := make(view)) and exhibit.span}
 
 
+@warnings_kept()
 def plot(database: Database, name: str, year: object, tastes: str | None, method: str, base: str | None) -> Any:
     """One figure, with a title, for a notebook."""
     with database.connection():
@@ -161,8 +163,7 @@ def plot(database: Database, name: str, year: object, tastes: str | None, method
         exhibit = figures[name](view)
     if exhibit is None or exhibit.chart is None:
         raise WbcError(f"plot: there is nothing to draw for {name!r}. {exhibit and exhibit.guide}")
-    title = exhibit.title + " (simulated)" * database.simulated
-    return draw(exhibit.chart).opts(title=title.replace("{", "{{").replace("}", "}}"))
+    return for_notebook(exhibit.chart, exhibit.title + (" (simulated)" if database.simulated else ""))
 
 
 def _figures(stored: StoredResults) -> Page:

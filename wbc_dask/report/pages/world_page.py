@@ -124,8 +124,8 @@ def world_table(view: View) -> Exhibit:
         "Gini": [f"{abs(gini):.3f}" for gini in rows["gini"]],
     }
     guide = (
-        f"Everyone's spending, converted by each method's parities into {phrases.money(view)}. Parities within the bounds allow a "
-        f"total {between(rows['output_low'][0], rows['output_high'][0])}."
+        f"Everyone's spending, converted by each method's parities into {phrases.money(view)}. Parities within the "
+        f"bounds allow a total {between(rows['output_low'][0], rows['output_high'][0])}."
     )
     if view.base != view.run_base:
         guide += f" These totals keep the run's base, {phrases.base(view, view.run_base)}."

@@ -17,6 +17,7 @@ from wbc_dask.report.assets import asset
 from wbc_dask.report.pages import catalogue, country_page, markup
 from wbc_dask.report.pages.stored import StoredResults
 from wbc_dask.report.pages.view import View
+from wbc_dask.report.process import warnings_kept
 from wbc_dask.report.static import parcels
 from wbc_dask.store import folder
 from wbc_dask.store.database import Database
@@ -26,6 +27,7 @@ from wbc_dask.words.wording import method_name
 SCRIPTS = ("pages/tools.js", "static/figures.js", "static/report.js")
 
 
+@warnings_kept()
 def write_report(database: Database, file: Path) -> None:
     """Store every page for every year and kind of tastes."""
     with database.connection():

@@ -6,7 +6,6 @@ from base64 import b64encode
 from collections.abc import Hashable
 from typing import Any
 
-import holoviews as hv
 import numpy as np
 from bokeh.core.serialization import Serializer
 
@@ -76,7 +75,7 @@ class Drawings:
 
 def blank_figure(chart: Chart) -> Any:
     """The chart's Bokeh figure as JSON values, without its layers' data."""
-    figure = hv.render(drawing.draw(chart), backend="bokeh")
+    figure = drawing.bokeh_figure(chart)
     for renderer in figure.renderers:
         if renderer.name:
             renderer.data_source.data = {name: [] for name in renderer.data_source.data}
