@@ -35,19 +35,20 @@ def sql(folder: str, query: str, kind: str) -> None:
         names = [column[0] for column in result.description]
         rows = chain.from_iterable(iter(lambda: result.fetchmany(10_000), []))
         notices = printing.print_rows(kind, names, rows)
-    notify([SIMULATED] * database.simulated + notices)
+    notify([SIMULATED, *notices] if database.simulated else notices)
 
 
 @click.command()
 @folder
 @click.argument("base")
 @click.argument("partner")
-@click.option("--year", metavar="YEAR", help="Default: the latest.")
+@click.option("--year", metavar="PERIOD", help="Such as 2019 or 2019-Q1. Default: the latest.")
 @click.option("--tastes", type=click.Choice(["general", "homothetic"]), help="Default: general, if the run has them.")
 def explain(folder: str, base: str, partner: str, year: str | None, tastes: str | None) -> None:
     """Show why a pair's bounds are what they are.
 
-    The bounds are on the cost, in PARTNER, of the living standard of BASE. Give codes or names.
+    The bounds are on the cost, in PARTNER, of the living standard of BASE. Give codes or names. In a pool, add a
+    period, as in DEU:2017, or give just the period if there is one place.
     """
     click.echo(wbc.open_results(folder).explain(base, partner, year=year, tastes=tastes))
 

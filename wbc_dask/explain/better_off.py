@@ -33,20 +33,21 @@ def chain(consumer: Consumer, better: int, worse: int) -> list[int]:
 def verdict(facts: Facts, sample: str, tastes: str, pair: tuple[str, str], order: tuple[str, str] | None) -> str:
     """The answer, and what the chain that follows it shows."""
     outside = [row["country"] for row in facts.rows("outsiders", sample, tastes) if row["country"] in pair]
+    one, many = facts.link_noun(sample)
     if order is None:
         reason = (
             f"{' and '.join(facts.called(sample, code) for code in outside)} {'are' if len(outside) > 1 else 'is'} "
-            "outside the hub, and only the hub's countries are ranked"
+            f"outside the hub, and only the hub's {many} are ranked"
             if outside
             else "no chain of choices puts either one strictly above the other"
         )
         return f"The data do not settle which of the two is better off: {reason}."
     better, worse = (facts.called(sample, code) for code in order)
     proof = (
-        "In this chain each country could have bought the next one's basket, one at least with money to spare. "
-        "A weight is the cost of that basket as a share of the country's spending."
+        f"In this chain each {one} could have bought the next one's basket, one at least with money to spare. "
+        f"A weight is the cost of that basket as a share of the {one}'s spending."
         if tastes == "general"
-        else "A weight is the cost of the next country's basket as a share of a country's spending. Along this chain "
+        else f"A weight is the cost of the next {one}'s basket as a share of a {one}'s spending. Along this chain "
         "they multiply to less than 1, which settles it if budget shares do not change with income."
     )
     return f"{sentence(better)} is better off than {worse}. {proof}"
@@ -60,8 +61,10 @@ def living_standards(facts: Facts, sample: str, tastes: str, pair: tuple[str, st
     with facts.database.connection() as db:
         for code in dict.fromkeys(pair):
             low, high, best, worst = db.execute(query, [sample, tastes, code]).fetchall()[0]
-            rank = "" if best is None else f" (rank {best:,}{f' to {worst:,}' * (worst > best)} in the hub)"
-            parts.append(
-                f"to live as in {facts.called(sample, code)} costs {facts.money(sample, between(low, high))}{rank}"
-            )
-    return f"At the prices of {facts.called(sample, facts.base(sample))}, and per head, {', and '.join(parts)}."
+            cost = f"to live as in {facts.called(sample, code)} costs {facts.money(sample, between(low, high))}"
+            if best is not None:
+                cost += f" (rank {best:,} to {worst:,} in the hub)" if worst > best else f" (rank {best:,} in the hub)"
+            parts.append(cost)
+    base = facts.base(sample)
+    per_head = "" if facts.observation(sample, base)["population"] is None else " and per head,"
+    return f"At the prices of {facts.called(sample, base)},{per_head} {', and '.join(parts)}."

@@ -22,7 +22,34 @@ class Section:
 
 @dataclass(frozen=True, repr=False)
 class Explanation:
-    """Why a pair's bounds are what they are. ``print`` gives it in words; ``tables`` has every figure."""
+    """Why a pair's bounds are what they are. ``print`` gives it in words.
+
+    ``Results.explain`` makes one.
+
+    Attributes
+    ----------
+    lower_bound, upper_bound : float
+        The bounds on the cost, in the partner, of the base's living standard: the partner's currency per unit of
+        the base's.
+    tables : dict of str to pandas.DataFrame
+        Every figure of the proofs, such as ``lower_budgets``, ``lower_basket``, ``upper_basket`` and ``indices``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import wbc_dask as wbc
+    >>> data = pd.DataFrame(
+    ...     [("A", "rice", 1, 4), ("A", "fish", 2, 2), ("B", "rice", 2, 1), ("B", "fish", 1, 3)],
+    ...     columns=["country", "good", "price", "quantity_per_capita"],
+    ... )
+    >>> why = wbc.run(data).explain("A", "B")
+    >>> print(f"{why.lower_bound:.3f} to {why.upper_bound:.3f}")
+    0.625 to 1.250
+    >>> why.tables["upper_basket"]
+       good  quantity  price  cost
+    0  rice       4.0    2.0   8.0
+    1  fish       2.0    1.0   2.0
+    """
 
     lower_bound: float
     upper_bound: float
@@ -55,6 +82,8 @@ def shown(table: pd.DataFrame) -> pd.DataFrame:
     if "cost" in table and len(rows) > ROWS_SHOWN:
         rest = table["cost"].iloc[ROWS_SHOWN - 1 :]
         rows = [*rows[: ROWS_SHOWN - 1], {first: f"{len(rest)} others", "cost": rest.sum()}]
+    elif "price" in table and len(rows) > ROWS_SHOWN:
+        rows = [*rows[: ROWS_SHOWN - 1], {first: f"{len(rows) - ROWS_SHOWN + 1:,} more"}]
     for name in table.columns.intersection(["cost", "product"]):
         rows.append({first: "sum", name: table[name].sum()})
     return pd.DataFrame(rows, columns=table.columns).map(figure)

@@ -26,7 +26,7 @@ def cost_of_living(
     widened = Market(np.vstack([market.prices, vector]), np.vstack([market.quantities, market.quantities[i]]))
     consumer = CONSUMERS[tastes](widened, np.r_[sample.hubs[tastes], False])
     lower, upper = (bounds[i, new] for bounds in assemble(consumer.patches(np.array([i, new])), new + 1))
-    name = sample.codes[i] + " (simulated)" * database.simulated
+    name = f"{sample.codes[i]} (simulated)" if database.simulated else sample.codes[i]
     return pd.Series({"lower_bound": lower, "upper_bound": upper, "gss": np.sqrt(lower * upper)}, name=name)
 
 

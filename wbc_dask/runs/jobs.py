@@ -8,7 +8,7 @@ import pandas as pd
 
 from wbc_dask.description.countries import UNITED_STATES
 from wbc_dask.description.dataset import POOLED, UNDATED_LABEL, Sample, by_period
-from wbc_dask.description.periods import Length
+from wbc_dask.description.periods import Length, Period
 from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.method import graph
 from wbc_dask.method.bounds import CONSUMERS
@@ -20,6 +20,7 @@ from wbc_dask.options import Options
 from wbc_dask.solvers.arrays import Mask, Vector
 from wbc_dask.store.naming import observations_named
 from wbc_dask.store.restore import Restored
+from wbc_dask.words.nouns import member_noun
 
 RESERVED_NAMES = (*METHODS, "exchange_rate", "official", "gss", "afriat")
 TIE = 1e-10
@@ -40,7 +41,9 @@ def make_jobs(samples: Sequence[Sample], options: Options, notices: list[str]) -
             raise _unknown(named, code, samples[-1])
         if lacking:
             notices.append(f"{named} {code}: it is not in {listing(lacking)}, where the hub does without it.")
-    return {sample.label: _job(sample, options, _base_for(sample, base, options)) for sample in samples}
+    if base is not None and not any(_matches(sample, base).any() for sample in samples):
+        raise _unknown("--base", base, samples[-1])
+    return {sample.label: _job(sample, options, _base_for(sample, base)) for sample in samples}
 
 
 def restored_job(sample: Restored, options: dict[str, Any]) -> Job:
@@ -58,8 +61,10 @@ def _job(sample: Sample, options: Options, base: str) -> Job:
     if not bases.any():
         raise _unknown("--base", base, sample)
     named = _matches(sample, *options.hub, *options.keep)
+    if options.hub and len(sample.countries) == 1:
+        named[:] = True
     if options.hub and not named.any():
-        raise WbcError(f"--hub: none of its countries is in {sample.label}. Add one, or choose years with --year.")
+        raise WbcError(f"--hub: none of those named is in {sample.label}. Add one, or choose periods with --year.")
     for tastes in tastes_of(options) if named.any() else []:
         _check_consistent(sample, named, tastes, "--hub" if options.hub else "--keep")
     given = {"exchange_rate": sample.countries["exchange_rate"].to_numpy(float), **sample.parities}
@@ -85,10 +90,14 @@ def _assemble(
 
 def _matches(sample: Sample, *names: str) -> Mask:
     """The observations that any of these names stands for."""
-    pool, found = sample.periods if sample.label == POOLED else (), np.zeros(len(sample.countries), bool)
+    found = np.zeros(len(sample.countries), bool)
     for name in names:
-        found |= observations_named(sample.countries, pool, name)
+        found |= observations_named(sample.countries, _pool(sample), name)
     return found
+
+
+def _pool(sample: Sample) -> tuple[Period, ...]:
+    return sample.periods if sample.label == POOLED else ()
 
 
 def _latest(sample: Sample, among: Mask) -> int:
@@ -108,9 +117,9 @@ def _default_base(samples: Sequence[Sample]) -> str | None:
     return None
 
 
-def _base_for(sample: Sample, base: str | None, options: Options) -> str:
+def _base_for(sample: Sample, base: str | None) -> str:
     """A sample of one place compares nothing, so it need not have the others' base."""
-    return _own_base(sample) if base is None or (len(sample.countries) == 1 and not options.base) else base
+    return _own_base(sample) if base is None or len(sample.countries) == 1 else base
 
 
 def _own_base(sample: Sample) -> str:
@@ -129,12 +138,16 @@ def _largest(sample: Sample, among: list[str]) -> str:
 
 def _unknown(option: str, code: str, sample: Sample) -> WbcError:
     where = "the data" if sample.label in (UNDATED_LABEL, POOLED) else sample.label
+    pool, noun = _pool(sample), member_noun(sample.places).one
     left_out = sample.exclusions.query("kind == 'country'")
-    for reason in left_out["reason"][left_out["code"].str.upper() == code.upper()]:
-        return WbcError(f"{option} {code}: it is left out of {where} ({reason}). Choose another country.")
-    named = sample.countries["country"][sample.countries["name"].str.upper() == code.upper()]
+    for reason in left_out["reason"][observations_named(left_out, pool, code, by="item")]:
+        return WbcError(f"{option} {code}: it is left out of {where} ({reason}). Choose another {noun}.")
+    if pool and sample.countries["place"].nunique() == 1:
+        span = f"which runs from {pool[0]} to {pool[-1]}"
+        return WbcError(f"{option} {code}: there is no such {pool[0].length} in the pool, {span}. Choose one of those.")
+    named = sample.countries["place"][observations_named(sample.countries, pool, code, by="name")]
     remedy = f"Use its code, {named.iloc[-1]}." if len(named) else suggestion(code, sample.codes)
-    return WbcError(f"{option} {code}: there is no such country in {where}. {remedy}")
+    return WbcError(f"{option} {code}: there is no such {noun} in {where}. {remedy}")
 
 
 def _check_consistent(sample: Sample, named: Mask, tastes: str, option: str) -> None:
@@ -145,6 +158,6 @@ def _check_consistent(sample: Sample, named: Mask, tastes: str, option: str) -> 
         steps = ", ".join(f"{weight:.4f}" for weight in graph.cycle_weights(weights, cycle))
         also = ", or give --tastes general" if tastes == "homothetic" else ""
         raise WbcError(
-            f"{option}, sample {sample.label}: these countries are inconsistent under {tastes} tastes, by the cycle "
-            f"{path} (weights {steps}). Leave one of them out{also}."
+            f"{option}, sample {sample.label}: these {member_noun(sample.places).many} are inconsistent under {tastes} "
+            f"tastes, by the cycle {path} (weights {steps}). Leave one of them out{also}."
         )

@@ -62,7 +62,7 @@ def write_results(
 
             runner(plans, store, advance)
 
-        found = caveats.of_results(draft.db, options.residents)
+        found = caveats.of_results(draft.db, dataset.samples, options)
         notify(found)
         draft.close_run(
             dataset.notices + found,

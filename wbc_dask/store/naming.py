@@ -23,7 +23,7 @@ def observations_named(
     In a pool a place stands for all its periods, and ``PLACE:PERIOD`` for one. If there is just one place, the period
     alone will do. ``by`` is the column that spells the places.
     """
-    places = observations[by].str.upper()
+    places = observations[by].astype("string").str.upper()
     whole = (places == name.strip().upper()).to_numpy(bool)
     if whole.any() or not pool:
         return whole

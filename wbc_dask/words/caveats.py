@@ -1,61 +1,76 @@
 """Notices about what an analysis found: a base outside the hub, a search cut short, an index left out."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from duckdb import DuckDBPyConnection
 
+from wbc_dask.db.records import records
+from wbc_dask.description.dataset import POOLED, Sample
 from wbc_dask.errors import counted, listing
 from wbc_dask.method.indices import METHODS
+from wbc_dask.options import Options
+from wbc_dask.words.nouns import Noun, observation_noun
 from wbc_dask.words.wording import named
 
 COVERAGE_GAP = 0.1
+JOINT_CUT_SHORT = (
+    "The search for the outsiders' joint upper bounds met its time limit or a near tie. The values agree with the hub "
+    "and each other, but higher ones may too. Only the table `outsiders` and --outsiders budget use them. "
+    "--time-limit allows more time."
+)
 
 
-def of_results(db: DuckDBPyConnection, residents: bool) -> list[str]:
+def of_results(db: DuckDBPyConnection, samples: Sequence[Sample], options: Options) -> list[str]:
     """Each notice once, with the samples that it is about if there are several."""
-    found = defaultdict(list)
-    rows = db.execute(
-        """select sample, tastes, base, member, hub_size, hub_size_limit, hub_timed_out, joint_timed_out
-        from consistency join samples using (sample) join hub using (sample, tastes)
-        join internal.sample_order using (sample) where country = base order by position, tastes"""
-    ).fetchall()
-    for sample, tastes, base, member, size, limit, hub_timed_out, joint_timed_out in rows:
-        if not member:
-            found[
-                f"The base, {base}, is outside the hub under {tastes} tastes: it is not among the countries that one "
-                f"consumer was fitted to, which widens the parities' bounds. --keep {base} holds it in."
-            ].append(sample)
-        if hub_timed_out:
-            unproven = (
-                f"The largest has {limit:,} at most, {limit - size:,} more"
-                if limit > size
-                else "None is larger, but another of that size may have more spending"
-            )
-            found[
-                f"The search for the hub under {tastes} tastes stopped at its time limit, with {size:,} countries that "
-                f"one consumer fits. {unproven}. --time-limit allows more time."
-            ].append(sample)
-        if joint_timed_out:
-            found[
-                "The search for the outsiders' joint upper bounds met its time limit or a near tie. The values agree "
-                "with the hub and each other, but higher ones may too. Only the table `outsiders` and --outsiders "
-                "budget use them. --time-limit allows more time."
-            ].append(sample)
-
-    for sample, notice in () if residents else _coverage(db):
-        found[notice].append(sample)
-
-    query = "select sample, list(distinct method) from internal.tallies group by sample order by sample"
-    samples = db.execute(query).fetchall()
-    for sample, methods in samples:
-        if undefined := [name for name in METHODS if name not in methods and not name.endswith("weighted")]:
-            found[f"{listing(undefined)}: left out, since shared goods do not link all the countries."].append(sample)
-    query = """select sample, method from internal.levels where list_count(levels) < len(levels)
-        and method in ('exchange_rate', 'official') order by all"""
-    for sample, method in db.execute(query).fetchall():
-        found[f"The input lacks {method} for some countries, so it is appraised on the others alone."].append(sample)
+    first = samples[0]
+    units = observation_noun(first.places, first.periods, first.label == POOLED, first.countries["place"].nunique())
+    notices = [*_searches(db, options, units), *([] if options.residents else _coverage(db)), *_indices(db, units)]
+    position, found = {sample.label: at for at, sample in enumerate(samples)}, defaultdict(list)
+    for label, notice in sorted(notices, key=lambda pair: position[pair[0]]):
+        found[notice].append(label)
     return [f"{listing(labels, 4)}: {notice}" if len(samples) > 1 else notice for notice, labels in found.items()]
+
+
+def _searches(db: DuckDBPyConnection, options: Options, units: Noun) -> Iterator[tuple[str, str]]:
+    query = """select c.*, base, member, places, period, sample in (select sample from internal.named) as held
+        from consistency as c join samples using (sample) join hub using (sample, tastes)
+        join countries using (sample, country) join internal.descriptions using (sample)
+        where country = base order by tastes"""
+    for row in records(db, query):
+        sample, tastes, size, limit = row["sample"], row["tastes"], row["hub_size"], row["hub_size_limit"]
+        if not row["member"]:
+            base = row["period"] if row["places"] == "unnamed" else row["base"]
+            remedy = "Add it to --hub, or choose another --base." if options.hub else f"--keep {base} holds it in."
+            notice = (
+                f"The base, {base}, is outside the hub under {tastes} tastes: it is not among the {units.many} that "
+                f"one consumer was fitted to, which widens the parities' bounds. {remedy}"
+            )
+            yield sample, notice
+        if row["hub_timed_out"]:
+            held = " that holds those of --keep" if row["held"] else ""
+            unproven = (
+                f"The largest{held} has {limit:,} at most, {limit - size:,} more"
+                if limit > size
+                else f"None{held} is larger, but another of that size may have more spending"
+            )
+            notice = (
+                f"The search for the hub under {tastes} tastes stopped at its time limit, with {units.counted(size)} "
+                f"that one consumer fits. {unproven}. --time-limit allows more time."
+            )
+            yield sample, notice
+        if row["joint_timed_out"]:
+            yield sample, JOINT_CUT_SHORT
+
+
+def _indices(db: DuckDBPyConnection, units: Noun) -> Iterator[tuple[str, str]]:
+    for sample, methods in db.execute("select sample, list(method) from internal.tallies group by sample").fetchall():
+        if undefined := [name for name in METHODS if name not in methods and not name.endswith("weighted")]:
+            yield sample, f"{listing(undefined)}: left out, since shared goods do not link all the {units.many}."
+    query = """select sample, method from internal.levels where list_count(levels) < len(levels)
+        and method in ('exchange_rate', 'official') order by method"""
+    for sample, method in db.execute(query).fetchall():
+        yield sample, f"The input lacks {method} for some {units.many}, so it is appraised on the others alone."
 
 
 def _coverage(db: DuckDBPyConnection) -> Iterator[tuple[str, str]]:
@@ -78,4 +93,4 @@ def _coverage(db: DuckDBPyConnection) -> Iterator[tuple[str, str]]:
         f"less than the published total for residents: {ratios}. Spending by visitors, or abroad, is the usual cause. "
         f"{which} --residents scales each basket to that total, and the table `countries` has each one's coverage."
     )
-    yield from ((sample, notice) for sample in sorted({row[0] for row in rows}))
+    yield from ((sample, notice) for sample in {row[0] for row in rows})

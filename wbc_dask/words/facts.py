@@ -16,7 +16,8 @@ from wbc_dask.description.dataset import US_DOLLARS
 from wbc_dask.description.periods import Length
 from wbc_dask.errors import listing
 from wbc_dask.store.database import Database
-from wbc_dask.words.nouns import Noun, observation_noun, period_noun, place_noun
+from wbc_dask.words.nouns import Noun, member_noun, observation_noun, pair_noun, period_noun, place_noun
+from wbc_dask.words.wording import named
 
 Row = dict[str, Any]
 WORLD_COUNTRIES, WORLD_PEOPLE = 100, 3e9  # a sample with fewer is not called the world
@@ -31,11 +32,13 @@ QUERIES = {
     "goods": "from goods order by good",
     "exclusions": f"select l.* from internal.left_out as l {IN_TIME} order by item, number",
     "estimates": "from internal.estimates where estimated > 0",
-    "named": "from internal.named order by country",
+    "named": f"select c.* from internal.named join countries as c using (sample, country) {IN_TIME} order by number",
     "consistency": "from consistency left join internal.greedy_limits using (sample, tastes)",
     "outsiders": f"""select sample, tastes, country, place, period
         from hub join countries using (sample, country) {IN_TIME} where not member order by place, number""",
     "appraisal": "from appraisal where style = 'laspeyres' and bases = 'all' order by error_rate, method",
+    "within": """select sample, tastes, method, sum(above + below) / sum(pairs) as error_rate
+        from internal.period_tallies where pairs > 0 group by all""",
     "reversals": "from reversals",
     "headlines": "from internal.headlines order by number, tastes",
     "living": f"select w.* from world_living_standard as w {IN_TIME} order by number",
@@ -59,6 +62,7 @@ class Facts:
                     self._rows[table, row["sample"], row.get("tastes")].append(row)
             self.inferred: list[str] = database.column("select sentence from internal.inferred order by rowid")
         self.place_noun, self.period_noun = place_noun(database.places), period_noun(database.periods)
+        self.member_noun, self.pair_noun = member_noun(database.places), pair_noun(database.places, database.periods)
 
     def rows(self, table: str, sample: str, tastes: str | None = None) -> list[Row]:
         """A sample's rows of one of ``QUERIES``."""
@@ -84,6 +88,36 @@ class Facts:
         rows = self.database.frame(QUERIES["headlines"])
         return rows if self.one_country(self.database.samples[0]) else rows.query("countries > 1")
 
+    @cached_property
+    def tables(self) -> list[str]:
+        """The public tables that the results have."""
+        return self.database.tables()
+
+    def lost_to_gaps(self) -> list[Row]:
+        """The exclusions of places that have data, but not all that is needed."""
+        return [row for row in self._all("exclusions") if (row["kind"], row["cause"]) == ("country", "data")]
+
+    def gaps_remedy(self) -> str:
+        """A sentence, with a space before it, unless the run has already chosen another way with gaps."""
+        if self.database.options.get("gaps", "countries") != "countries":
+            return ""
+        return " The others have gaps in their data; where prices are missing, --gaps fill or --gaps goods keeps them."
+
+    def held(self, sample: str) -> str:
+        """Those that --keep or --hub holds in the hub, in a sentence. It is empty if there are none."""
+        rows = self.rows("named", sample)
+        if rows and self.one_country(sample):
+            return self.spans((row["period"] for row in rows), 4)
+        codes = {row["country"] for row in rows}
+        partly = {row["place"] for row in self.rows("countries", sample) if row["country"] not in codes}
+        names = (
+            self.called(sample, row["country"])
+            if row["place"] in partly
+            else with_article(self.place(sample, row["country"]))
+            for row in rows
+        )
+        return named(dict.fromkeys(names), 4)
+
     def base(self, sample: str) -> str:
         """The code of the country against which parities are stated."""
         return str(self.rows("samples", sample)[0]["base"])
@@ -95,6 +129,10 @@ class Facts:
     def units(self, sample: str) -> Noun:
         """What is compared: economies, places, months, country-years."""
         return observation_noun(self.database.places, self.database.periods, self.database.pooled, len(self._places))
+
+    def link_noun(self, sample: str) -> Noun:
+        """What has a basket and a budget in a proof: a country, a place, or one place's period."""
+        return self.period_noun if self.one_country(sample) else self.member_noun
 
     def total_name(self, sample: str) -> str:
         """What the sum of everyone's real spending is called."""

@@ -3,25 +3,24 @@
 from collections import defaultdict
 
 from wbc_dask.errors import counted, listing
-from wbc_dask.words import one_country, robustness
-from wbc_dask.words.facts import Facts, Row, with_article
+from wbc_dask.words import changes, opening, robustness
+from wbc_dask.words.facts import Facts
+from wbc_dask.words.one_country import Span
 from wbc_dask.words.wording import (
     NOTHING,
     Line,
     apart,
     between,
+    method_name,
     more_or_less,
     named,
+    of_pairs,
     part,
-    spans,
+    sentence,
 )
 
-TWO_INCOMES = (
-    "The GSS and the living standard answer different questions. The first asks how many times a country's spending "
-    "would buy the base's way of life at local prices, and can rank two countries against their own choices. The "
-    "second asks what each country's own way of life would cost in the base, and never does."
-)
 STRICTER = "If budget shares may not change with income (homothetic tastes)"
+FEW_GOODS = 30
 
 
 class Findings(Facts):
@@ -29,125 +28,179 @@ class Findings(Facts):
 
     def what_was_read(self, sample: str) -> str:
         """The size of the sample, its base, and what was left out."""
-        about, base = self.rows("samples", sample)[0], self.base(sample)
-        size = f"{counted(about['countries'], *self.units(sample))} and {counted(about['goods'], 'good')}"
-        if self.one_country(sample):
-            size += f" of {with_article(self.place(sample, base))}"
-        against = f", with {self.called(sample, base)} as the base" if about["countries"] > 1 else ""
-        return f"{size}{against}. {self._left_out(sample)}"
+        return opening.what_was_read(self, sample)
 
-    def lines(self, sample: str, tastes: str) -> list[Line]:
-        """The paper's findings, and then those on living standards."""
-        if self.rows("samples", sample)[0]["countries"] == 1:
-            years = len(self.database.samples) > 1
-            remedy = "--pool compares its years with each other." if years else "Add other economies, or other years."
-            return [Line("No comparison", f"There is one economy, and so no pair to compare. {remedy}")]
-        prices = [Line("Same tastes?", self._hub(sample, tastes)), Line("Price indices", self._indices(sample, tastes))]
-        order = Line("Better off", self._order(sample, tastes))
-        if self.one_country(sample):
-            cost, living = one_country.lines(self, sample, tastes)
-            return [cost, *prices, order, living]
-        return [*prices, *self._totals(sample, tastes), order, *self._living(sample, tastes)]
+    def estimates(self, sample: str) -> Line | None:
+        """How much of the sample rests on estimated prices, if any does."""
+        return opening.estimates(self, sample)
 
-    def stricter(self, sample: str) -> Line:
-        """The findings under homothetic tastes in brief, to follow those under general tastes."""
-        found, latest = (
-            self.rows("consistency", sample, "homothetic")[0],
-            self.rows("headlines", sample, "homothetic")[-1],
-        )
-        total, geks = (
-            self.rows("samples", sample)[0]["countries"],
-            self.by_method("appraisal", sample, "homothetic")["geks"],
-        )
-        fits = f"all {total:,}" if found["hub_size"] == total else f"{found['hub_size']:,} of the {total:,}"
-        text = f"{STRICTER}, one consumer fits {fits}{_how_found(found)}. GEKS is then outside the bounds for "
-        text += f"{part(geks['error_rate'])} of pairs" if geks["error_rate"] else "no pair"
-        if latest["output"] is not None and not self.one_country(sample):
-            text += f", and the GSS's total is {_against_geks(latest['output_gap'])}"
-        return Line("Stricter test", text + ".")
+    def changes(self) -> list[Line]:
+        """What changes from period to period, besides the prices and the baskets."""
+        return changes.lines(self)
 
     def how_firm(self, sample: str) -> list[Line]:
         """What the stress test found."""
         return robustness.lines(self, sample)
 
-    def _left_out(self, sample: str) -> str:
-        codes: dict[str, dict[str, None]] = {"good": {}, "data": {}, "request": {}, "empty": {}}
-        for row in self.rows("exclusions", sample):
-            if row["kind"] == "good":
-                codes["good"][row["name"]] = None
-            elif row["cause"] != "aggregate":
-                codes[row["cause"]][self.place(sample, row["code"])] = None
-        goods, gaps, chosen, empty = codes.values()
-        some = ", in some or all years" if sample == "pooled" else ""
-        parts = [
-            f"the good{'s' * (len(goods) > 1)} {listing(goods, 5)}" if goods else "",
-            f"{named(gaps, 5)}, for gaps in the data{some}" if gaps else "",
-            f"{counted(len(chosen), 'economy', 'economies')} at your request" if chosen else "",
-            f"{counted(len(empty), 'economy', 'economies')} with no data{some}" if empty else "",
-        ]
-        return "Left out: " + "; ".join(filter(None, parts)) + "." if any(parts) else "Nothing was left out."
+    def lines(self, sample: str, tastes: str) -> list[Line]:
+        """The paper's findings, and then those on living standards."""
+        if sample not in self.database.compared:
+            return [Line("No comparison", self._no_comparison(sample))]
+        first = [line] if (line := self.estimates(sample)) else []
+        prices = [Line("Same tastes?", self._hub(sample, tastes)), Line("Price indices", self._indices(sample, tastes))]
+        prices += self._across_periods(sample, tastes)
+        order = Line("Better off", self._order(sample, tastes))
+        if self.one_country(sample):
+            span = Span(self, sample, tastes)
+            return [*first, span.cost_of_living(), *span.drift(), *prices, order, span.living_standard()]
+        return [*first, *prices, *self._totals(sample, tastes), order, *self._living(sample, tastes)]
+
+    def stricter(self, sample: str) -> Line:
+        """The findings under homothetic tastes in brief, to follow those under general tastes."""
+        size, total = (
+            self.rows("consistency", sample, "homothetic")[0]["hub_size"],
+            len(self.rows("countries", sample)),
+        )
+        latest, geks = self.latest(sample, "homothetic"), self.by_method("appraisal", sample, "homothetic")["geks"]
+        fits = f"all {total:,}" if size == total else f"{size:,} of the {total:,}"
+        text = f"{STRICTER}, one consumer fits {fits}{self._caveat(sample, 'homothetic')}. GEKS is then outside the "
+        text += f"bounds for {of_pairs(geks['error_rate'])}"
+        if latest["output"] is not None and latest["countries"] > 1:
+            text += f", and the GSS's total is {_against_geks(latest['output_gap'])}"
+        return Line("Stricter test", text + ".")
+
+    def hub_caveat(self, sample: str, tastes: str) -> str:
+        """What keeps the hub from being plainly the largest group, as a phrase. It is empty if nothing does."""
+        found = self.rows("consistency", sample, tastes)[0]
+        if not self.rows("outsiders", sample, tastes):
+            return ""
+        if self.database.options["hub"]:
+            return "the group that you named"
+        limit, held = found["hub_size_limit"] or found["most"], self.held(sample)
+        group = f"such group that holds {held}" if held else "such group"
+        if limit == found["hub_size"]:
+            return f"the largest {group}" if held else ""
+        how = "the best found" if found["seed"] is None else "by a quick search"
+        return f"{how}; " + (f"the largest {group} has {limit:,} at most" if limit else "a larger group may exist")
+
+    def gss_rule(self, sample: str, tastes: str) -> str:
+        """What the GSS does for its parities, to follow "which"."""
+        if self._by_budget(sample, tastes):
+            return "takes a hub member's parity from the middle of its bounds, and an outsider's from its own budget"
+        return "takes each parity from the middle of its bounds"
+
+    def _by_budget(self, sample: str, tastes: str) -> bool:
+        return self.database.options["outsiders"] == "budget" and bool(self.rows("outsiders", sample, tastes))
+
+    def _caveat(self, sample: str, tastes: str) -> str:
+        return f" ({caveat})" if (caveat := self.hub_caveat(sample, tastes)) else ""
+
+    def _no_comparison(self, sample: str) -> str:
+        place, period, database = self.place_noun, self.period_noun, self.database
+        lead = f"There is one {self.units(sample).one}, and so no pair to compare."
+        if any(row["sample"] == sample for row in self.lost_to_gaps()) and self.gaps_remedy():
+            return lead + self.gaps_remedy()
+        if database.compared:
+            return f"{lead} There are more in {self.spans(database.compared, 4)}."
+        if len(database.samples) > 1:
+            return f"{lead} --pool compares its {period.many} with each other."
+        return f"{lead} Add other {place.many}, or other {period.many}."
 
     def _hub(self, sample: str, tastes: str) -> str:
-        found, plural = self.rows("consistency", sample, tastes)[0], self.units(sample)[1]
-        outsiders = [self.name(sample, row["country"]) for row in self.rows("outsiders", sample, tastes)]
-        size, total = found["hub_size"], found["hub_size"] + len(outsiders)
+        found, plural = self.rows("consistency", sample, tastes)[0], self.units(sample).many
+        size, total = found["hub_size"], len(self.rows("countries", sample))
         who = "One consumer" if tastes == "general" else "One consumer whose budget shares do not change with income"
-        if not outsiders:
+        if size == total:
             return f"Yes. {who} could have chosen the baskets of all {total:,} {plural}."
-        which = self._pooled_outsiders(outsiders, self.one_country(sample)) if sample == "pooled" else named(outsiders)
         answer = "Yes, but you named a smaller hub." if found["consistent"] else "Not for all."
-        share = "" if self.one_country(sample) else f", with {part(found['output_share'])} of the spending"
-        share += " per head" * bool(share and found["population_share"] is None)
+        spending = "spending per head" if found["population_share"] is None else "spending"
+        share = "" if self.one_country(sample) else f", with {part(found['output_share'])} of the {spending}"
         return (
-            f"{answer} {who} could have chosen the baskets of {size:,} of the {total:,} {plural}{_how_found(found)}. "
-            f"They are called the hub{share}. Outside it: {which}."
+            f"{answer} {who} could have chosen the baskets of {size:,} of the {total:,} {plural}"
+            f"{self._caveat(sample, tastes)}. {'It is' if size == 1 else 'They are'} called the hub{share}. "
+            f"Outside it: {self._outsiders(sample, tastes)}."
         )
 
-    @staticmethod
-    def _pooled_outsiders(names: list[str], one_country: bool) -> str:
-        """By country, those with the most years first."""
-        years = defaultdict(list)
-        for place, _, year in (name.rpartition(" ") for name in names):
-            years[place].append(int(year))
-        if one_country:
-            return spans(*years.values())
-        ranked = sorted(years, key=lambda place: (-len(years[place]), place))
-        shown = [f"{p} ({years[p][0] if len(years[p]) == 1 else counted(len(years[p]), 'year')})" for p in ranked]
-        return named(shown, 5) + " economies" * (len(shown) > 5)
+    def _outsiders(self, sample: str, tastes: str) -> str:
+        """In a pool by place, those with the most periods first."""
+        rows = self.rows("outsiders", sample, tastes)
+        if not self.database.pooled:
+            return named(self.name(sample, row["country"]) for row in rows)
+        if self.one_country(sample):
+            return self.spans(row["period"] for row in rows)
+        periods = defaultdict(list)
+        for row in rows:
+            periods[self.place(sample, row["country"])].append(row["period"])
+        shown = [
+            f"{place} ({self.when(own[0]) if len(own) == 1 else self.period_noun.counted(len(own))})"
+            for place, own in sorted(periods.items(), key=lambda item: (-len(item[1]), item[0]))
+        ]
+        return f"{named(shown, 5)} {self.place_noun.many}" if len(shown) > 5 else named(shown)
 
     def _indices(self, sample: str, tastes: str) -> str:
         geks = self.by_method("appraisal", sample, tastes)["geks"]
-        floor = self.rows("consistency", sample, tastes)[0]["error_floor"]
-        lead = f"That consumer's choices put bounds on the cost of living between any two {self.units(sample)[1]}."
+        lead = f"That consumer's choices put bounds on the cost of living between any two {self.units(sample).many}."
+        lead += " GEKS" if self.one_country(sample) else " GEKS, the formula of official PPPs,"
         if not geks["error_rate"]:
-            return f"{lead} GEKS, the formula of official PPPs, lies inside them for every pair."
-        return (
-            f"{lead} GEKS, the formula of official PPPs, lies outside them for {part(geks['error_rate'])} of pairs, "
-            f"and then misses by {part(geks['error_magnitude'])} on average."
-            + f" No index of its kind could get below {part(floor)} of pairs."
-            * (floor >= 0.0005)
-        )
+            return f"{lead} lies inside them for every pair."
+        text = f"{lead} lies outside them for {of_pairs(geks['error_rate'])}, and then misses by "
+        text += f"{part(geks['error_magnitude'])} on average."
+        if (floor := self.rows("consistency", sample, tastes)[0]["error_floor"]) >= 0.0005:
+            text += f" No index of its kind could get below {of_pairs(floor)}."
+        if (goods := self.rows("samples", sample)[0]["goods"]) <= FEW_GOODS:
+            text += f" Coarse goods tend to raise the rate, and there are only {goods} here."
+        return text
+
+    def _across_periods(self, sample: str, tastes: str) -> list[Line]:
+        """Parities that came with the data are held against all of a pool's pairs, which they may not be meant for."""
+        within, own = self.by_method("within", sample, tastes), self.database.options["index"]
+        given = [method for method in ("exchange_rate", *own) if method in within]
+        period, places = self.period_noun, self.place_noun.many
+        if not self.database.pooled or len(self.database.periods) == 1 or not given:
+            return []
+        if self.one_country(sample):
+            text = f"Exchange rates compare {places}, not {period.many}, so their record here means little."
+            return [Line("Exchange rates", text)] if "exchange_rate" in given else []
+        rates = listing(f"{part(within[method]['error_rate'])} for {_in_sentence(method)}" for method in given)
+        subject = f"Exchange rates, and PPPs made {period.one} by {period.one}," if own else "Exchange rates"
+        return [
+            Line(
+                "Within periods",
+                f"{subject} compare {places} within a {period.one}, but their record counts the pairs across "
+                f"{period.many} too. Within {period.many}, the share of pairs outside the bounds is {rates}, against "
+                f"{part(within['geks']['error_rate'])} for GEKS.",
+            )
+        ]
 
     def _totals(self, sample: str, tastes: str) -> list[Line]:
-        latest, label = self.rows("headlines", sample, tastes)[-1], self.total_name(sample).capitalize()
+        latest, label = self.latest(sample, tastes), sentence(self.total_name(sample))
         if latest["output"] is None:
             return [Line(label, "It needs populations, which the input lacks, and so does inequality.")]
-        when, base = f"In {latest['year']}, " * (sample == "pooled"), self.called(sample, self.base(sample))
+        if latest["countries"] == 1:
+            return []
+        when = f"{sentence(self.during(latest['period']))}, " if self.database.pooled else ""
         gss, geks = apart(latest["output"], latest["geks_output"])
         gap = "the same as by GEKS" if gss == geks else f"{more_or_less(latest['output_gap'])} than the {geks} by GEKS"
         ginis = apart(abs(latest["gini"]), abs(latest["geks_gini"]), form=lambda gini, digits: f"{gini:.{digits}f}")
         return [
             Line(
                 label,
-                f"{when}{self.money(sample, gss)} by the generalised star system (GSS), which takes each parity from "
-                f"the middle of its bounds. That is {gap}.",
+                f"{when}{self.money(sample, gss)} by the generalised star system (GSS), which "
+                f"{self.gss_rule(sample, tastes)}. That is {gap}.",
             ),
-            Line("Other bases", self._bases(sample, tastes, base)),
-            Line("Inequality", f"The Gini index between economies is {ginis[0]} by the GSS and {ginis[1]} by GEKS."),
+            Line("Other bases", self._bases(sample, tastes, latest["period"])),
+            Line(
+                "Inequality",
+                f"The Gini index between {self.place_noun.many} is {ginis[0]} by the GSS and {ginis[1]} by GEKS.",
+            ),
         ]
 
-    def _bases(self, sample: str, tastes: str, base: str) -> str:
-        gaps, lead = self.rows("bases", sample, tastes)[-1], f"The GSS prices the living standard of {base}."
+    def _bases(self, sample: str, tastes: str, period: str | None) -> str:
+        gaps = next(row for row in self.rows("bases", sample, tastes) if row["period"] == period)
+        lead = f"The GSS prices the living standard of {self.called(sample, self.base(sample))}."
+        if self._by_budget(sample, tastes):
+            own = "" if gaps["own"] is None else f", which alone makes the total {_against_geks(gaps['own'])}"
+            lead += f" To compare bases, outsiders are valued from their bounds like the rest{own}."
         if _against_geks(gaps["least"]) == _against_geks(gaps["most"]):
             return f"{lead} At that of any member of the hub, its total is {_against_geks(gaps['least'])}."
         least, most = (
@@ -180,23 +233,27 @@ class Findings(Facts):
         )
 
     def _living(self, sample: str, tastes: str) -> list[Line]:
-        if not (totals := self.rows("living", sample, tastes)):
+        latest = self.latest(sample, tastes)
+        if latest["output"] is None or latest["countries"] == 1:
             return []
-        cost = self.money(sample, between(totals[-1]["output_low"], totals[-1]["output_high"]))
-        verb = f"did in {totals[-1]['year']}" if sample == "pooled" else "do"
-        text = f"For everyone to live as they {verb} would cost {cost}, at the prices of "
-        lines = [Line("Living standard", f"{text}{self.called(sample, self.base(sample))}.")]
-        return lines + [Line("Why they differ", TWO_INCOMES)] * (tastes == "general")
+        total = next(row for row in self.rows("living", sample, tastes) if row["period"] == latest["period"])
+        cost = self.money(sample, between(total["output_low"], total["output_high"]))
+        verb = f"did {self.during(latest['period'])}" if self.database.pooled else "do"
+        base = self.called(sample, self.base(sample))
+        living = Line(
+            "Living standard", f"For everyone to live as they {verb} would cost {cost}, at the prices of {base}."
+        )
+        one, many = self.member_noun
+        why = (
+            f"The GSS and the living standard answer different questions. The first asks how many times a {one}'s "
+            f"spending would buy the base's way of life at local prices, and can rank two {many} against their own "
+            f"choices. The second asks what each {one}'s own way of life would cost in the base, and never does."
+        )
+        return [living, Line("Why they differ", why)] if tastes == "general" else [living]
 
 
-def _how_found(found: Row) -> str:
-    """How far a hub can be from the largest."""
-    limit, greedy = found["hub_size_limit"] or found["most"], found["seed"] is not None
-    if found["consistent"] or limit == found["hub_size"]:
-        return ""
-    if limit is None:
-        return " (by a quick search; a larger group may exist)" if greedy else " (the group that you named)"
-    return f" ({'by a quick search' if greedy else 'the best found'}; the largest such group has {limit:,} at most)"
+def _in_sentence(method: str) -> str:
+    return "exchange rates" if method == "exchange_rate" else method_name(method)
 
 
 def _against_geks(gap: float) -> str:

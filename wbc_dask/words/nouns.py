@@ -33,11 +33,19 @@ def period_noun(periods: Sequence[Period]) -> Noun:
     return Noun(length.value, f"{length.value}s")
 
 
+def member_noun(places: Places) -> Noun:
+    """Countries or places, for where "an economy's way of life" would read badly."""
+    return Noun("country", "countries") if places == "countries" else place_noun(places)
+
+
+def pair_noun(places: Places, periods: Sequence[Period]) -> Noun:
+    """Country-years, place-quarters and so on."""
+    pair = f"{member_noun(places).one}-{period_noun(periods).one.split()[-1]}"
+    return Noun(pair, f"{pair}s")
+
+
 def observation_noun(places: Places, periods: Sequence[Period], pooled: bool, place_count: int) -> Noun:
-    """What a sample compares: places, one place's periods, or such pairs as country-years."""
+    """What a sample compares: places, one place's periods, or pairs of the two."""
     if not pooled:
         return place_noun(places)
-    if place_count == 1:
-        return period_noun(periods)
-    pair = f"{'country' if places == 'countries' else 'place'}-{period_noun(periods).one.split()[-1]}"
-    return Noun(pair, f"{pair}s")
+    return period_noun(periods) if place_count == 1 else pair_noun(places, periods)

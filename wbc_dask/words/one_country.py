@@ -1,33 +1,89 @@
-"""The findings of a cost-of-living study: one country's years, pooled."""
+"""The findings of a cost-of-living study: one place's periods, pooled."""
 
-from wbc_dask.words.facts import Facts
-from wbc_dask.words.wording import Line, amount, apart, between
+from wbc_dask.db.records import records
+from wbc_dask.errors import listing
+from wbc_dask.words.facts import Facts, Row
+from wbc_dask.words.wording import Line, amount, apart, between, part
+
+CHAINED = ("chained_tornqvist", "chained_fisher")
+PARITIES = """select method, parity, lower_bound, upper_bound,
+        internal.violates(parity, lower_bound, upper_bound) as outside
+    from parities where sample = ? and tastes = ? and country = ?"""
 
 
-def lines(facts: Facts, sample: str, tastes: str) -> tuple[Line, Line]:
-    """The cost of living and the living standard, between the base year and the year furthest from it."""
-    years = {row["country"]: row for row in facts.rows("countries", sample)}
-    base = years[facts.base(sample)]
-    far = max(years.values(), key=lambda row: abs(row["year"] - base["year"]))
-    query = """select p.parity, p.lower_bound, p.upper_bound, s.lower_bound, s.upper_bound
-        from parities as p join living_standards as s using (sample, tastes, country)
-        where sample = ? and tastes = ? and country = ? and method = 'geks'"""
-    geks, lower, upper, least, most = facts.database.frame(query, [sample, tastes, far["country"]]).to_numpy()[0]
-    earlier, later = sorted((base["year"], far["year"]))
-    if far["year"] == earlier:
-        geks, lower, upper = 1 / geks, 1 / upper, 1 / lower
-    low, high, index = apart(lower, upper, geks)
-    times = low if low == high else f"between {low} and {high}"
-    per_head = "" if base["population"] is None else " a head"
-    return (
-        Line(
+class Span:
+    """From the earlier to the later of the base period and the period furthest from it."""
+
+    def __init__(self, facts: Facts, sample: str, tastes: str) -> None:
+        self.facts, self.sample, self.tastes = facts, sample, tastes
+        rows, numbers = facts.rows("countries", sample), {str(p): p.number for p in facts.database.periods}
+        self.base = facts.observation(sample, facts.base(sample))
+        self.far = max(rows, key=lambda row: abs(numbers[row["period"]] - numbers[self.base["period"]]))
+        self.backwards = numbers[self.far["period"]] < numbers[self.base["period"]]
+        self.earlier, self.later = sorted((self.base["period"], self.far["period"]), key=numbers.__getitem__)
+        self.parities = {row["method"]: row for row in self._of_far(PARITIES)}
+
+    def cost_of_living(self) -> Line:
+        """The bounds, and what GEKS and the GSS say."""
+        facts, (low, high, geks, star) = self.facts, self._figures("geks", "gss")
+        by_budget = facts.database.options["outsiders"] == "budget" and any(
+            row["country"] == self.far["country"] for row in facts.rows("outsiders", self.sample, self.tastes)
+        )
+        rule = f"from the budget of {facts.when(self.far['period'])}" if by_budget else "the middle of those bounds"
+        return Line(
             "Cost of living",
-            f"The living standard of {base['year']} cost {times} times as much in {later} as in {earlier}. The GEKS "
-            f"index says {index}, and the generalised star system (GSS) takes the middle of those bounds.",
-        ),
-        Line(
+            f"The living standard of {facts.when(self.base['period'])} cost "
+            f"{low if low == high else f'between {low} and {high}'} times as much {facts.during(self.later)} as "
+            f"{facts.during(self.earlier)}. The GEKS index says {geks}, and the generalised star system (GSS) says "
+            f"{star}, {rule}.",
+        )
+
+    def drift(self) -> list[Line]:
+        """Whether the indices that are chained from each period to the next stay inside the bounds."""
+        facts, appraisal = self.facts, self.facts.by_method("appraisal", self.sample, self.tastes)
+        if not self.parities.keys() >= set(CHAINED):  # earlier formats lack them
+            return []
+        linked = f"Linked from each {facts.period_noun.one} to the next,"
+        if any(appraisal[method]["error_rate"] for method in CHAINED):
+            first, second, geks = (part(appraisal[method]["error_rate"]) for method in (*CHAINED, "geks"))
+            answer = (
+                f"They drift out of the bounds. {linked} Törnqvist lies outside for {first} of pairs and Fisher for "
+                f"{second}, against {geks} for GEKS."
+            )
+        else:
+            answer = f"They do not drift out of the bounds. {linked} Törnqvist and Fisher lie inside for every pair."
+        ends = listing(f"{self._figures(method)[-1]} ({self._side(method)})" for method in CHAINED)
+        span = f"From {facts.when(self.earlier)} to {facts.when(self.later)}"
+        return [Line("Chained indices", f"{answer} {span} they say {ends}.")]
+
+    def living_standard(self) -> Line:
+        """What the furthest period's way of life costs at the base's prices."""
+        facts = self.facts
+        (own,) = self._of_far("from living_standards where sample = ? and tastes = ? and country = ?")
+        cost = facts.money(self.sample, between(own["lower_bound"], own["upper_bound"]))
+        return Line(
             "Living standard",
-            f"To live as people did in {far['year']} would cost {facts.money(sample, between(least, most))}{per_head} "
-            f"at the prices of {base['year']}, when people spent {amount(base['expenditure'])}.",
-        ),
-    )
+            f"To live as people did {facts.during(self.far['period'])} would cost {cost}"
+            f"{'' if self.base['population'] is None else ' a head'} at the prices of "
+            f"{facts.when(self.base['period'])}, when people spent {amount(self.base['expenditure'])}.",
+        )
+
+    def _of_far(self, query: str) -> list[Row]:
+        with self.facts.database.connection() as db:
+            return records(db, query, self.sample, self.tastes, self.far["country"])
+
+    def _forwards(self, parity: float) -> float:
+        return 1 / parity if self.backwards else parity
+
+    def _index(self, method: str) -> float:
+        return self._forwards(self.parities[method]["parity"])
+
+    def _figures(self, *methods: str) -> list[str]:
+        """The two bounds and then these indices. A rise of a few percent needs a fourth digit."""
+        ends = sorted(self._forwards(self.parities["gss"][end]) for end in ("lower_bound", "upper_bound"))
+        return apart(*ends, *map(self._index, methods), digits=4 if ends[1] < 1.5 else 3)
+
+    def _side(self, method: str) -> str:
+        if not self.parities[method]["outside"]:
+            return "inside"
+        return "above" if self._index(method) > self._forwards(self.parities[method]["upper_bound"]) else "below"

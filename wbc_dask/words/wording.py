@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Callable, Container, Iterable, Sequence
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from wbc_dask.errors import listing
@@ -56,6 +56,11 @@ def part(share: float) -> str:
     return "over 99.9%" if 0.9995 <= share < 1 - NOTHING else percent(share)
 
 
+def of_pairs(rate: float) -> str:
+    """``25.0% of pairs``, or ``no pair``."""
+    return f"{part(rate)} of pairs" if rate else "no pair"
+
+
 def more_or_less(gap: float) -> str:
     """``25.3% more``, or ``the same``."""
     return "the same" if abs(gap) <= NOTHING else f"{part(abs(gap))} {'more' if gap > 0 else 'less'}"
@@ -100,12 +105,6 @@ def named(names: Iterable[str], most: int = 6) -> str:
     if not any("," in name for name in names[:most]):
         return listing(names, most)
     return "; ".join(names if len(names) <= most else [*names[: most - 1], f"and {len(names) - most + 1:,} more"])
-
-
-def spans(years: Iterable[int]) -> str:
-    """``2008, 2010-2012 and 2014``."""
-    runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])]
-    return listing([f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs], len(runs))
 
 
 def sentence(text: str) -> str:
