@@ -4,7 +4,6 @@ import atexit
 import gc
 import io
 import logging
-import os
 import sys
 from functools import cache
 from typing import Any
@@ -27,12 +26,10 @@ class _Notices(logging.Handler):
 
 
 @cache
-def _spare_the_processor() -> None:
-    # The libraries make a million objects that last. Searching them for garbage takes a fifth of a small run.
+def _collect_garbage_seldom() -> None:
+    """The libraries make a million objects that last. Searching them makes a run of ICP 2017 a third longer."""
     gc.set_threshold(100_000, 10, 10)
     atexit.register(gc.freeze)
-    # The work holds BLAS to one thread anyway. Left alone it starts one for each core, and each spins for 0.1 s.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 class _Commands(click.Group):
@@ -40,7 +37,7 @@ class _Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")
-        _spare_the_processor()
+        _collect_garbage_seldom()
         handler = _Notices()
         logging.getLogger("wbc_dask").addHandler(handler)
         try:
