@@ -22,7 +22,7 @@ from benchmarks.measure import Cost, show, simulated_file, wbc
 from wbc_dask.cluster import remote
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.tasks import plan_sample
-from wbc_dask.cluster.workers import Staff
+from wbc_dask.cluster.workers import Workers
 from wbc_dask.options import Options
 from wbc_dask.runs.jobs import make_jobs, tastes_of
 from wbc_dask.runs.run import plan_with_rows
@@ -73,7 +73,7 @@ def cluster_of(workers: int) -> Iterator[Timer]:
     def timed(plan: Plan) -> tuple[float, float]:
         send(signal.SIGCONT)
         try:
-            (staff := Staff(client)).check()
+            (staff := Workers(client)).check()
             used, start = workers_seconds(client), time.perf_counter()
             remote.run(staff, [plan], lambda *_: None, str)
             return time.perf_counter() - start, workers_seconds(client) - used

@@ -98,7 +98,7 @@ def test_work_goes_on_during_storing_but_only_a_few_plans_ahead_of_it(where, req
         deadline = time.monotonic() + 60
         while not ahead and len(list(tmp_path.iterdir())) < 3 and time.monotonic() < deadline:
             time.sleep(0.02)
-        time.sleep(0.3 * (not ahead))  # time for more to run, if they could
+        time.sleep(0 if ahead else 0.3)  # time for more to run, if they could
         ahead.append(len(list(tmp_path.iterdir())) - len(ahead))
 
     client = request.getfixturevalue("client") if where == "cluster" else None
@@ -214,12 +214,12 @@ def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, 
             time.sleep(0.1)
         with started(tmp_path, "workers", "127.0.0.1", port, 1, "--no-nanny"):
             client.wait_for_workers(1, timeout=120)
-            (deserted := workers.Staff(client)).check()
+            (deserted := workers.Workers(client)).check()
         with pytest.raises(wbc.WbcError, match="has had no workers"):
             remote.run(deserted, [plan], print, print)
         process.kill()
         with pytest.raises(wbc.WbcError, match="went away"):
-            remote.run(workers.Staff(client), [plan], print, print)
+            remote.run(workers.Workers(client), [plan], print, print)
 
 
 def test_blas_is_limited_on_workers_whose_nanny_did_not_do_it():

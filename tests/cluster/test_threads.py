@@ -1,6 +1,7 @@
 """Plans on this machine's threads."""
 
 import re
+import threading
 import time
 
 import pytest
@@ -8,27 +9,52 @@ from helpers import blas_threads
 from threadpoolctl import threadpool_limits
 
 import wbc_dask as wbc
-from wbc_dask.cluster import tasks
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.runner import runner_for
 from wbc_dask.method import searches
 
 
-def test_threads_take_tasks_in_the_order_of_their_plans_and_pass_on_a_failure():
-    plans, order = [Plan("first"), Plan("second")], []
+def test_a_long_search_does_not_wait_for_tasks_that_were_ready_after_it():
+    plan, order = Plan("pool"), []
 
-    def note(number):
-        time.sleep(0.5 * (not order))  # the first starts at once, before the others are known
-        order.append(number)
+    def note(name, *_):
+        order.append(name)
 
-    for plan, numbers in zip(plans, (range(5), range(5, 9)), strict=True):
-        plan.add(tasks.gather, *(plan.add(note, number) for number in numbers))
-    (failing := Plan("failing")).add(int, "not a number")
+    search, greedy = plan.add(note, "search"), plan.add(note, "greedy")
+    blocks = [plan.add(note, "block", greedy) for _ in range(20)]
+    plan.add(note, "end", search, *blocks)
     with runner_for(None, 1, None) as runner:
-        runner(plans, lambda *_: None, str)
-        assert len(order) == 9 and order[1:] == sorted(order[1:])
-        with pytest.raises(ValueError, match="not a number"):
-            runner([failing, *plans], lambda *_: None, str)
+        runner([plan], lambda *_: None, str)
+    assert set(order[:2]) == {"search", "greedy"} and order[2:] == ["block"] * 20 + ["end"]
+
+
+def test_a_failure_is_passed_on():
+    failing, sound = Plan("failing"), Plan("sound")
+    failing.add(int, "not a number")
+    sound.add(int)
+    with runner_for(None, 1, None) as runner, pytest.raises(ValueError, match="not a number"):
+        runner([failing, sound], lambda *_: None, str)
+
+
+def test_an_interrupted_run_starts_no_more_tasks_and_leaves_no_thread():
+    plan, begun, ended, before = Plan("long"), [], threading.Event(), set(threading.enumerate())
+
+    def work(*_):
+        begun.append(True)
+        if len(begun) > 1:
+            ended.wait(60)
+
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    plan.add(work, *(plan.add(work) for _ in range(20)))
+    with runner_for(None, 1, None) as runner, pytest.raises(KeyboardInterrupt):
+        runner([plan], print, interrupt)
+    ended.set()
+    for thread in set(threading.enumerate()) - before:
+        thread.join(60)
+        assert not thread.is_alive()
+    assert len(begun) <= 2
 
 
 def test_progress_names_the_step_that_is_at_work(small, monkeypatch, capsys):

@@ -56,7 +56,7 @@ def test_the_wheel_lists_every_package():
     folders = [
         file.parent.relative_to(ROOT) for top in ("wbc_dask", "sql") for file in (ROOT / top).rglob("__init__.py")
     ]
-    names = {"wbc_dask." * (folder.parts[0] == "sql") + ".".join(folder.parts) for folder in folders}
+    names = {"wbc_dask" + "".join(f".{part}" for part in folder.parts if part != "wbc_dask") for folder in folders}
     assert names == set(SETTINGS["tool"]["setuptools"]["packages"])
 
 

@@ -136,7 +136,7 @@ def _latex(names: list[str], rows: Iterator[Row]) -> list[str]:
         f"A page holds about {PAGE_ROWS} rows, and this table has more. To let it run over several pages, change "
         r"tabular to longtable in its first and last lines, and put \usepackage{longtable} in your preamble."
     )
-    return [too_long] * (len(first) > PAGE_ROWS)
+    return [too_long] if len(first) > PAGE_ROWS else []
 
 
 def _latex_cell(value: object) -> str:

@@ -12,23 +12,22 @@ from distributed import Client, Future, KilledWorker
 
 from wbc_dask.cluster.plan import Advance, Consume, Plan
 from wbc_dask.cluster.window import Window
-from wbc_dask.cluster.wire import Graph
-from wbc_dask.cluster.workers import POLL_SECONDS, RESUME, Staff
+from wbc_dask.cluster.workers import POLL_SECONDS, RESUME, Workers
 from wbc_dask.errors import WbcError
 
 CONNECT_SECONDS = 5.0
 
 
 @contextmanager
-def connected(scheduler: str | None, client: Client | None) -> Iterator[Staff]:
+def connected(scheduler: str | None, client: Client | None) -> Iterator[Workers]:
     """The cluster of the caller's client, which is left open afterwards, or that at an address."""
     if client is not None and (not isinstance(client, Client) or client.status != "running"):
         raise WbcError("client: it is not a running dask.distributed Client. Connect one, or leave it out.")
     with ExitStack() as stack:
-        staff = Staff(client or stack.enter_context(_connect(scheduler)))
+        workers = Workers(client or stack.enter_context(_connect(scheduler)))
         with _explained():
-            stack.enter_context(staff)
-        yield staff
+            stack.enter_context(workers)
+        yield workers
 
 
 def _connect(scheduler: str | None) -> Client:
@@ -41,26 +40,26 @@ def _connect(scheduler: str | None) -> Client:
         ) from None
 
 
-def run(staff: Staff, plans: Sequence[Plan], consume: Consume, advance: Advance) -> None:
+def run(workers: Workers, plans: Sequence[Plan], consume: Consume, advance: Advance) -> None:
     """Submit the plans as there is room, earlier tasks at a higher priority, and let go of each task as it ends."""
     window, numbers, waiting = Window(plans), count(), dict[Any, Future]()
     finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
     gatherer = ThreadPoolExecutor(1)  # so that a slow transfer can be watched without being cut off
 
     def submit() -> None:
-        for plan in window.admit(staff.threads):
+        for plan in window.admit(workers.threads):
             priorities = {key: -next(numbers) for key in plan.graph}
             with dask.annotate(priority=priorities.get):
-                futures = staff.client.get(Graph(plan), list(plan.graph), sync=False)
+                futures = workers.client.get(plan.graph, list(plan.graph), sync=False)
             for future in futures:
                 waiting[future.key] = future
                 future.add_done_callback(finished.put)
 
     def wait_for(get: Callable[..., Any]) -> Any:
         while True:
-            if staff.client.status != "running":
+            if workers.client.status != "running":
                 raise CancelledError
-            staff.watch()
+            workers.watch()
             submit()  # even with no workers, since an adaptive cluster starts none until it sees tasks
             with suppress(queue.Empty, TimeoutError):
                 return get(timeout=POLL_SECONDS)
@@ -70,11 +69,11 @@ def run(staff: Staff, plans: Sequence[Plan], consume: Consume, advance: Advance)
             while window:
                 future = wait_for(finished.get)
                 if future.status in ("error", "cancelled"):
-                    staff.check()  # the likeliest cause is a newcomer with another version
+                    workers.check()  # the likeliest cause is a newcomer with another version
                     future.result()
                 advance(window.finish(future.key))
                 if window.is_result(future.key):
-                    result = wait_for(gatherer.submit(future.result).result).value
+                    result = wait_for(gatherer.submit(future.result).result)
                     consume(window.close(future.key), result)
                     del result
                 waiting.pop(future.key).release()

@@ -14,7 +14,7 @@ from wbc_dask.cluster.plan import Advance, Consume, Plan
 from wbc_dask.errors import WbcError
 
 if TYPE_CHECKING:
-    from wbc_dask.cluster.workers import Staff
+    from wbc_dask.cluster.workers import Workers
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Runner:
     """Where the work runs."""
 
     run: Callable[[Sequence[Plan], Consume, Advance], None]
-    staff: "Staff | None" = None  # a cluster's workers; None on this machine's threads
+    cluster: "Workers | None" = None  # None on this machine's threads
 
     def __call__(self, plans: Sequence[Plan], consume: Consume, advance: Advance) -> None:
         """Run the plans, several at once, and hand over each result as it comes."""
@@ -44,8 +44,8 @@ def runner_for(scheduler: str | None, workers: int | None, client: Any) -> Itera
 
     from wbc_dask.cluster import remote
 
-    with remote.connected(scheduler, client) as staff:
-        yield Runner(partial(remote.run, staff), staff)
+    with remote.connected(scheduler, client) as cluster:
+        yield Runner(partial(remote.run, cluster), cluster)
 
 
 def _current_client() -> Any:

@@ -4,12 +4,11 @@ import math
 import pkgutil
 import time
 import uuid
-from collections.abc import Iterable
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from distributed import Client, Future, Worker, WorkerPlugin
+from distributed import Client, Worker, WorkerPlugin
 from threadpoolctl import threadpool_limits
 
 from wbc_dask.errors import WbcError, listing
@@ -25,7 +24,7 @@ RESUME = "Finished years are kept, and the same command resumes."
 ASK_VERSION = pkgutil.resolve_name, "wbc_dask.version:VERSION"
 
 
-class Staff:
+class Workers:
     """The workers of a client's cluster, as they were at the last look."""
 
     def __init__(self, client: Client) -> None:
@@ -36,7 +35,7 @@ class Staff:
         self._looked = -math.inf
         self._empty_since: float | None = None
 
-    def __enter__(self) -> "Staff":
+    def __enter__(self) -> "Workers":
         self.check()
         with suppress(OSError):  # a worker that is just leaving; the scheduler has the plugin all the same
             self.client.register_plugin(_announcer(self._name), name=self._name)
@@ -75,17 +74,8 @@ class Staff:
 
     def most_memory(self) -> float:
         """The largest memory limit among the workers; infinite if one has none, or none has come yet."""
-        return max(self._memory_limits().values(), default=math.inf)
-
-    def send(self, values: Iterable[object]) -> list[Future]:
-        """Put values on the worker with the most memory, one at a time. They are lost if it is."""
-        limits = self._memory_limits()
-        worker = max(limits, key=limits.__getitem__)
-        return [self.client.scatter([value], workers=[worker], hash=False)[0] for value in values]
-
-    def _memory_limits(self) -> dict[str, float]:
         limits = self.client.run(_memory_limit, on_error="ignore")
-        return {worker: limit or math.inf for worker, limit in limits.items()}
+        return max((limit or math.inf for limit in limits.values()), default=math.inf)
 
     def _waiting(self) -> str:
         return (

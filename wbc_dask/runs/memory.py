@@ -21,17 +21,17 @@ def check(label: str, countries: int, kinds_of_tastes: int, runner: Runner) -> N
         return
     from distributed.system import memory_limit  # which knows the limits of containers and batch jobs
 
-    if runner.staff is None:
+    if runner.cluster is None:
         places = [("this machine has", need, float(memory_limit()))]
     else:
         client = STORING_SHARE * need
         places = [
-            ("the largest worker has", need, runner.staff.most_memory()),
+            ("the largest worker has", need, runner.cluster.most_memory()),
             ("this machine has", client, memory_limit()),
         ]
     for place, wanted, available in places:
         if wanted > available:
-            lighter = f" --tastes general needs {needed(countries, 1) / 1e9:.1f} GB." * (kinds_of_tastes > 1)
+            lighter = f" --tastes general needs {needed(countries, 1) / 1e9:.1f} GB." if kinds_of_tastes > 1 else ""
             raise WbcError(
                 f"Sample {label}: its {countries:,} {'country-years' if label == 'pooled' else 'countries'} need about "
                 f"{wanted / 1e9:.1f} GB of memory, and {place} {available / 1e9:.1f} GB. The need grows with the "

@@ -21,10 +21,12 @@ def write_stata(rows: duckdb.DuckDBPyRelation, file: Path, about: str, labels: M
     for name, column in zip(table.column_names, table.columns, strict=True):
         if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
             columns[name] = column.to_pandas().astype(object)
-            long_texts += [name] * ((pc.max(pc.binary_length(column)).as_py() or 0) > SHORT_TEXT_BYTES)
+            if (pc.max(pc.binary_length(column)).as_py() or 0) > SHORT_TEXT_BYTES:
+                long_texts.append(name)
         elif pa.types.is_floating(column.type):
             is_infinite = pc.is_inf(column)
-            infinite += [name] * bool(pc.any(is_infinite).as_py())
+            if pc.any(is_infinite).as_py():
+                infinite.append(name)
             columns[name] = pc.if_else(is_infinite, None, column).to_pandas()
         elif pa.types.is_integer(column.type):
             fits = (pc.max(pc.abs(column)).as_py() or 0) <= LARGEST_LONG

@@ -69,7 +69,8 @@ def write_csv(rows: duckdb.DuckDBPyRelation, file: Path) -> None:
 
 def _write_dta(name: str, rows: duckdb.DuckDBPyRelation, file: Path, simulated: bool) -> list[str]:
     comments = {"simulated": SIMULATED} | schema.comments()["shared"] | schema.comments()[name]
-    infinite = write_stata(rows, file, "Simulated. " * simulated + comments["_"], comments)
+    about = f"Simulated. {comments['_']}" if simulated else comments["_"]
+    infinite = write_stata(rows, file, about, comments)
     if not infinite:
         return []
     return [f"{name}: Stata has no infinity, so the infinite values of {listing(infinite)} are missing (.) there."]
