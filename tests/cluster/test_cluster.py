@@ -1,17 +1,19 @@
 """Real scheduler and worker processes on loopback, started by ``deploy/hosts.sh``."""
 
+import asyncio
 import os
 import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import processes
 import pytest
-from distributed import Client, LocalCluster, WorkerPlugin
+from distributed import Client, LocalCluster, Worker, WorkerPlugin
 from helpers import assert_same, blas_threads
 
 import wbc_dask as wbc
@@ -25,6 +27,7 @@ from wbc_dask.store.writer import Draft
 ROOT = Path(__file__).parents[2]
 HOSTS = str(ROOT / "deploy/hosts.sh")
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+IN_PROCESS = {"processes": False, "host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
 
 
 def started(folder, *arguments, **variables):
@@ -117,13 +120,93 @@ def test_a_sample_that_cannot_fit_is_refused_at_the_start_with_its_figure(small,
 
 
 def test_an_adaptive_cluster_runs_from_no_workers(small, small_run, caplog):
-    options = {"processes": False, "host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=0, **options) as cluster, Client(cluster, set_as_default=False) as client:
+    with LocalCluster(n_workers=0, **IN_PROCESS) as cluster, Client(cluster, set_as_default=False) as client:
         cluster.adapt(minimum=0, maximum=1, interval="1s")
         assert not client.nthreads()
         results = wbc.run(small, client=client)
     assert "has no workers yet" in caplog.text
     assert_same(results, small_run, rtol=0)
+
+
+class Queued(Worker):
+    """A worker that starts only when the batch queue lets it."""
+
+    may_start = threading.Event()
+
+    async def start_unsafe(self):
+        await asyncio.to_thread(self.may_start.wait, 20)
+        return await super().start_unsafe()
+
+
+@pytest.fixture
+def batch(monkeypatch):
+    """A cluster of one worker, and the run's notices. More workers come only after a notice of the long wait."""
+    notices = []
+    monkeypatch.setattr(workers, "NO_WORKER_SECONDS", 0.2)
+    monkeypatch.setattr(workers, "notify", lambda said: notices.extend(said) or Queued.may_start.set())
+    Queued.may_start.set()
+    with LocalCluster(n_workers=1, threads_per_worker=1, worker_class=Queued, **IN_PROCESS) as cluster:
+        Queued.may_start.clear()
+        yield cluster, notices
+        Queued.may_start.set()
+
+
+def until_empty(client):
+    deadline = time.monotonic() + 60
+    while client.nthreads():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def test_a_worker_that_retires_while_the_client_reads_leaves_the_long_wait(batch):
+    (cluster, notices), plan, results = batch, Plan("after reading"), []
+    plan.add(int, "7")
+    with runner_for(cluster.scheduler_address, None, None) as runner:
+        assert runner.cluster.threads
+        cluster.adapt(minimum=0, maximum=1, interval="0.2s")
+        until_empty(runner.cluster.client)
+        runner([plan], lambda _, result: results.append(result), str)
+    assert results == [7] and "has no workers yet" in notices[0]
+
+
+@pytest.mark.parametrize("more", ["adaptive", "queued", None])
+def test_a_cluster_that_loses_its_workers_at_work_is_waited_for_only_if_it_can_grow(batch, more):
+    (cluster, notices), plans, stored = batch, [Plan(str(number)) for number in range(4)], []
+    for plan in plans:  # so many tasks that the last plan waits until one is stored
+        for _ in range(16):
+            plan.add(int)
+
+    def store_and_lose_the_worker(label, _):
+        stored.append(label)
+        if len(stored) > 1:
+            return
+        if more == "adaptive":
+            cluster.scale(0)
+            until_empty(client)
+            cluster.adapt(minimum=0, maximum=1, interval="0.2s")
+        else:
+            cluster.scale(2 if more == "queued" else 1)
+            cluster.sync(cluster.workers[0].close)
+            until_empty(client)
+
+    with (
+        Client(cluster.scheduler_address if more == "adaptive" else cluster, set_as_default=False) as client,
+        runner_for(None, None, client) as runner,
+        nullcontext() if more else pytest.raises(wbc.WbcError, match=r"has had no workers for 0\.2 s"),
+    ):
+        runner(plans, store_and_lose_the_worker, str)
+    assert (len(stored) == 4) == any("has lost its workers" in notice for notice in notices) == bool(more)
+
+
+def test_an_asynchronous_client_gets_a_message_whose_remedy_works(address, small, small_run):
+    async def in_a_notebook():
+        async with Client(address, asynchronous=True) as client:
+            for given in ({"client": client}, {}):
+                with pytest.raises(wbc.WbcError, match=r"is asynchronous.*asyncio\.to_thread"):
+                    wbc.run(small, **given)
+            return await asyncio.to_thread(wbc.run, small, client=client)
+
+    assert_same(asyncio.run(in_a_notebook()), small_run, rtol=0)
 
 
 def test_the_same_seed_gives_the_same_stress_tables_on_any_workers(client, small_copy, tmp_path):
@@ -198,8 +281,7 @@ def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, 
             with pytest.raises(wbc.WbcError, match="Install wbc-dask") as refusal:
                 wbc.run(small, client=client)
             assert "holds wbc-dask 0.9" in str(refusal.value) and "lacks wbc-dask" in str(refusal.value)
-        while client.nthreads():
-            time.sleep(0.1)
+        until_empty(client)
 
         # One that joins after the work is submitted dies of its first task, before the client can ask it anything.
         with ExitStack() as late, monkeypatch.context() as patch:
@@ -210,22 +292,13 @@ def test_a_cluster_without_fit_workers_or_that_loses_them_gets_a_message(small, 
 
         plan = Plan("never done")
         plan.add(time.sleep, 60)
-        while client.nthreads():
-            time.sleep(0.1)
-        with started(tmp_path, "workers", "127.0.0.1", port, 1, "--no-nanny"):
-            client.wait_for_workers(1, timeout=120)
-            (deserted := workers.Workers(client)).check()
-        with pytest.raises(wbc.WbcError, match="has had no workers"):
-            remote.run(deserted, [plan], print, print)
         process.kill()
         with pytest.raises(wbc.WbcError, match="went away"):
             remote.run(workers.Workers(client), [plan], print, print)
 
 
 def test_blas_is_limited_on_workers_whose_nanny_did_not_do_it():
-    with LocalCluster(
-        n_workers=1, processes=False, host="127.0.0.1", protocol="tcp", dashboard_address="127.0.0.1:0"
-    ) as cluster:
+    with LocalCluster(n_workers=1, **IN_PROCESS) as cluster:
         plan, seen, before = Plan("threads"), [], blas_threads()
         plan.add(blas_threads)
         with runner_for(cluster.scheduler_address, None, None) as runner:

@@ -21,6 +21,12 @@ CONNECT_SECONDS = 5.0
 @contextmanager
 def connected(scheduler: str | None, client: Client | None) -> Iterator[Workers]:
     """The cluster of the caller's client, which is left open afterwards, or that at an address."""
+    if isinstance(client, Client) and client.asynchronous:
+        raise WbcError(
+            "client: this Dask client is asynchronous, and a run would block the loop that it needs. Make the call "
+            "from another thread, as in `await asyncio.to_thread(wbc.run, data, client=client)`, or give an ordinary "
+            "Client. Or give workers=2, say, and no client, to run on this machine."
+        )
     if client is not None and (not isinstance(client, Client) or client.status != "running"):
         raise WbcError("client: it is not a running dask.distributed Client. Connect one, or leave it out.")
     with ExitStack() as stack:
@@ -45,6 +51,7 @@ def run(workers: Workers, plans: Sequence[Plan], consume: Consume, advance: Adva
     window, numbers, waiting = Window(plans), count(), dict[Any, Future]()
     finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
     gatherer = ThreadPoolExecutor(1)  # so that a slow transfer can be watched without being cut off
+    begun = False
 
     def submit() -> None:
         for plan in window.admit(workers.threads):
@@ -59,7 +66,7 @@ def run(workers: Workers, plans: Sequence[Plan], consume: Consume, advance: Adva
         while True:
             if workers.client.status != "running":
                 raise CancelledError
-            workers.watch()
+            workers.watch(begun)
             submit()  # even with no workers, since an adaptive cluster starts none until it sees tasks
             with suppress(queue.Empty, TimeoutError):
                 return get(timeout=POLL_SECONDS)
@@ -71,6 +78,7 @@ def run(workers: Workers, plans: Sequence[Plan], consume: Consume, advance: Adva
                 if future.status in ("error", "cancelled"):
                     workers.check()  # the likeliest cause is a newcomer with another version
                     future.result()
+                begun = True
                 advance(window.finish(future.key))
                 if window.is_result(future.key):
                     result = wait_for(gatherer.submit(future.result).result)

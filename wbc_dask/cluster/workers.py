@@ -8,7 +8,7 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from distributed import Client, Worker, WorkerPlugin
+from distributed import Client, Scheduler, SpecCluster, Worker, WorkerPlugin
 from threadpoolctl import threadpool_limits
 
 from wbc_dask.errors import WbcError, listing
@@ -16,9 +16,9 @@ from wbc_dask.version import VERSION
 from wbc_dask.words.progress import notify
 
 FIRST_WORKER_SECONDS = 3600.0  # long enough for a batch queue
-NO_WORKER_SECONDS = 60.0  # in mid-run, when a worker may be restarting
+NO_WORKER_SECONDS = 60.0  # in mid-run, when no more are to come but one may be restarting
 POLL_SECONDS = 1.0
-RESUME = "Finished years are kept, and the same command resumes."
+RESUME = "Finished periods are kept, and the same command resumes."
 
 # A standard function does the asking, since one of ours could not be unpickled where we are missing.
 ASK_VERSION = pkgutil.resolve_name, "wbc_dask.version:VERSION"
@@ -33,7 +33,9 @@ class Workers:
         self._name = f"wbc-dask-{uuid.uuid4().hex}"  # of this run's plugin, and of the events that it sends
         self._checked: set[str] = set()
         self._looked = -math.inf
+        self._seen: set[object] = set()  # by the names that the cluster's manager gave them
         self._empty_since: float | None = None
+        self._expecting = False  # whether workers are taken to be on their way to the empty cluster
 
     def __enter__(self) -> "Workers":
         self.check()
@@ -43,6 +45,7 @@ class Workers:
 
     def __exit__(self, *_: object) -> None:
         """Leave the cluster as it was, and give the workers' BLAS its own number of threads again."""
+        _limit_blas(False)  # for a worker that ran in this process, and has gone
         if self.client.status == "running":
             with suppress(OSError, ValueError):
                 self.client.run(
@@ -54,34 +57,45 @@ class Workers:
         """Refuse a cluster whose scheduler, or a worker that has joined so far, holds another version or none."""
         self._look(at_scheduler=True)
 
-    def watch(self) -> None:
-        """Call this often while tasks wait. It checks newcomers, and gives up on a cluster that stays empty."""
+    def watch(self, begun: bool) -> None:
+        """Call this often while tasks wait. It checks newcomers, and gives up on a cluster that stays empty.
+
+        The wait is long, unless the work has ``begun`` and the cluster cannot grow again.
+        """
         if time.monotonic() - self._looked > POLL_SECONDS:
             self._look()
         if self.threads:
-            self._empty_since = None
-        elif self._empty_since is None:
+            self._empty_since, self._expecting = None, False
+            return
+        if self._empty_since is None:
             self._empty_since = time.monotonic()
-            notify([self._waiting()] * (not self._checked))
-        elif self._checked and time.monotonic() - self._empty_since > NO_WORKER_SECONDS:
-            raise WbcError(f"The cluster has had no workers for {NO_WORKER_SECONDS:g} s. Start some. {RESUME}")
-        elif time.monotonic() - self._empty_since > FIRST_WORKER_SECONDS:
-            raise WbcError(
-                f"The cluster at {self.address} has no workers, after {FIRST_WORKER_SECONDS / 60:.3g} minutes of "
-                f"waiting. Start some with `dask worker {self.address}`, or see why the queued ones do not start. "
-                "Then give the same command again."
-            )
+        waited, minutes = time.monotonic() - self._empty_since, f"{FIRST_WORKER_SECONDS / 60:.3g} minutes"
+        if self._expecting:
+            if waited > FIRST_WORKER_SECONDS:
+                raise WbcError(
+                    f"The cluster at {self.address} has no workers, after {minutes} of waiting. Start some with "
+                    f"`dask worker {self.address}`, or see why the queued ones do not start. {RESUME}"
+                )
+        elif not begun or waited > NO_WORKER_SECONDS:
+            if begun and not self._can_grow():
+                raise WbcError(f"The cluster has had no workers for {NO_WORKER_SECONDS:g} s. Start some. {RESUME}")
+            self._expecting = True
+            state = "has lost its workers, and may get more" if begun else "has no workers yet"
+            notify([f"The cluster at {self.address} {state}. The work waits for up to {minutes}. Ctrl+C stops it."])
 
     def most_memory(self) -> float:
         """The largest memory limit among the workers; infinite if one has none, or none has come yet."""
         limits = self.client.run(_memory_limit, on_error="ignore")
         return max((limit or math.inf for limit in limits.values()), default=math.inf)
 
-    def _waiting(self) -> str:
-        return (
-            f"The cluster at {self.address} has no workers yet. The work is submitted, and waits for the first one "
-            f"for up to {FIRST_WORKER_SECONDS / 60:.3g} minutes. Ctrl+C stops it."
-        )
+    def _can_grow(self) -> bool:
+        """Whether workers that were asked for have yet to come, as from a batch queue, or the cluster is adaptive."""
+        if isinstance(self.client.cluster, SpecCluster) and self.client.cluster.plan - self._seen:
+            return True
+        try:
+            return self.client.run_on_scheduler(_is_adaptive)
+        except OSError:
+            raise CancelledError from None
 
     def _look(self, at_scheduler: bool = False) -> None:
         if self.client.status != "running":
@@ -98,6 +112,8 @@ class Workers:
         except OSError:
             raise CancelledError from None
         self._checked.update(new)
+        if isinstance(self.client.cluster, SpecCluster):
+            self._seen |= self.client.cluster.observed
         self._looked, self.threads = time.monotonic(), sum(threads.values())
 
     def _schedulers_version(self) -> str | ImportError:
@@ -133,6 +149,11 @@ def _announcer(topic: str) -> WorkerPlugin:
                 await worker.scheduler.log_event(topic=topic, msg={"address": worker.address, "version": version})
 
     return Announcer()
+
+
+def _is_adaptive(dask_scheduler: Scheduler) -> bool:
+    """Whether anything asks the scheduler how many workers it wants. A client with only an address cannot tell."""
+    return "adaptive_target" in dask_scheduler.counters["op"].components[0]
 
 
 def _memory_limit(dask_worker: Worker) -> int | None:
