@@ -48,8 +48,14 @@ def python(*arguments, **variables):
 def test_the_lowest_versions_that_are_checked_are_those_that_are_declared():
     lowest, pinned = pins("constraints-lowest.txt"), pins("constraints.txt")
     for requirement in map(Requirement, SETTINGS["project"]["dependencies"]):
-        (bound,), name = requirement.specifier, canonicalize_name(requirement.name)
-        assert bound.operator == ">=" and Version(bound.version) == lowest[name] <= pinned[name]
+        (least,) = (Version(bound.version) for bound in requirement.specifier if bound.operator == ">=")
+        name = canonicalize_name(requirement.name)
+        assert least == lowest[name] and pinned[name] in requirement.specifier
+
+
+def test_no_bokeh_is_allowed_that_cannot_show_the_reports_figures():
+    (bokeh,) = (one for one in map(Requirement, SETTINGS["project"]["dependencies"]) if one.name == "bokeh")
+    assert not list(bokeh.specifier.filter(["4.0.0.dev8", "4.0.0"], prereleases=True))
 
 
 def test_the_wheel_lists_every_package():

@@ -10,6 +10,8 @@ import wbc_dask as wbc
 from wbc_dask.store.dta import write_stata
 
 NAMES = {"CHN": "=1+1", "IND": "@SUM(1)", "JPN": "-2+3", "DEU": "{=1+1}", "FRA": 'Quote ", comma'}
+# As XML, this would end its own cell and put a formula in the next.
+NAMES["GBR"] = '<r><t>x</t></r></is></c><c r="Y2"><f>1+1</f></c><c r="Z2" t="inlineStr"><is><r><t>y</t></r>'
 READERS = {"parquet": pd.read_parquet, "dta": pd.read_stata}
 
 
@@ -40,7 +42,7 @@ def test_a_formula_stays_text_in_csv(out, command):
     texts = (out / "export/countries.csv").read_text(), command("sql", out, "from countries", "--format", "csv").stdout
     for text in texts:
         names = {row["country"]: row["name"] for row in csv.DictReader(text.splitlines())}
-        assert [names[code] for code in NAMES] == ["'=1+1", "'@SUM(1)", "'-2+3", "{=1+1}", 'Quote ", comma']
+        assert [names[code] for code in NAMES] == ["'=1+1", "'@SUM(1)", "'-2+3", *list(NAMES.values())[3:]]
 
 
 def test_a_workbook_keeps_text_as_text_and_names_a_table_that_is_too_long(out, command, monkeypatch):
@@ -54,6 +56,7 @@ def test_a_workbook_keeps_text_as_text_and_names_a_table_that_is_too_long(out, c
     assert {code: (cells[code].value, cells[code].data_type) for code in NAMES} == {
         c: (n, "s") for c, n in NAMES.items()
     }
+    assert not [cell for row in book["countries"] for cell in row if cell.data_type == "f"]
     assert "bounds" not in book.sheetnames and book["edges"].max_row == 24**2 + 1
     assert any(row[0] == "bounds" and "left out" in row[2] for row in book["contents"].values)
 
