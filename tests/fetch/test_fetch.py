@@ -25,8 +25,9 @@ NO_DATA_SET = '{"error": [{"status": 404, "id": 100, "label": "ERR_NOT_FOUND_4: 
 PATH = r"/api/sources/(\d+)/classification/all/country/all/series/(\d+)/time/YR(\d+)/data"
 CATEGORIES = "9020000 1101000 1102000 1103000 1105000 1107000 1108000 1111000 9060000 9080000 9110000 9120000 9140000"
 SERIES = [*CATEGORIES.split(), *map(str, range(1101110, 1101201, 10))]
-FILES = {"icp2021": 2 * len(SERIES), "eurostat": 4}
-BOTH = pytest.mark.parametrize("edition", FILES)
+FILES = {"icp2021": 2 * len(SERIES), "eurostat": 4, "eurostat-coicop18": 4}
+EACH = pytest.mark.parametrize("edition", FILES)
+DIMENSIONS = {"/api/prc_ppp_ind": ("na_item", "ppp_cat"), "/api/prc_ppp_ind_1": ("indic_ppp", "ppp_cat18")}
 
 
 @cache
@@ -62,11 +63,13 @@ class Publishers(BaseHTTPRequestHandler):
     def reply(self):
         url, server = urlsplit(self.path), self.server
         query = parse_qs(url.query)
-        if url.path == "/api/prc_ppp_ind":
-            rows = eurostat_observations()
-            asked = rows.na_item.isin(query["na_item"]) & rows.ppp_cat.isin(query["ppp_cat"])
+        if url.path in DIMENSIONS:
+            rows, (measure, category) = eurostat_observations(), DIMENSIONS[url.path]
+            assert query.keys() == {"format", "lang", measure, category}
+            asked = rows.na_item.isin(query[measure]) & rows.ppp_cat.isin(query[category])
             lost = rows.na_item.isin(server.lost) | rows.ppp_cat.isin(server.lost)
-            return europe.json_stat(rows[asked & ~lost], server.updated)
+            reply = europe.json_stat(rows[asked & ~lost], server.updated)
+            return reply.replace('"na_item"', f'"{measure}"').replace('"ppp_cat"', f'"{category}"')
         source, series, year = re.fullmatch(PATH, url.path).groups()
         if series in server.lost or (source, year) not in (("78", "2017"), ("90", "2021")):
             return XML_ERROR
@@ -97,14 +100,14 @@ def contents(folder):
     return {file.name: file.read_text() for file in folder.iterdir() if file.name != ".wbc.lock"}
 
 
-@BOTH
+@EACH
 def test_passing_faults_change_nothing_and_sound_files_are_kept(server, tmp_path, edition):
     assert f"Downloaded {FILES[edition]} files" in server.fetch(edition).stdout
     sound = contents(tmp_path)
     for name in sorted(sound)[1:3]:
         (tmp_path / name).write_text(sound[name][:50])
     server.requests.clear()
-    deferred = (200, DEFERRED if edition == "eurostat" else JSON_ERROR.replace("not valid", "unavailable"))
+    deferred = (200, JSON_ERROR.replace("not valid", "unavailable") if edition == "icp2021" else DEFERRED)
     server.faults = [(503, "busy"), "cut", (200, "<html>Down</html>"), (429, ""), None, (400, ""), deferred, (413, "")]
     assert "Downloaded 2 files" in server.fetch(edition).stdout
     assert contents(tmp_path) == sound
@@ -118,15 +121,20 @@ def test_a_passing_400_for_a_class_of_food_still_gives_21_goods(server, tmp_path
     assert (sample.label, sample.prices.shape) == ("2017", (5, 21))
 
 
-def test_eurostats_download_needs_nothing_else(server, tmp_path):
-    server.fetch("eurostat")
+@pytest.mark.parametrize(
+    ("edition", "a0108"), [("eurostat", "Communication"), ("eurostat-coicop18", "Information and communication")]
+)
+def test_eurostats_downloads_need_nothing_else_and_the_old_one_points_to_the_new(server, tmp_path, edition, a0108):
+    said = server.fetch(edition).stderr
+    assert ("Later years" in said and "`wbc fetch eurostat-coicop18`" in said) == (edition == "eurostat")
     for sample, (_, tidy) in zip(read([tmp_path]).samples, europe.tidy().groupby("year"), strict=True):
         assert_sample_is(tidy, sample)
+        assert sample.goods.set_index("good").name["A0108"] == a0108
 
 
 @pytest.mark.parametrize(
     ("edition", "lost"),
-    [("icp2021", "1101150"), ("icp2021", "9020000"), ("eurostat", "A0107"), ("eurostat", "EXP_EUR_HAB")],
+    [("icp2021", "1101150"), ("icp2021", "9020000"), ("eurostat", "A0107"), ("eurostat-coicop18", "EXP_EUR_HAB")],
 )
 def test_a_download_that_lacks_a_series_fails_and_can_be_finished(server, tmp_path, edition, lost):
     server.lost = [lost]
@@ -139,7 +147,7 @@ def test_a_download_that_lacks_a_series_fails_and_can_be_finished(server, tmp_pa
     assert len(contents(tmp_path)) == FILES[edition]
 
 
-@BOTH
+@EACH
 @pytest.mark.parametrize("interrupted", [False, True])
 def test_files_of_two_releases_are_never_left_together(server, tmp_path, edition, interrupted):
     if interrupted:
@@ -161,6 +169,7 @@ def test_files_of_two_releases_are_never_left_together(server, tmp_path, edition
         ("icp2021", ["cut"] * 5, "broke off, after 5 tries", 5),
         ("icp2021", ["silence"] * 5, "no answer in 0.03 s", 5),
         ("eurostat", [(404, NO_DATA_SET)], "ERR_NOT_FOUND_4", 1),
+        ("eurostat-coicop18", [(404, NO_DATA_SET)], "download prc_ppp_ind_1 from", 1),
         ("eurostat", [(200, DEFERRED)] * 5, "ASYNCHRONOUS_RESPONSE", 5),
         ("eurostat", [(200, "[]")] * 5, "not a JSON-stat data set", 5),
     ],
