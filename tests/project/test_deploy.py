@@ -182,14 +182,16 @@ def test_a_pod_on_16_cores_gets_its_whole_memory_and_the_operator_can_retire_it_
     assert (worker["name"], worker["memory_limit"]) == ("wbc-default-worker-1", 2 << 30)
 
 
-def test_slurm_submits_a_job_that_joins_by_tls_gives_the_local_results_and_is_cancelled(small, small_run, tmp_path):
+def test_slurm_submits_a_job_that_joins_by_tls_gives_the_local_results_and_is_cancelled(panel, pooled_run, tmp_path):
     loopback = next(name for name, card in psutil.net_if_addrs().items() if any(a.address == "127.0.0.1" for a in card))
-    small.to_csv(tmp_path / "data.csv", index=False)
+    panel.to_csv(tmp_path / "data.csv", index=False)
     script = [sys.executable, DEPLOY / "slurm.py", loopback, "data.csv", "--jobs=1", "--cores=1", "--queue=short"]
     variables = os.environ | {"PATH": commands(tmp_path, sbatch=SBATCH, scancel=SCANCEL), "HOME": str(tmp_path)}
-    with started([*script, "--no-report"], tmp_path / "log", cwd=tmp_path, env=variables) as process:
+    with started(
+        [*script, "--pool", "--walltime=08:00:00", "--no-report"], tmp_path / "log", cwd=tmp_path, env=variables
+    ) as process:
         assert process.wait(300) == 0, (tmp_path / "log").read_text()
     job = (tmp_path / "job.sh").read_text()
-    assert all(part in job for part in ("#SBATCH -p short", "tls://127.0.0.1:", "--tls-ca-file"))
+    assert all(part in job for part in ("#SBATCH -p short", "#SBATCH -t 08:00:00", "tls://127.0.0.1:", "--tls-ca-file"))
     assert (tmp_path / "cancelled").read_text().strip().isdigit() and not list(tmp_path.glob(".dask-jobqueue*"))
-    assert_same(wbc.open_results(tmp_path / "out"), small_run, ["hub", "bounds", "appraisal"])
+    assert_same(wbc.open_results(tmp_path / "out"), pooled_run, ["hub", "bounds", "appraisal"])
