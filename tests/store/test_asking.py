@@ -3,6 +3,8 @@
 import csv
 import io
 import json
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -10,6 +12,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 import wbc_dask as wbc
+from wbc_dask.cli.latex_letters import NEED_NOTHING, NEED_T1
 from wbc_dask.db.scripts import literal
 
 MINE = "country,region\nUSA,America\nCHN,Asia\n"
@@ -160,6 +163,42 @@ def test_latex_escapes_every_sign_and_wraps_long_text(small_folder, command):
         r"{[}1{]} 50\% \& \#2 \{x\} \textasciicircum{} \textasciitilde{} \textbackslash{}input\{x\} "
         r"\textless{} \textgreater{} -{}- \texttt{\char34}q"
     ) in text
+
+
+@pytest.mark.parametrize(
+    ("name", "notice"),
+    [
+        ("Côte d'Ivoire, Česko, Łódź, Iași, Re\u0301union", ""),
+        ("Śląskie, Þingeyjarsveit", r"For Þ and ą in this table, pdflatex needs \usepackage[T1]{fontenc}"),
+        ("Việt Nam, Ħamrun, Śląskie", "pdflatex may stop at Ħ and ệ in this table. Use XeLaTeX or LuaLaTeX"),
+        ("Ελλάς\u200b", "U+200B in this table. Use XeLaTeX or LuaLaTeX"),
+    ],
+)
+def test_latex_says_what_a_names_letters_need_even_in_the_last_row(small_folder, command, name, notice):
+    query = f"select if(range = 1499, {literal(name)}, 'Chad') as name from range(1500) order by range"
+    said = command("sql", small_folder, query, "--format", "latex").stderr
+    assert notice in said and ("pdflatex" in said) == bool(notice)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@pytest.mark.parametrize(
+    ("letters", "preamble", "prints"),
+    [
+        (NEED_NOTHING, "", True),
+        (NEED_NOTHING | NEED_T1, r"\usepackage[T1]{fontenc}", True),
+        ("ą", "", False),
+        ("ệ", r"\usepackage[T1]{fontenc}", False),
+    ],
+    ids=["no package", "fontenc", "fontenc is needed", "fontenc is not enough"],
+)
+def test_pdflatex_prints_the_letters_that_it_is_said_to(small_folder, command, tmp_path, letters, preamble, prints):
+    query = f"select unnest([{', '.join(map(literal, [*TEXTS, *sorted(letters)]))}]) as name, -1.5e-9::double as n"
+    table = command("sql", small_folder, query, "--format", "latex").stdout
+    document = rf"\documentclass{{article}}{preamble}\begin{{document}}{table}\end{{document}}"
+    (tmp_path / "paper.tex").write_text(document, encoding="utf-8")
+    arguments = ["pdflatex", "-interaction=nonstopmode", "-draftmode", "paper.tex"]
+    done = subprocess.run(arguments, cwd=tmp_path, capture_output=True, errors="replace")
+    assert (done.returncode == 0) == prints, done.stdout
 
 
 @pytest.mark.parametrize(("kind", "frame"), [("markdown", 2), ("latex", 6)])

@@ -6,6 +6,7 @@ import json
 import math
 import re
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import chain, islice
@@ -13,6 +14,7 @@ from typing import Any
 
 import click
 
+from wbc_dask.cli import latex_letters
 from wbc_dask.words.wording import columns
 
 Row = Sequence[Any]
@@ -126,8 +128,11 @@ def _latex(names: list[str], rows: Iterator[Row]) -> list[str]:
     paragraph = rf"p{{{0.5 / max(len(wrapped), 1):.2f}\linewidth}}"
     layout = "".join(paragraph if i in wrapped else "l" if i in words else "r" for i in range(len(names)))
 
+    letters = set[str]()
+
     def line(row: Row) -> str:
-        return " & ".join(_padded(map(_latex_cell, row), widths, words)) + " \\\\\n"
+        letters.update(text := " & ".join(_padded(map(_latex_cell, row), widths, words)))
+        return text + " \\\\\n"
 
     sys.stdout.write(f"\\begin{{tabular}}{{{layout}}}\n\\hline\n{line(names)}\\hline\n")
     sys.stdout.writelines(map(line, chain(first, rows)))
@@ -136,12 +141,13 @@ def _latex(names: list[str], rows: Iterator[Row]) -> list[str]:
         f"A page holds about {PAGE_ROWS} rows, and this table has more. To let it run over several pages, change "
         r"tabular to longtable in its first and last lines, and put \usepackage{longtable} in your preamble."
     )
-    return [too_long] if len(first) > PAGE_ROWS else []
+    return ([too_long] if len(first) > PAGE_ROWS else []) + latex_letters.notices(letters)
 
 
 def _latex_cell(value: object) -> str:
     if not _is_number(value):
-        return re.sub(r"([-',])(?=\1)", r"\1{}", _cell(value).translate(LATEX_SIGNS))  # -- would join into a dash
+        text = unicodedata.normalize("NFC", _cell(value))  # pdflatex knows é, but not e with an accent after it
+        return re.sub(r"([-',])(?=\1)", r"\1{}", text.translate(LATEX_SIGNS))  # -- would join into a dash
     text = re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", _cell(value), flags=re.IGNORECASE).replace("inf", r"\infty")
     return f"${text}$" if "-" in text or "\\" in text else text
 
