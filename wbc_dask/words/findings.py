@@ -159,7 +159,7 @@ class Findings(Facts):
         if not self.database.pooled or len(self.database.periods) == 1 or not given:
             return []
         if self.one_country(sample):
-            text = f"Exchange rates compare {places}, not {period.many}, so their record here means little."
+            text = f"Exchange rates compare places, not {period.many}, so their record here means little."
             return [Line("Exchange rates", text)] if "exchange_rate" in given else []
         rates = listing(f"{part(within[method]['error_rate'])} for {_in_sentence(method)}" for method in given)
         subject = f"Exchange rates, and PPPs made {period.one} by {period.one}," if own else "Exchange rates"
