@@ -19,8 +19,9 @@ from helpers import assert_same
 
 import wbc_dask as wbc
 from wbc_dask.db.scripts import connect
-from wbc_dask.store import folder
+from wbc_dask.store import folder, writer
 from wbc_dask.store.outcomes import sample_tables
+from wbc_dask.store.rows import Tables, rows
 
 STOP_AFTER_ONE_YEAR = """
 import os, signal, sys
@@ -46,6 +47,7 @@ def stopped(small_folder, panel_data, tmp_path_factory):
         out = shutil.copytree(small_folder, tmp_path_factory.mktemp("stopped") / "out")
         panel_data.to_csv(data := out.with_name("panel.csv"), index=False)
         arguments = [sys.executable, "-c", STOP_AFTER_ONE_YEAR, str(int(stop)), "run", data, "--no-report", "-o", out]
+        arguments += ["--workers", "1"]  # so that the first year is the first to be finished
         return subprocess.run(arguments, capture_output=True, text=True, timeout=200), out
 
     return run
@@ -106,7 +108,7 @@ def test_work_is_never_reused_for_other_input_or_options(earlier, command, panel
     if change == "input":
         panel.loc[panel.country == "CHN", "price"] *= 1.000001
         panel.to_csv(arguments[1], index=False)
-    command(*arguments, *["--base", "CHN"] * (change == "options"))
+    command(*arguments, *(["--base", "CHN"] if change == "options" else []))
     assert wbc.open_results(out).table("run").resumed_samples.item() == 0
 
 
@@ -131,6 +133,17 @@ def test_years_that_wait_for_a_transaction_are_kept_when_a_later_one_fails(earli
         patch.setattr("wbc_dask.runs.run.sample_tables", fail_in_2021)
         command(*earlier[1], "--workers", 1, status=2)
     assert "Resuming an interrupted run: 2 of 3" in command(*earlier[1]).stderr
+
+
+@pytest.mark.parametrize(("room", "stored"), [(10**8, ["9", "10", "11"]), (0, ["11", "9", "10"])])
+def test_samples_are_stored_in_order_unless_too_much_waits_for_a_slow_one(tmp_path, monkeypatch, room, stored):
+    monkeypatch.setattr(writer, "BATCH_BYTES", 0)
+    monkeypatch.setattr(writer, "MOST_WAITING", room)
+    with writer.new_results(tmp_path, "id") as draft:
+        with draft.batches(["9", "10", "11"]) as add:
+            for label in ("11", "9", "10"):
+                add(label, Tables([rows("samples", countries=2)], label))
+        assert draft.column("select sample from samples") == stored
 
 
 def test_a_second_run_is_refused(earlier, command):
@@ -170,12 +183,12 @@ def test_no_file_stays_open_after_a_query_even_one_that_fails(small_copy):
 
 
 def test_a_connection_starts_empty_and_leaves_nothing_that_it_spilled(tmp_path):
-    for rows in (1, 8_000_000, 1):
+    for count in (1, 8_000_000, 1):
         with connect(temp_directory=tmp_path, memory_limit="40MB", threads=1) as db:
             assert db.execute("select getvariable('seen')").fetchall() == [(None,)]
             db.execute("set variable seen = true; attach ':memory:' as results")
-            db.execute(f"create table results.numbers as from range({rows})")
-            assert any(tmp_path.iterdir()) == (rows > 1)
+            db.execute(f"create table results.numbers as from range({count})")
+            assert any(tmp_path.iterdir()) == (count > 1)
         assert not any(tmp_path.iterdir())
 
 

@@ -8,6 +8,7 @@ from helpers import matrix, tidy
 from sharing import by_form
 
 import wbc_dask as wbc
+from wbc_dask.method.appraisal import standing
 from wbc_dask.report.static import parcels
 from wbc_dask.sources.simulated import simulate
 
@@ -131,10 +132,29 @@ def test_violations_are_the_appraisals_and_are_corrected_to_the_midpoint(results
     np.testing.assert_allclose(violations.corrected, (violations.lower_bound + violations.upper_bound) / 2)
     parities = results.table("parities")
     inside = parities.parity.between(parities.lower_bound * (1 - 1e-9), parities.upper_bound * (1 + 1e-9))
-    assert 0 < inside.mean() < 1
+    assert inside.any() and not inside.all()
     np.testing.assert_allclose(
         parities.corrected, parities.parity.where(inside, (parities.lower_bound + parities.upper_bound) / 2)
     )
+
+
+def test_sql_and_the_method_have_one_rule_for_a_violation(results):
+    near = np.outer([-1, 1], [0, 1e-12, 0.9e-9, 1.1e-9, 1e-6, 0.3]).ravel()
+    values = np.concatenate([bound * (1 + near) for bound in (0.7, 3.0)])
+    found = results.sql(
+        """select internal.violates(v, 0.7, 3.0) as violates, internal.excess(v, 0.7, 3.0) as excess
+        from unnest(?::double[]) as t (v)""",
+        [values.tolist()],
+    )
+    side, excess = standing(values, 0.7, 3.0)
+    assert found.violates.tolist() == (side != "inside").tolist() and found.violates.sum() == 6
+    np.testing.assert_allclose(found.excess.where(found.violates, 0), excess, rtol=1e-12)
+    pairs = results.sql(
+        """select i.value, lower_bound, upper_bound, coalesce(side, 'inside') as side
+        from indices as i join bounds using (sample, base, partner)
+        left join violations using (sample, tastes, method, base, partner)"""
+    )
+    assert pairs.side.tolist() == standing(*pairs.iloc[:, :3].to_numpy().T)[0].tolist()
 
 
 def test_paasche_style_bounds_lie_between_paasche_and_the_greatest_price_relative(results, small):

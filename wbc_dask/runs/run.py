@@ -53,12 +53,13 @@ def write_results(
         if finished:
             notify([f"Resuming an interrupted run: {len(finished)} of {len(jobs)} samples are done already."])
 
-        plans = [plan_with_rows(samples[label], job, options) for label, job in jobs.items() if label not in finished]
-        with progress("Analysing", sum(len(plan.graph) for plan in plans)) as advance, draft.batches() as add:
+        due = [label for label in jobs if label not in finished]
+        plans = [plan_with_rows(samples[label], jobs[label], options) for label in due]
+        with progress("Analysing", sum(len(plan.graph) for plan in plans)) as advance, draft.batches(due) as add:
 
             def store(label: str, tables: Tables) -> None:
                 jobs[label].market.forget()
-                add(tables)
+                add(label, tables)
 
             runner(plans, store, advance)
 

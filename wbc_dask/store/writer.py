@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from itertools import takewhile
 from pathlib import Path
 
 import duckdb
@@ -26,6 +27,7 @@ SETTINGS = {
     "max_vacuum_tasks": 0,
 }
 BATCH_SECONDS, BATCH_BYTES = 1.0, 15_000_000
+MOST_WAITING = 100_000_000  # bytes
 
 
 class Draft(Reader):
@@ -74,27 +76,32 @@ class Draft(Reader):
         self.db.execute(f"insert into {table} by name from new_rows")  # DuckDB finds the variable by its name
 
     @contextmanager
-    def batches(self) -> Iterator[Callable[[Tables], None]]:
-        """A function like ``add``. Small samples that come in quick succession share a transaction, whose fixed
-        cost is most of theirs. Whatever ends the block, those that wait are added if they can be."""
-        waiting, last = list[Tables](), -math.inf
+    def batches(self, labels: Sequence[str]) -> Iterator[Callable[[str, Tables], None]]:
+        """A function that adds a sample's rows, in the order of ``labels`` whichever is finished first.
 
-        def flush() -> None:
+        Small samples that come in quick succession share a transaction, whose fixed cost is most of theirs. Only if
+        too much waits for a slow sample do others overtake it. Whatever ends the block, those that wait are added.
+        """
+        due, waiting, last = list(labels), dict[str, Tables](), -math.inf
+
+        def flush(overtake: bool) -> None:
             nonlocal last
-            batch, waiting[:] = Tables(part for tables in waiting for part in tables.rows.items()), []
-            if batch.rows:
-                self.add(batch)
-            last = time.monotonic()
+            ready = list(filter(waiting.__contains__, due) if overtake else takewhile(waiting.__contains__, due))
+            due[:] = [label for label in due if label not in ready]
+            if ready:
+                self.add(Tables([part for label in ready for part in waiting.pop(label).rows.items()]))
+                last = time.monotonic()
 
-        def add(tables: Tables) -> None:
-            waiting.append(tables)
-            if time.monotonic() - last > BATCH_SECONDS or sum(map(sys.getsizeof, waiting)) > BATCH_BYTES:
-                flush()
+        def add(label: str, tables: Tables) -> None:
+            waiting[label] = tables
+            size = sum(map(sys.getsizeof, waiting.values()))
+            if time.monotonic() - last > BATCH_SECONDS or size > BATCH_BYTES:
+                flush(overtake=size > MOST_WAITING)
 
         try:
             yield add
         finally:
-            flush()
+            flush(overtake=True)
 
     def close_run(self, notices: list[str], inferred: Sequence[str] = (), **run: object) -> None:
         """Record how the run went. What reading ``inferred`` is the first of the notices."""

@@ -198,12 +198,15 @@ class Facts:
         known = {str(period): period for period in self.database.periods}
         length = self.database.periods[0].length
         step, dash = 7 if length is Length.WEEK else 1, "-" if length in (Length.YEAR, Length.NUMBERED) else " to "
-        ordered = sorted(known[label] for label in set(periods))
-        runs = [[p for _, p in run] for _, run in groupby(enumerate(ordered), lambda at: at[1].number - step * at[0])]
-        words = [f"{run[0]}{dash}{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+        labels = dict.fromkeys(periods)
+        ordered = sorted(known[label] for label in labels if label in known)
+        unbroken = groupby(enumerate(ordered), lambda at: at[1].number - step * at[0])
+        runs = [[str(period) for _, period in run] for _, run in unbroken]
+        runs += [[label] for label in labels if label not in known]  # left out whole
+        words = [f"{run[0]}{dash}{run[-1]}" if len(run) > 1 else run[0] for run in runs]
         if len(words) > most:
             words[most - 1 :] = [f"{sum(map(len, runs[most - 1 :])):,} more"]
-        return (f"{self.period_noun.of(len(ordered))} " if length is Length.NUMBERED else "") + listing(words, most)
+        return (f"{self.period_noun.of(len(labels))} " if length is Length.NUMBERED else "") + listing(words, most)
 
     def _all(self, table: str) -> list[Row]:
         return [row for sample in self.database.samples for row in self.rows(table, sample)]

@@ -48,7 +48,7 @@ class Findings(Facts):
             return [Line("No comparison", self._no_comparison(sample))]
         first = [line] if (line := self.estimates(sample)) else []
         prices = [Line("Same tastes?", self._hub(sample, tastes)), Line("Price indices", self._indices(sample, tastes))]
-        prices += self._across_periods(sample, tastes)
+        prices += self.across_periods(sample, tastes)
         order = Line("Better off", self._order(sample, tastes))
         if self.one_country(sample):
             span = Span(self, sample, tastes)
@@ -85,11 +85,12 @@ class Findings(Facts):
 
     def gss_rule(self, sample: str, tastes: str) -> str:
         """What the GSS does for its parities, to follow "which"."""
-        if self._by_budget(sample, tastes):
+        if self.by_budget(sample, tastes):
             return "takes a hub member's parity from the middle of its bounds, and an outsider's from its own budget"
         return "takes each parity from the middle of its bounds"
 
-    def _by_budget(self, sample: str, tastes: str) -> bool:
+    def by_budget(self, sample: str, tastes: str) -> bool:
+        """Whether there are outsiders, and the GSS values them from their own budgets."""
         return self.database.options["outsiders"] == "budget" and bool(self.rows("outsiders", sample, tastes))
 
     def _caveat(self, sample: str, tastes: str) -> str:
@@ -151,7 +152,7 @@ class Findings(Facts):
             text += f" Coarse goods tend to raise the rate, and there are only {goods} here."
         return text
 
-    def _across_periods(self, sample: str, tastes: str) -> list[Line]:
+    def across_periods(self, sample: str, tastes: str) -> list[Line]:
         """Parities that came with the data are held against all of a pool's pairs, which they may not be meant for."""
         within, own = self.by_method("within", sample, tastes), self.database.options["index"]
         given = [method for method in ("exchange_rate", *own) if method in within]
@@ -198,7 +199,7 @@ class Findings(Facts):
     def _bases(self, sample: str, tastes: str, period: str | None) -> str:
         gaps = next(row for row in self.rows("bases", sample, tastes) if row["period"] == period)
         lead = f"The GSS prices the living standard of {self.called(sample, self.base(sample))}."
-        if self._by_budget(sample, tastes):
+        if self.by_budget(sample, tastes):
             own = "" if gaps["own"] is None else f", which alone makes the total {_against_geks(gaps['own'])}"
             lead += f" To compare bases, outsiders are valued from their bounds like the rest{own}."
         if _against_geks(gaps["least"]) == _against_geks(gaps["most"]):

@@ -35,7 +35,7 @@ def missed(facts: Facts, sample: str) -> str:
     rates = sorted(_findings(facts, sample, "error_rate"), key=lambda row: (row["method"] != "geks", row["method"]))
     parts = []
     for side, why in (("below", WHY_LOWER), ("above", WHY_HIGHER)):
-        if methods := [method_name(row["method"]) for row in rates if _shift(row) == side]:
+        if methods := [method_name(row["method"]) for row in rates if shift(row) == side]:
             parts.append(f"For {named(methods, 4)}, the whole range lies {side} the rate that the data have. {why}")
     if parts:
         few = _stress(facts)["draws"] < ENOUGH_DRAWS
@@ -49,10 +49,10 @@ def overview(facts: Facts) -> str:
     rows = [[sentence(period.one), "hub with noise", "GEKS outside", "with noise", "better than chance"]]
     for sample in facts.database.compared:
         (hub,), (geks,) = _findings(facts, sample, "hub_size"), _findings(facts, sample, "error_rate", "geks")
-        shuffled = _rivals(facts, sample).get("shuffled")
+        shuffled = rivals(facts, sample).get("shuffled")
         verdict = "-" if shuffled is None else "yes" if _beats_chance(shuffled) else "not shown"
         rows.append([sample, _range(hub, _whole), percent(geks["value"]), _range(geks, percent), verdict])
-        if side := _shift(geks):
+        if side := shift(geks):
             shifted.setdefault(side, []).append(sample)
     notes = [
         paragraph(
@@ -149,9 +149,9 @@ def _waste(facts: Facts, sample: str) -> str:
 
 
 def _power(facts: Facts, sample: str) -> str:
-    if not (rivals := _rivals(facts, sample)):
+    if not (found := rivals(facts, sample)):
         return "A new `wbc stress` shows how many would fit if choices were random."
-    shuffled, options = rivals["shuffled"], facts.database.options
+    shuffled, options = found["shuffled"], facts.database.options
     verdict = "is better" if _beats_chance(shuffled) else "is not shown to be better"
     hub = "their largest hub, whatever you named" if options["hub"] or options["keep"] else "the hub"
     dealt = f"whole {facts.place_noun.many}" if _several_pooled(facts, sample) else f"the {facts.units(sample).many}"
@@ -159,12 +159,16 @@ def _power(facts: Facts, sample: str) -> str:
         f"The fit {verdict} than chance. The data leave {shuffled['outsiders']:,} outside {hub}. Dealing the budget "
         f"shares out to {dealt} at random typically leaves {shuffled['median']:,g}, and does as well as the data in "
         f"{round(shuffled['as_good'] * shuffled['draws']):,} of {counted(shuffled['draws'], 'draw')}. Wholly random "
-        f"shares leave {rivals['uniform']['median']:,g}."
+        f"shares leave {found['uniform']['median']:,g}."
     )
 
 
-def _rivals(facts: Facts, sample: str) -> dict[str, Row]:
-    """Before `stress_efficiency` came, a pool's test of chance shuffled single periods, and so flattered the data."""
+def rivals(facts: Facts, sample: str) -> dict[str, Row]:
+    """The test of chance, by rival.
+
+    A pool that was stressed before ``stress_efficiency`` came has none. Its test shuffled single periods, and so
+    flattered the data.
+    """
     if _several_pooled(facts, sample) and not _rows(facts, "stress_efficiency", sample):
         return {}
     return {row["rival"]: row for row in _rows(facts, "stress_power", sample)}
@@ -196,7 +200,7 @@ def _findings(facts: Facts, sample: str, statistic: str, method: str | None = No
     return [row for row in rows if row["statistic"] == statistic and method in (None, row["method"])]
 
 
-def _shift(finding: Row) -> str:
+def shift(finding: Row) -> str:
     """Where the whole range lies, if it leaves out the value without noise."""
     if finding["high"] < finding["value"] - NOTHING:
         return "below"
