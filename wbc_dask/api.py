@@ -26,11 +26,12 @@ def run(
     *,
     output: str | os.PathLike[str] | None = None,
     base: str | None = None,
-    year: int | Iterable[int] | None = None,
+    year: object = None,
     goods: str | Iterable[str] = "auto",
     countries: str | Iterable[str] | None = None,
     exclude: str | Iterable[str] | None = None,
     residents: bool = False,
+    gaps: str = "countries",
     tastes: str = "both",
     hub: str | Iterable[str] | None = None,
     keep: str | Iterable[str] | None = None,
@@ -75,6 +76,7 @@ def run(
         countries=given.places("--countries", countries),
         exclude=given.places("--exclude", exclude),
         residents=bool(residents),
+        gaps=gaps,
     )
 
     scratch = tempfile.TemporaryDirectory(prefix="wbc-") if output is None else None

@@ -8,7 +8,10 @@ from typing import Any
 
 from wbc_dask.errors import WbcError, listing, suggestion
 
-GOODS_SETS = ("auto", "icp-12", "icp-21", "basic-headings", "all")
+GOODS_SETS = ("auto", "icp-12", "icp-21", "basic-headings", "all", "groups")
+GAPS = ("countries", "goods", "fill")
+ADD_UP = ("rows", "month", "quarter", "year")
+PLACES = ("countries", "other")
 TASTES = ("general", "homothetic", "both")
 HOMOTHETIC_HUBS = ("greedy", "largest")
 OUTSIDERS = ("base", "budget")
@@ -43,6 +46,9 @@ class Options:
     def __post_init__(self) -> None:
         for name, allowed in (("tastes", TASTES), ("homothetic_hub", HOMOTHETIC_HUBS), ("outsiders", OUTSIDERS)):
             check_choice("--" + name.replace("_", "-"), getattr(self, name), allowed)
+        check_choice("--gaps", self.gaps, GAPS)
+        check_choice("--add-up", "rows" if self.add_up is None else self.add_up, ADD_UP)
+        check_choice("--places", "other" if self.places is None else self.places, PLACES)
         if self.hub and self.keep:
             raise WbcError("--hub and --keep: the first names the whole hub, and the second a part. Give only one.")
         if self.countries and self.exclude:
@@ -74,12 +80,11 @@ def places(option: str, given: str | Iterable[Any] | None) -> tuple[str, ...]:
     return named
 
 
-def years(given: Any) -> tuple[int, ...]:
-    """Years from one or from a list."""
+def years(given: Any) -> tuple[int | str, ...]:
+    """Years or other periods, from one or from a list. The input decides whether there are such."""
     items = codes(given if given is None or isinstance(given, Iterable) else [given])
-    if not all(item.isdecimal() for item in items):
-        raise WbcError(f"--year {listing(items)}: a year is a whole number, such as 2017.")
-    return tuple(sorted({int(item) for item in items}))
+    whole = sorted({int(item) for item in items if item.isdecimal()})
+    return (*whole, *(item for item in items if not item.isdecimal()))
 
 
 def goods(given: str | Iterable[Any]) -> str | tuple[str, ...]:

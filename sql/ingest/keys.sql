@@ -41,7 +41,7 @@ where kind = 'country';
 
 -- A row is a location, and a row of the next a meaning, with the numbers of its country and good.
 create table located as
-select location, bad_year, id as country
+select location, id as country
 from locations left join numbered on kind = 'country' and key = upper(country);
 
 create type label_name as enum (select label from measures order by label);

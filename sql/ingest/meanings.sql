@@ -16,7 +16,7 @@ with cleaned as (
 
 headed as (
     select
-        source, series, position, year::integer as year, iso_code(country) as country, name, scale,
+        source, series, position, stamp, iso_code(country) as country, name, scale,
         coalesce(s.good, c.good) as good, coalesce(s.good_name, c.good_name) as good_name,
         case upper(coalesce(s.good, c.good))
             when 'SP.POP.TOTL.ICP' then 'POP'
@@ -31,7 +31,7 @@ headed as (
 )
 
 select
-    source, series, position, year, country, name, m.label, measure, h.scale * m.scale as scale,
+    source, series, position, stamp, country, name, m.label, measure, h.scale * m.scale as scale,
     measure in ('population', 'exchange_rate') as of_country, h.good is not null as has_good,
     case when not of_country then h.good end as good, case when not of_country then h.good_name end as good_name
 from headed as h join measures as m on upper(m.label) = h.label

@@ -1,18 +1,18 @@
 create or replace macro differs(other, used) as abs(other - used) > 0.01 * used and used >= 0;
 
--- A row is a country and a good in a year, with a price in the country's currency and spending per head.
+-- A row is a country and a good in a period, with a price in the country's currency and spending per head.
 -- Countries that are set aside are here too, since deflators may be theirs.
 create table every_observation as
 with joined as (
     select
-        year, country, good, aside is null as wanted, population, rate, needs_population, price_label,
+        period, country, good, aside is null as wanted, population, rate, needs_population, price_label,
         expenditure_label, quantity, expenditure_pc, quantity_pc, cd, pp, cd_pc, pp_pc,
         case when not in_dollars then stated_price end as stated_price,
         case when not in_dollars then expenditure end as expenditure,
         least(expenditure, quantity, expenditure_pc, quantity_pc, cd, pp, cd_pc, pp_pc) as least_amount,
         coalesce(pp, pp_pc * population) as real_total, in_dollars,
         case when needs_population then population else 1 end as heads
-    from given join economies using (year, country)
+    from given join economies using (period, country)
 ),
 
 priced as (
@@ -62,8 +62,8 @@ spent as (
 )
 
 select
-    year, country, good, wanted, price, price_from, stated_price, spending, from_total,
-    coalesce(quantity, expenditure / price, pp) as volume,
+    period, country, good, wanted, price, price_from, spending, from_total,
+    coalesce(quantity_pc * heads, quantity, expenditure / price, pp, pp_pc * heads) as volume,
     case
         when by_quantity_pc is not null then 'quantity_per_capita'::label_name
         when expenditure_pc is not null then 'expenditure_per_capita'::label_name
@@ -72,8 +72,7 @@ select
         when by_expenditure is not null then expenditure_label
         else if(by_cd is null, 'PP.CD'::label_name, 'CD'::label_name)
     end as spending_from,
-    least_amount is not null as has_amount, coalesce(least_amount < 0, false) as negative,
-    price is not null and spending is not null as complete,
+    least_amount, price is not null and spending is not null as complete,
     -- With no populations, a total cannot be held against an amount per head, but their ratio is the people.
     case when not needs_population then valid(total / per_head) end as implied_heads,
     case

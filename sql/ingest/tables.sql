@@ -1,38 +1,42 @@
 -- The raw tables, which hold cells as the files gave them, and the macros that clean a cell.
 
--- A row is a table that was read. `dated` says that it has a column of years.
-create table sources (source integer, place varchar, unit varchar, delimiter varchar, dated boolean);
+-- A row is a table that was read. `own` says that it is the user's, and not in a publisher's layout.
+create table sources (source integer, place varchar, unit varchar, delimiter varchar, own boolean);
 
 -- A row is a column of values, with whatever its header says of them.
 create table value_columns (
-    source integer, position integer, header varchar, measure varchar, year varchar, country varchar,
+    source integer, position integer, header varchar, measure varchar, stamp integer, country varchar,
     name varchar, good varchar, good_name varchar, scale double
 );
 
--- A row is a year and a country, as some of a table's rows write them.
-create table locations (
-    location integer, source integer, year integer, bad_year varchar, country varchar, name varchar
-);
+-- A row is a period as one table writes it. Stamp 0 stands for none. Once every table is read, `period` is the
+-- number of the data's period that it names, and `applies` has each of those in which its values count.
+create table stamps (stamp integer, readable boolean, period integer);
+insert into stamps values (0, true, null);
+create table applies (stamp integer, period integer);
+
+-- A row is a country, as some of a table's rows write it.
+create table locations (location integer, source integer, country varchar, name varchar);
 
 -- A row says what a column's values are, on the rows of one series. Populations and rates have no good.
 create sequence meaning_numbers;
 create table meanings (
     meaning integer default nextval('meaning_numbers'), source integer, series integer, position integer,
-    year integer, country varchar, name varchar, good varchar, good_name varchar,
+    stamp integer, country varchar, name varchar, good varchar, good_name varchar,
     label varchar, measure varchar, scale double, of_country boolean, has_good boolean
 );
 
 -- A row is one value. A cell that is plainly a number has `stored`; any other has `text`, unless it is missing.
-create table facts ("row" integer, year integer, location integer, meaning integer, stored double, text varchar);
+create table facts ("row" integer, stamp integer, location integer, meaning integer, stored double, text varchar);
 
--- A row is a country or a good that its publisher's layout leaves out, in one year or in all.
-create table set_aside (year integer, kind varchar, code varchar, reason varchar);
+-- A row is a country or a good that its publisher's layout leaves out, in one period or in all.
+create table set_aside (period integer, kind varchar, code varchar, reason varchar);
+
+-- A row says that a table puts an item into a group. A group's own spending is that of an item which `is_total`.
+create table members (source integer, good varchar, "group" varchar, is_total boolean);
 
 -- A row is a code, in capitals, that one file writes for what another calls `target`.
 create table aliases (kind varchar, key varchar, target varchar);
-
--- A row is a good that must be left out of every year, so that pooled years have the same goods.
-create table banned (key varchar, reason varchar);
 
 -- Without the mark of a stored number, invisible characters and stray spaces.
 create macro tidied(cell) as
@@ -55,14 +59,7 @@ create macro is_number(text, point, comma) as regexp_full_match(
     || point || '\d+)([eE][+-]?\d+)?'
 );
 
--- The first few of a list, in words.
-create macro some_of(items) as
-    array_to_string(items[:3], ', ') || case when len(items) > 3 then ' and ' || len(items) - 3 || ' more' else '' end;
-
 create macro known(value) as (value is not null)::integer;
 
 -- A value, if it is positive and finite.
 create macro valid(value) as case when value > 0 and isfinite(value) then value end;
-
-create macro is_extreme(price, spending) as
-    price not between 1e-100 and 1e100 or spending <> 0 and spending not between 1e-100 and 1e100;

@@ -27,7 +27,9 @@ def test_an_excluded_countrys_faults_cost_nothing(small):
     small.loc[china[0], "quantity_per_capita"], small.loc[china[1], "price"] = -1, 0
     dataset = read([small], choose("exclude", "China"))
     assert dataset.samples[0].prices.shape == (23, 5) and dataset.notices == []
-    assert dataset.samples[0].exclusions.to_numpy().tolist() == [["country", "CHN", "left out by --exclude"]]
+    assert dataset.samples[0].exclusions[["kind", "code", "reason"]].to_numpy().tolist() == [
+        ["country", "CHN", "left out by --exclude"]
+    ]
 
 
 def test_a_country_that_was_asked_for_and_is_lost_is_named(small):

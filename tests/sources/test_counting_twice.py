@@ -88,7 +88,10 @@ def test_parents_at_two_levels_are_left_out_once_for_all_years():
     assert dataset.samples[0].exclusions.code.tolist() == ["Essentials", "Total"]
 
     listed = read([nested], Options(goods=("g001", "g004", "Essentials")))
-    assert len(listed.samples[0].goods) == 3 and "Essentials is the sum of that on g001 and g004" in listed.notices[0]
+    assert (
+        len(listed.samples[0].goods) == 3
+        and "Essentials is everywhere the sum of that on g001 and g004" in listed.notices[0]
+    )
 
 
 def test_one_countrys_years_show_a_sum():

@@ -73,7 +73,9 @@ def test_each_form_gives_the_divisions_of_the_countries(tmp_path):
     for name, sample in samples.items():
         assert sample.countries.set_index("country").name[["GRC", "XKX"]].tolist() == ["Greece", "Kosovo"], name
         assert sample.goods.name.iloc[5] == "Health", name
-        assert sample.exclusions.to_numpy().tolist() == [["country", "USA", "no expenditure by division"]], name
+        assert sample.exclusions[["kind", "code", "reason"]].to_numpy().tolist() == [
+            ["country", "USA", "no expenditure by division"]
+        ], name
         np.testing.assert_allclose(sample.parities["official"], tidy.groupby("country").ppp.mean(), err_msg=name)
     flagged = [notice.partition(":")[0] for notice in notices if "provisional" in notice]
     assert flagged == ["1981, 1982, 1983 and 9 more", "1985, 1986 and 1987"]
@@ -112,7 +114,7 @@ def test_price_levels_and_euros_alone_are_compared_in_euros():
     rate = TIDY.exchange_rate
     in_euros = TIDY.assign(ppp=TIDY.ppp / rate, expenditure=TIDY.expenditure / rate, exchange_rate=1.0)
     dataset = assert_reads_as(in_euros, only("PLI_EU27_2020 EXP_EUR EXP_EUR_HAB"))
-    assert any("everything is in EUR" in notice for notice in dataset.notices)
+    assert any("everything is in euros" in notice for notice in dataset.notices)
 
 
 def test_a_table_of_populations_wins_over_those_that_rounded_amounts_imply():

@@ -121,7 +121,9 @@ def test_a_simulated_workbook_of_basic_headings_gives_the_papers_114_goods(reque
     file = layouts.write_sheets(tmp_path / "book.xlsx", layout(data))
     sample = assert_reads_as(data[data.good.isin([code for code in every if code < 1300000 and code != 1113111])], file)
     assert (sample.goods_set, len(sample.goods)) == ("basic-headings", 114)
-    assert sample.exclusions.to_numpy().tolist() == [["good", "1113111", "negative expenditure in DEU"]]
+    assert sample.exclusions[["kind", "code", "reason"]].to_numpy().tolist() == [
+        ["good", "1113111", "negative expenditure in DEU"]
+    ]
     np.testing.assert_allclose(sample.parities["official"], data[data.good == 9100000].sort_values("country").ppp)
 
 
@@ -224,7 +226,9 @@ def test_a_missing_value_drops_its_country_and_namibia_stays(tidy, tmp_path):
         )
     for year, sample in zip(marks, read([tmp_path]).samples, strict=True):
         assert_sample_is(tidy[tidy.country != "KEN"].assign(year=year), sample)
-        assert sample.exclusions.to_numpy().tolist() == [["country", "KEN", "no price for 1101120"]]
+        assert sample.exclusions[["kind", "code", "reason"]].to_numpy().tolist() == [
+            ["country", "KEN", "no price for 1101120"]
+        ]
 
 
 def test_populations_and_rates_may_come_apart_and_keys_may_be_an_index(tidy):

@@ -89,8 +89,8 @@ FILES = {
     "total": (GOOD.replace(",y,", ",Total,"), "data.csv: the good 'TOTAL' looks like the sum", "Remove its rows"),
     "bad year": (
         "year,country,good,ppp,expenditure\n2017,A,x,1,1\n2017Q1,B,x,1,1\n",
-        "data.csv, row 3: '2017Q1' is not a year",
-        "four digits",
+        "data.csv, row 3: '2017Q1' and '2017' are not periods of one length",
+        "Keep the rows",
     ),
     "binary": ("\x00\x01\x02 neither text nor a table", "data.csv: this is not a text file", "Save the table"),
     "broken workbook": ("PK\x03\x04 and no more", "data.csv: the file is damaged", "again"),

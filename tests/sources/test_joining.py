@@ -145,7 +145,7 @@ def test_two_rows_that_an_unused_column_tells_apart_are_told_so(whole, tmp_path,
     source = tmp_path / f"data{suffix}" if suffix else rows
     if suffix:
         {".csv": rows.to_csv, ".parquet": rows.to_parquet, ".xlsx": rows.to_excel}[suffix](source, index=False)
-    with pytest.raises(wbc.WbcError, match=r"rows 2 and 26: .* unused column area \('town' and 'land'\)\. Keep"):
+    with pytest.raises(wbc.WbcError, match=r"rows 2 and 26: .* column area \('town' and 'land'\).*--column good=area"):
         read([source])
 
 

@@ -117,7 +117,7 @@ def test_a_good_that_every_year_drops_is_named_once(panel):
     panel.loc[(panel.good == "g002") & (panel.country == "DEU"), "quantity_per_capita"] *= -1
     for pool in (False, True):
         (notice,) = read([panel], Options(pool=pool)).notices
-        assert notice.count("g002") == 1 and notice.endswith("Likewise in the other years.")
+        assert notice.count("g002") == 1 and notice.endswith("correct it." if pool else "in the other years.")
 
 
 def test_one_country_over_the_years_is_told_to_pool(panel):

@@ -59,11 +59,10 @@ def test_a_year_of_any_type_in_parquet(tmp_path):
     assert_forms_read_as(TIDY, forms, tmp_path)
 
 
-@pytest.mark.parametrize(("period", "shown"), [(pd.Period("2017Q1"), "2017Q1"), (pd.Period("2017-01"), "2017-01")])
-def test_a_shorter_period_is_not_a_year(tmp_path, period, shown):
+@pytest.mark.parametrize(("period", "shown"), [(pd.Period("2017Q1"), "2017-Q1"), (pd.Period("2017-01"), "2017-01")])
+def test_a_shorter_period_keeps_its_length(tmp_path, period, shown):
     TIDY.assign(year=all_of(period)).to_parquet(tmp_path / "data.parquet")
-    with pytest.raises(wbc.WbcError, match=f"data.parquet, row 2: '.*{shown}' is not a year"):
-        read([tmp_path / "data.parquet"])
+    assert read([tmp_path / "data.parquet"]).samples[0].label == shown
 
 
 def test_keys_and_values_of_any_type():

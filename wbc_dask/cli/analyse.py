@@ -35,7 +35,10 @@ tastes = click.option(
 reading = together(
     click.argument("inputs", metavar="INPUT...", nargs=-1, required=True),
     click.option(
-        "--year", type=int, metavar="YEAR", multiple=True, help="Repeatable. Default: every year that has the goods."
+        "--year",
+        metavar="PERIOD",
+        multiple=True,
+        help="A year, or one period such as 2019-Q1. Repeatable. Default: all that have the goods.",
     ),
     click.option(
         "--goods",
@@ -51,7 +54,14 @@ reading = together(
         is_flag=True,
         help="Scale each country's goods to the published aggregate, which leaves out what visitors buy.",
     ),
-    click.option("--pool", is_flag=True, help="One reference consumer across all the years."),
+    click.option(
+        "--gaps",
+        type=click.Choice(given.GAPS),
+        default="countries",
+        help="What a missing price costs: its place (the default, as in the paper), its good, or nothing, since it is "
+        "filled with an estimate.",
+    ),
+    click.option("--pool", is_flag=True, help="One reference consumer across all the periods."),
     click.option(
         "--deflators",
         metavar="FILE",
@@ -137,6 +147,7 @@ def check(inputs: tuple[str, ...], deflators: str | None, **chosen: Any) -> None
         countries=given.places("--countries", chosen["countries"]),
         exclude=given.places("--exclude", chosen["exclude"]),
         residents=chosen["residents"],
+        gaps=chosen["gaps"],
     )
     click.echo(check(inputs, options, deflators))
 

@@ -6,8 +6,6 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 Record = dict[str, Any]
-UNDATED = -1
-"""The year of input that has none."""
 
 
 def records(db: DuckDBPyConnection, query: str, *parameters: object) -> list[Record]:
@@ -22,14 +20,9 @@ def values(db: DuckDBPyConnection, query: str, *parameters: object) -> list[Any]
     return [row[0] for row in db.execute(query, parameters).fetchall()]
 
 
-def by_year(db: DuckDBPyConnection, query: str, *parameters: object) -> dict[int, list[Record]]:
-    """A query's rows for each year. A year that has none gives an empty list."""
-    years = defaultdict(list)
+def per_period(db: DuckDBPyConnection, query: str, *parameters: object) -> dict[int, list[Record]]:
+    """A query's rows for each period. A period that has none gives an empty list."""
+    periods = defaultdict(list)
     for record in records(db, query, *parameters):
-        years[record["year"]].append(record)
-    return years
-
-
-def code_of(db: DuckDBPyConnection, number: int) -> str:
-    """The code of the country or the good that has this number."""
-    return str(values(db, "select coalesce(code, key) from spellings where id = ?", number)[0])
+        periods[record["period"]].append(record)
+    return periods

@@ -36,6 +36,7 @@ class Sample:
 
     ``exclusions`` has the stored ``kind``, ``code`` and ``reason``. It also has the ``item``, which is the place's or
     the good's own code, its ``name``, its ``period``, and whether it is an ``aggregate`` of others that stay.
+    A period of the user's own tables that has spending and no sample is of the kind ``period``, in the last sample.
     """
 
     label: str
@@ -59,6 +60,11 @@ class Sample:
     def codes(self) -> list[str]:
         """The observations' codes."""
         return self.countries["country"].tolist()
+
+    @property
+    def place_noun(self) -> str:
+        """What one of the places is called in a notice."""
+        return "country" if self.places == "countries" else "place"
 
     @property
     def population(self) -> Vector | None:

@@ -1,159 +1,105 @@
-"""Some years' samples, taken from one pass of the views in ``sql/ingest``."""
+"""Some periods' grids, taken from one pass of the views in ``sql/ingest``."""
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from wbc_dask.db.records import UNDATED, Record, by_year, records, values
+from wbc_dask.db.records import Record, per_period, records
 from wbc_dask.db.scripts import run_script, script
-from wbc_dask.description.dataset import US_DOLLARS, Sample
-from wbc_dask.description.periods import Period
-from wbc_dask.errors import WbcError, listing
-from wbc_dask.solvers.arrays import Vector
-from wbc_dask.sources.checks import cautions, faults, nested, shortfalls
-from wbc_dask.sources.grids import grids
-from wbc_dask.sources.notices import Notices
+from wbc_dask.errors import WbcError
+from wbc_dask.sources.checks import faults, shortfalls
+from wbc_dask.sources.choosing import GROUP
+from wbc_dask.sources.grids import Exclusion, Grid, exclusion
 from wbc_dask.sources.raw import Loader
-from wbc_dask.sources.staging import Staging
 
-Shortfall = Callable[[Staging, int], str]
+CELLS = """select period, country, good, coalesce(price, 'nan') as price, coalesce(spending, 'nan') as spending,
+        coalesce(least_amount, 'nan') as amount, coalesce(volume, 'nan') as volume
+    from observations semi join chosen using (period, good)"""
+SET_ASIDE = """select period, kind, code, coalesce(name, code) as name, reason
+    from publishers_exclusions join spellings using (kind, id)
+    anti join (select period, country as id from economies) using (period, id)"""
+PARITIES = """select period, country, key, min(value) as parity from numbers join good_keys using (good)
+    where measure = 'parity' and value is not null group by all"""
 
 
 class Batch:
-    """The years in hand. Their tables last until the next batch is made."""
+    """The periods in hand. Their tables last until the next batch is made."""
 
-    def __init__(self, loader: Loader, years: Sequence[int], indices: Sequence[str], notices: Notices) -> None:
-        self.staging, self.db, self.indices, self.notices = loader.staging, loader.db, indices, notices
-        db = self.db
-        db.execute("set variable years = ?::integer[]", [list(years)])
-        self._run("numbers", "faults")
-        faults.check_cells(db, loader.unused_cells)
-        self._run("economies", "observations", "goods")
-        faults.check_prices(db)
-        self.grids = grids(db)
-        nested.drop_sums(db, self.grids, notices)
-        self._run("basket", "samples")
+    def __init__(self, loader: Loader, periods: Sequence[int]) -> None:
+        self.staging, self.db = loader.staging, loader.db
+        self.db.execute("set variable periods = ?::integer[]", [list(periods)])
+        self._run("numbers", "conflicts")
+        faults.check_cells(self.staging, loader.unused_cells)
+        self._run("economies", "observations", "goods", "grids")
+        faults.check_prices(self.staging)
+        self.about = {about["period"]: about for about in records(self.db, "from periods_in_hand")}
 
-        self.years = {year["year"]: year for year in records(db, "from years")}
-        self.routes, self.dropped = by_year(db, "from routes"), by_year(db, "from dropped_goods")
-        self.overlaps = by_year(db, script("ingest/overlapping"))
-        self.countries = _Table(db.execute("from countries").df(), "in_hand")
-        self.goods, self.exclusions = (_Table(db.execute(f"from {view}").df()) for view in ("goods", "exclusions"))
-        self.parities = self._parities()
-        cautions.note_losses(self.staging, self.dropped, notices)
-
-    def shortfall(self, year: int) -> Shortfall | None:
-        """What can say why a year has no sample, if it has none."""
-        if not self.years[year]["has_goods"]:
-            return shortfalls.lacks_goods
-        self._check_goods(self.years[year])
-        if not self.routes[year]:
-            return shortfalls.lacks_countries
-        totals = {"CN", "CD", "PP.CD"} | ({"expenditure"} if self.staging.population_advice else set())
-        if not self.years[year]["has_populations"] and any(r["spending_from"] in totals for r in self.routes[year]):
-            return shortfalls.lacks_populations
-        return None
-
-    def sample(self, year: int) -> Sample:
-        """The sample of a year that has no shortfall."""
-        about, routes = self.years[year], self.routes[year]
-        self._check_basket(about, routes)
-        cautions.note_year(self.staging, about, routes, self.notices)
-        prices, spending = self.grids[year].part(self.countries.ids(year), self.goods.ids(year))
-        ways = {
-            "prices": sorted({route["price_from"] for route in routes}),
-            "spending": sorted({route["spending_from"] for route in routes}),
-            "population": about["populations_from"],
-            "rates": about["rates_from"],
-        }
-        return Sample(
-            label="all" if year == UNDATED else str(year),
-            periods=() if year == UNDATED else (Period.of_year(year),),
-            countries=self.countries.frame(year),
-            filled=np.zeros(prices.shape, bool),
-            currency=US_DOLLARS if about["in_dollars"] else None,
-            goods=self.goods.frame(year),
-            prices=prices,
-            quantities=spending / prices,
-            parities={name: self._parity(name, year) for name in self.parities},
-            exclusions=self.exclusions.frame(year),
-            goods_set=about["goods_set"],
-            derivation="; ".join(f"{what} from {listing(measures)}" for what, measures in ways.items() if measures),
-            spending_kept=1.0 - sum(good["share"] or 0 for good in self.dropped[year]),
-            relative_prices=ways["prices"] != ["price"],
-            icp=about["icp"],
+    def grids(self) -> Iterator[Grid]:
+        """The grid of each period that has the goods."""
+        db, routes = self.db, defaultdict(list)
+        for route in records(db, "from routes"):
+            routes[route["period"], route["country"]].append(route)
+        countries, goods, aside, overlaps, parities = (
+            per_period(db, query)
+            for query in ("from grid_countries", "from grid_goods", SET_ASIDE, script("ingest/overlapping"), PARITIES)
         )
+        cells = list(db.execute(CELLS).fetchnumpy().values())
+        positions = pd.Series(cells[0]).groupby(cells[0]).indices
+        for period, about in self.about.items():
+            if not about["has_goods"]:
+                continue
+            self._check_overlaps(period, overlaps[period])
+            rows = [one | {"routes": routes[period, one["id"]]} for one in countries[period] if not one["aside"]]
+            columns = [good for good in goods[period] if good["chosen"]]
+            country, good, *figures = (column[positions[period]] for column in cells[1:])
+            at = (
+                np.searchsorted([one["id"] for one in rows], country),
+                np.searchsorted([g["id"] for g in columns], good),
+            )
+            matrices = np.full((len(figures), len(rows), len(columns)), np.nan)
+            matrices[:, at[0], at[1]] = figures
+            left_out = (
+                *(exclusion(one, one["kind"], one["reason"]) for one in aside[period]),
+                *(
+                    exclusion(one, "country", one["aside"], one["aside"] == GROUP)
+                    for one in countries[period]
+                    if one["aside"]
+                ),
+                *_unchosen(about, goods[period]),
+            )
+            prices, spending, amounts, volumes = matrices
+            yield Grid(
+                about, _with_parities(rows, parities[period]), columns, prices, spending, amounts, volumes, left_out
+            )
 
     def _run(self, *steps: str) -> None:
         for step in steps:
             run_script(self.db, f"ingest/{step}")
 
-    def _refusal(self, year: int, cause: str) -> WbcError:
-        return WbcError(f"{shortfalls.origin(self.staging, year)}: {cause}")
-
-    def _check_goods(self, about: Record) -> None:
-        for pair in self.overlaps[about["year"]][:1]:
-            raise self._refusal(
-                about["year"],
-                f"the goods {pair['wider']} and {pair['narrower']} overlap in the ICP's hierarchy, so spending would "
-                "count twice. Choose --goods icp-12 or icp-21, or list codes that do not overlap.",
-            )
-        if about["goods_set"] == "all" and about["goods"] > 1 and about["total"]:
-            raise self._refusal(
-                about["year"],
-                f"the good {about['total']!r} looks like the sum of the others, so spending would count twice. "
-                "Remove its rows, or list the goods with --goods.",
+    def _check_overlaps(self, period: int, pairs: list[Record]) -> None:
+        for pair in pairs[:1]:
+            raise WbcError(
+                f"{shortfalls.origin(self.staging, period)}: the goods {pair['wider']} and {pair['narrower']} overlap "
+                "in the ICP's hierarchy, so spending would count twice. Choose --goods icp-12 or icp-21, or list codes "
+                "that do not overlap."
             )
 
-    def _check_basket(self, about: Record, routes: list[Record]) -> None:
-        year = about["year"]
-        if not about["has_populations"] and len({route["from_total"] for route in routes}) > 1:
-            cause = (
-                f"some amounts are totals and some are per head, and {shortfalls.no_populations(self.staging, year)}"
-            )
-            raise self._refusal(year, f"{cause}. Add a population column.")
-        if any(route["extreme"] for route in routes):
-            query = "select country, good from basket where year = ? and is_extreme(price, spending) order by all"
-            raise self._refusal(
-                year,
-                f"the price or spending of {faults.about(self.db, records(self.db, query, year)[0])} is beyond 1e-100 "
-                "to 1e100. Correct it, or leave the cell empty if it stands for a missing value.",
+
+def _unchosen(about: Record, goods: list[Record]) -> Iterator[Exclusion]:
+    """The goods of the user's own tables that the chosen set lacks. A publisher's other series are no goods."""
+    reason = "not among --goods" if about["goods_set"] == "listed" else f"not in the ICP's set {about['goods_set']}"
+    for good in goods:
+        if good["own"] and not good["chosen"]:
+            yield exclusion(
+                good, "good", "the total of the other goods" if good["is_whole"] else reason, good["is_whole"]
             )
 
-    def _parities(self) -> dict[str, Vector]:
-        """Each method's parities, for the kept countries of all the years."""
-        query = """select coalesce(parity, 'nan') as parity
-            from (from verdicts where reason is null)
-            left join (from given_parities where method = upper(?)) using (year, country)
-            order by year, country"""
-        return {name: self.db.execute(query, [name]).fetchnumpy()["parity"] for name in ("official", *self.indices)}
 
-    def _parity(self, name: str, year: int) -> Vector:
-        parities = np.array(self.parities[name][self.countries.rows(year)])
-        covered = int(np.isfinite(parities).sum())
-        if name != "official" and covered < len(parities):
-            query = """select key from given_parities join country_keys using (country)
-                anti join economies using (year, country) where year = ? and method = upper(?) order by key"""
-            unknown = values(self.db, query, year, name)
-            text = f"The index {name} covers {covered} of {len(parities)} countries, and is appraised on those alone."
-            self.notices.add(text + f" It also lists {listing(unknown, 4)}, not in the data." * bool(unknown), [year])
-        return parities
-
-
-class _Table:
-    """A view's rows for all the years in hand, which come in order of year."""
-
-    def __init__(self, frame: pd.DataFrame, year: str = "year") -> None:
-        self._years = frame.pop(year).to_numpy()
-        self._ids = frame.pop("id").to_numpy() if "id" in frame else np.empty(0, np.int32)
-        self._frame = frame
-
-    def rows(self, year: int) -> slice:
-        return slice(*np.searchsorted(self._years, [year, year + 1]))
-
-    def ids(self, year: int) -> np.ndarray:
-        return self._ids[self.rows(year)]
-
-    def frame(self, year: int) -> pd.DataFrame:
-        return self._frame.iloc[self.rows(year)].reset_index(drop=True)
+def _with_parities(countries: list[Record], parities: list[Record]) -> list[Record]:
+    """Each country with the user's own parities, by the index's name in capitals."""
+    own = defaultdict[int, dict[str, float]](dict)
+    for row in parities:
+        own[row["country"]][row["key"]] = row["parity"]
+    return [country | {"parities": own[country["id"]]} for country in countries]

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from wbc_dask.db.records import Record, records, values
 from wbc_dask.description import countries
-from wbc_dask.description.dataset import Sample
 from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.options import Options
+from wbc_dask.sources.grids import Grid
 from wbc_dask.sources.notices import Notices
 from wbc_dask.sources.staging import Staging
 
@@ -43,16 +43,15 @@ def set_aside(staging: Staging, options: Options) -> None:
         staging.notice(f"Groups of countries are left out, since their members would count twice: {codes}.")
 
 
-def note_missing(staging: Staging, samples: dict[int, Sample], notices: Notices) -> None:
-    """Name each country that was asked for and that a sample lacks."""
-    asked = values(staging.db, "select code from country_keys where aside is null and code is not null order by key")
-    present = set(
-        values(staging.db, "select code from spellings semi join (from roles where role = 'price') using (id)")
-    )
-    for year, sample in samples.items():
-        kept = set(sample.codes)
-        if missing := [code for code in asked if code in present and code not in kept]:
-            notices.add(f"--countries: the data do not suffice for {listing(missing)}. `wbc check` says why.", [year])
+def note_missing(staging: Staging, grid: Grid, notices: Notices) -> None:
+    """Name each country that was asked for and that a period lacks."""
+    query = """select code from country_keys
+        where aside is null and country in (select id from roles where role = 'price') order by key"""
+    asked = values(staging.db, query)
+    for period in grid.periods:
+        kept = {country["code"] for country in grid.countries if country["period"] == period}
+        if missing := [code for code in asked if code not in kept]:
+            notices.add(f"--countries: the data do not suffice for {listing(missing)}. `wbc check` says why.", [period])
 
 
 def _mark(staging: Staging, numbers: list[int], reason: str) -> None:

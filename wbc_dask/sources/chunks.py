@@ -9,12 +9,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from wbc_dask.description.dates import TIME_OF_DAY
 from wbc_dask.sources.files.sheet import NUMBER_MARK, Column, Layout, Sheet, gathered, is_numeric, texts
-from wbc_dask.sources.layouts.tidy import OF_COUNTRY
+from wbc_dask.sources.layouts.headers import OF_COUNTRY, TIME
 
 Numbers = NDArray[np.int32]
-Chunk = tuple[pa.Table, pa.Table, pa.Table]
-"""The locations and the series that some rows are the first to have, and their cells."""
+Chunk = tuple[pa.Table, pa.Table, pa.Table, pa.Table]
+"""The stamps, the locations and the series that some rows are the first to have, and their cells."""
 
 CELLS_PER_CHUNK = 600_000
 NUMBER = r"^-?\d+(\.\d+)?([eE][+-]?\d+)?$"
@@ -31,7 +32,7 @@ class Numbering:
 
     def of(self, chunk: pa.Table) -> tuple[Numbers, pa.Table]:
         """Each row's number, and a table of the combinations that no earlier chunk had."""
-        columns = {key: _hashable(chunk[key].combine_chunks()) for key in self.keys if key in chunk.column_names}
+        columns = {key: _hashable(key, chunk[key].combine_chunks()) for key in self.keys if key in chunk.column_names}
         combined = np.zeros(len(chunk), np.int64)
         for column in columns.values():
             coded = column.dictionary_encode()
@@ -52,8 +53,8 @@ class Numbering:
         return (self.start + np.array(numbers, np.int32))[inverse], pa.table(table)
 
 
-def of_sheet(sheet: Sheet, layout: Layout, locations: Numbering, series: Numbering) -> Iterator[Chunk]:
-    """The chunks of the rows below a sheet's header."""
+def of_sheet(sheet: Sheet, layout: Layout, numberings: Sequence[Numbering]) -> Iterator[Chunk]:
+    """The chunks of the rows below a sheet's header. ``numberings`` are of stamps, locations and series."""
     amounts = {f"value {column.position}": column for column in layout.values}
     columns = layout.keys | {name: column.position for name, column in amounts.items()}
     names = sheet.head[layout.header] if layout.header >= 0 else []
@@ -61,8 +62,11 @@ def of_sheet(sheet: Sheet, layout: Layout, locations: Numbering, series: Numberi
     batches = sheet.batches(layout.header, columns, [column.position for column in layout.values])
     for batch in gathered(batches, CELLS_PER_CHUNK // len(columns)):
         if len(chunk := _without_headers(batch, header)):
-            (location, new_locations), (of_series, new_series) = locations.of(chunk), series.of(chunk)
-            yield new_locations, new_series, _cells(chunk, amounts, location, of_series)
+            (stamp, stamps), (location, locations), (series, new_series) = (one.of(chunk) for one in numberings)
+            dated = pa.array(stamp) if layout.keys.keys() & set(TIME) else pa.nulls(len(chunk), pa.int32())
+            keys = {"row": chunk["row"].combine_chunks(), "stamp": dated, "location": location, "series": series}
+            moved = (location[1:] != location[:-1]) | (stamp[1:] != stamp[:-1])
+            yield stamps, locations, new_series, _cells(chunk, amounts, pa.table(keys), moved)
 
 
 def _without_headers(chunk: pa.Table, header: Mapping[str, str]) -> pa.Table:
@@ -78,14 +82,16 @@ def _without_headers(chunk: pa.Table, header: Mapping[str, str]) -> pa.Table:
     return chunk if again is None else chunk.filter(pc.invert(again))
 
 
-def _cells(chunk: pa.Table, columns: Mapping[str, Column], location: Numbers, series: Numbers) -> pa.Table:
-    """A row for each cell of the columns of values, which is ``stored`` as a number or left as text in ``cell``."""
-    keys = pa.table({"row": chunk["row"].combine_chunks(), "location": location, "series": series})
+def _cells(chunk: pa.Table, columns: Mapping[str, Column], keys: pa.Table, moved: NDArray[np.bool_]) -> pa.Table:
+    """A row for each cell of the columns of values, which is ``stored`` as a number or left as text in ``cell``.
+
+    ``moved`` says whether each row after the first is of another place or period than the one above.
+    """
     stacked = []
     for name, column in columns.items():
         rows, written = keys, chunk[name].combine_chunks()
         if column.measure in OF_COUNTRY and not pa.types.is_nested(written.type):
-            new = np.r_[True, (location[1:] != location[:-1]) | _changes(written)]
+            new = np.r_[True, moved | _changes(written)]
             rows, written = keys.filter(new), written.filter(new)
         stored, cell = _parsed(written)
         position = pa.repeat(pa.scalar(column.position, pa.int32()), len(rows))
@@ -101,8 +107,15 @@ def _changes(column: pa.Array) -> NDArray[np.bool_]:
     return pc.not_equal(column[1:], column[:-1]).fill_null(True).to_numpy(zero_copy_only=False)
 
 
-def _hashable(column: pa.Array) -> pa.Array:
-    return column if pa.types.is_dictionary(column.type) or pa.types.is_integer(column.type) else texts(column)
+def _hashable(key: str, column: pa.Array) -> pa.Array:
+    """A column of keys that Arrow can number. Times lose their time of day, in which every sale may differ."""
+    if key in TIME and pa.types.is_timestamp(column.type):
+        column = pc.local_timestamp(column).cast(pa.date32())
+    if pa.types.is_dictionary(column.type) or pa.types.is_integer(column.type) or pa.types.is_date(column.type):
+        return column
+    column = texts(column)
+    timed = key in TIME and re.search(TIME_OF_DAY, column[0].as_py())
+    return pc.replace_substring_regex(column, TIME_OF_DAY, "") if timed else column
 
 
 def _parsed(column: pa.Array) -> tuple[pa.Array, pa.Array]:

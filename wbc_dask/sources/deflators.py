@@ -1,4 +1,4 @@
-"""From PPPs to prices that compare across years, by one country's price index for each good.
+"""From PPPs to prices that compare across periods, by one country's price index for each good.
 
 A PPP is a price over that of the PPPs' unit. So a PPP over country c's, times c's price index, is a price.
 """
@@ -8,20 +8,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from wbc_dask.db.records import by_year, records, values
+from wbc_dask.db.records import per_period, records
 from wbc_dask.description import countries
-from wbc_dask.description.dataset import Sample
 from wbc_dask.errors import WbcError, listing
+from wbc_dask.sources.grids import Grid
 from wbc_dask.sources.notices import Notices
 from wbc_dask.sources.staging import Staging
 
 UNNAMED = "*"
-OF_UNIT = """select year, code from every_observation join country_keys using (country)
+OF_UNIT = """select period, code from every_observation join country_keys using (country)
     group by all having max(abs(price - 1)) < 1e-6 order by all"""
 
 
 class Deflators:
-    """The deflators of the years read so far, and the PPPs of the country whose they are."""
+    """The deflators of the periods read so far, and the PPPs of the country whose they are."""
 
     def __init__(self, staging: Staging) -> None:
         self.staging, self.db = staging, staging.db
@@ -34,56 +34,60 @@ class Deflators:
         self.units: dict[int, str] = {}
 
     def gather(self) -> None:
-        """Take what is needed from the years in hand."""
-        query = """select year, key, min(value), max(value) from numbers join good_keys using (good)
+        """Take what is needed from the periods in hand."""
+        query = """select period, key, min(value), max(value) from numbers join good_keys using (good)
             where measure = 'deflator' and value is not null group by all"""
-        for year, good, index, highest in self.db.execute(query).fetchall():
-            self.indices[year][good] = index
+        for period, good, index, highest in self.db.execute(query).fetchall():
+            self.indices[period][good] = index
             if highest > index * (1 + 1e-9):
                 raise WbcError(
                     f"{self.owners[0]['place']}: it has the deflators of {listing(o['code'] for o in self.owners)}, "
-                    "and one country's are needed. Keep the rows of any one that has PPPs in every year."
+                    "and one country's are needed. Keep the rows of any one that has PPPs in every period."
                 )
-        query = """select year, key, price from every_observation join good_keys using (good)
+        query = """select period, key, price from every_observation join good_keys using (good)
             where country = ? and price is not null"""
         for owner in self.owners if len(self.owners) == 1 else ():
-            for year, good, price in self.db.execute(query, [owner["country"]]).fetchall():
-                self.ppps[year][good] = price
+            for period, good, price in self.db.execute(query, [owner["country"]]).fetchall():
+                self.ppps[period][good] = price
         self.units |= {
-            year: listing((row["code"] for row in rows), 3) for year, rows in by_year(self.db, OF_UNIT).items()
+            period: listing((row["code"] for row in rows), 3) for period, rows in per_period(self.db, OF_UNIT).items()
         }
 
-    def applied(self, samples: dict[int, Sample], notices: Notices) -> dict[int, Sample]:
-        """The samples with prices in place of PPPs."""
-        rebased = any(self.ppps.values())
+    def applied(self, grid: Grid, notices: Notices) -> Grid:
+        """The grid with prices in place of PPPs."""
+        rebased, timeline = any(self.ppps.values()), self.staging.timeline
         if not rebased:
-            self._check_unit(list(samples), notices)
-        deflated = {}
-        for year, sample in samples.items():
-            goods = sample.goods["good"].tolist()
-            index, lacking = _of_goods(self.indices[year], goods)
+            self._check_unit(grid.periods, notices)
+        factors = np.ones(grid.prices.shape)
+        for period in grid.periods:
+            rows, label = grid.times == period, timeline.label(period)
+            priced = np.flatnonzero(np.isfinite(grid.prices[rows]).any(axis=0))
+            goods = [grid.goods[column]["code"] for column in priced]
+            index, lacking = _of_goods(self.indices[period], goods)
             if lacking:
-                raise WbcError(f"--deflators: there is none for {lacking} in {year}. Add a row for each good and year.")
+                raise WbcError(
+                    f"--deflators: there is none for {lacking} in {label}. Add a row for each good and {timeline.noun}."
+                )
             if rebased:
-                ppps, lacking = _of_goods(self.ppps[year], goods)
+                ppps, lacking = _of_goods(self.ppps[period], goods)
                 if lacking:
                     raise WbcError(
                         f"--deflators: they are those of {self.owners[0]['code']}, which has no PPP for {lacking} in "
-                        f"{year}. Give another country's deflators, or choose other years with --year."
+                        f"{label}. Give another country's deflators, or choose other {timeline.noun}s with --year."
                     )
                 index = index / ppps
-            deflated[year] = replace(sample, prices=sample.prices * index, quantities=sample.quantities / index)
-        return deflated
+            factors[np.ix_(rows, priced)] = index
+        return replace(grid, prices=grid.prices * factors, volumes=grid.volumes / factors)
 
-    def _check_unit(self, years: list[int], notices: Notices) -> None:
+    def _check_unit(self, periods: list[int], notices: Notices) -> None:
         """Deflators that cannot be rebased must be those of the PPPs' unit. Say whose that is."""
         stated = self.staging.units
         units = list(
-            dict.fromkeys(filter(None, (stated.get(y) or stated.get(None) or self.units.get(y) for y in years)))
+            dict.fromkeys(filter(None, (stated.get(y) or stated.get(None) or self.units.get(y) for y in periods)))
         )
         if len(units) > 1:
             raise WbcError(
-                f"--deflators: the PPPs' unit is {listing(units)} in different years, so no one index is the unit's. "
+                f"--deflators: the PPPs' unit is {listing(units)} in different periods, so no one index is the unit's. "
                 "Give the deflators of a country in the data, and name it in a column `country`."
             )
         named = self.owners[0]["code"] if len(self.owners) == 1 else UNNAMED
@@ -101,15 +105,14 @@ class Deflators:
                 whose = f"{units[0]}, whose PPPs are all 1. If they are another country's"
             notices.add(
                 f"The deflators name no country, so they are taken to be the price indices of {whose}, name it in a "
-                "column `country`, or results across years are wrong."
+                "column `country`, or results across periods are wrong."
             )
 
     def _could_be_unit(self, named: str, unit: str | None) -> bool:
         if unit:
             european = all(countries.EUROPEAN_UNION.fullmatch(text.upper()) for text in (named, unit))
             return european or (countries.iso3(named) or named.upper()) == (countries.iso3(unit) or unit.upper())
-        query = "select code from country_keys where country in (select id from roles where role = 'price')"
-        return countries.iso3(named) is None or not countries.are_countries(values(self.db, query))
+        return countries.iso3(named) is None or self.staging.places != "countries"
 
 
 def _of_goods(figures: dict[str, float], goods: list[str]) -> tuple[np.ndarray, str]:

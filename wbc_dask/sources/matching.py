@@ -13,7 +13,7 @@ from wbc_dask.sources.staging import Staging
 
 DATA = {"price", "amount"}
 WRITTEN = """select key, min(code) as code, list(distinct name) as names, list(distinct source) as sources,
-        list(distinct role) filter (filled > 0) as roles, list(distinct year) as years, bool_or(is_icp(key)) as icp
+        list(distinct role) filter (filled > 0) as roles, list(distinct period) as periods, bool_or(is_icp(key)) as icp
     from mentions where kind = ? and key <> '*' and (kind = 'country' or role <> 'parity')
     group by key order by key"""
 
@@ -27,7 +27,7 @@ class Code:
     names: list[str]
     sources: set[int]
     roles: set[str]
-    years: set[int | None]
+    periods: set[int | None]
     identity: str | None  # the ISO code or the ICP series that it is known to be
 
 
@@ -41,7 +41,7 @@ def match(staging: Staging, pooled: bool) -> None:
                 list(filter(None, row["names"])),
                 set(row["sources"]),
                 set(row["roles"]),
-                set(row["years"]),
+                set(row["periods"]),
                 row["key"] if kind == "good" and row["icp"] else None,
             )
             for row in records(staging.db, WRITTEN, kind)
@@ -51,7 +51,7 @@ def match(staging: Staging, pooled: bool) -> None:
             continue
         if kind == "country":
             _identify_countries(codes)
-        pairs = _pairs(codes, across_years=pooled and kind == "good")
+        pairs = _pairs(codes, across_periods=pooled and kind == "good")
         if pairs:
             query = "insert into aliases select ?, unnest(?), unnest(?)"
             staging.db.execute(query, [kind, [alias.key for alias, _ in pairs], [target.key for _, target in pairs]])
@@ -79,7 +79,7 @@ def _identify_countries(codes: list[Code]) -> None:
         code.identity = code.identity or next(filter(None, map(countries.iso3, code.names)), None)
 
 
-def _pairs(codes: list[Code], across_years: bool) -> list[tuple[Code, Code]]:
+def _pairs(codes: list[Code], across_periods: bool) -> list[tuple[Code, Code]]:
     """Each code that stands for another, with that other. The surer ways to match go first."""
     ways: list[Callable[[Code], Iterable[str]]] = [
         lambda code: [_plain(code.code)],
@@ -94,18 +94,18 @@ def _pairs(codes: list[Code], across_years: bool) -> list[tuple[Code, Code]]:
                 sharing[label].append(code)
         for alike in sharing.values():
             family = list({member.key: member for code in alike for member in families[code.key]}.values())
-            if len(family) > 1 and _are_one(family, across_years):
+            if len(family) > 1 and _are_one(family, across_periods):
                 families |= dict.fromkeys((member.key for member in family), family)
     targets = {key: max(family, key=_precedence) for key, family in families.items()}
     return [(code, targets[code.key]) for code in codes if targets[code.key] is not code]
 
 
-def _are_one(family: list[Code], across_years: bool) -> bool:
-    """Not if a file tells them apart. Nor if each is whole in years of its own, where it keeps its code."""
+def _are_one(family: list[Code], across_periods: bool) -> bool:
+    """Not if a file tells them apart. Nor if each is whole in periods of its own, where it keeps its code."""
     if len({code.identity for code in family} - {None}) > 1:
         return False
     return not any(
-        a.sources & b.sources or (a.roles & b.roles >= DATA and not a.years & b.years and not across_years)
+        a.sources & b.sources or (a.roles & b.roles >= DATA and not a.periods & b.periods and not across_periods)
         for a, b in combinations(family, 2)
     )
 

@@ -1,31 +1,34 @@
-"""Notices about some of the years, gathered so that each is given once."""
+"""Notices about some of the periods, gathered so that each is given once."""
 
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 
 from wbc_dask.errors import listing
 
 
 class Notices:
-    """Each notice, with the years that it is about."""
+    """Each notice, with the numbers of the periods that it is about."""
 
     def __init__(self) -> None:
-        self._topics: dict[Hashable, dict[int | None, str]] = {}
+        self._topics: dict[tuple[Hashable, bool], dict[int | None, str]] = {}
 
-    def add(self, text: str, years: Iterable[int] = (), topic: Hashable = None) -> None:
-        """Note something about some years, or about all. Notices of one topic differ only in their figures."""
-        about: list[int | None] = [*years] or [None]
-        self._topics.setdefault(topic or text, {}).update(dict.fromkeys(about, text))
+    def add(self, text: str, periods: Iterable[int] = (), topic: Hashable = None, inferred: bool = False) -> None:
+        """Note something about some periods, or about all. Notices of one topic differ only in their figures.
 
-    def worded(self, analysed: Collection[int]) -> list[str]:
-        """The notices about the years that are analysed. The latest year speaks for a topic."""
-        worded = []
-        for texts in self._topics.values():
-            years = sorted(year for year in analysed if year in texts)
+        An ``inferred`` one tells of a scale, a join or a removal that was not asked for, and the summary repeats it.
+        """
+        about: list[int | None] = [*periods] or [None]
+        self._topics.setdefault((topic or text, inferred), {}).update(dict.fromkeys(about, text))
+
+    def worded(self, analysed: Mapping[int, str], noun: str) -> Iterator[tuple[str, bool]]:
+        """Each notice about the analysed periods, and whether it is inferred. The latest period speaks for a topic."""
+        for (_, inferred), texts in self._topics.items():
+            about = {label: texts[number] for number, label in analysed.items() if number in texts}
+            labels = list(about)
             if None in texts:
-                worded.append(texts[None])
-            elif len({texts[year] for year in years}) > 1:
-                others = "the other years" if len(years) == len(analysed) > 2 else listing(years[:-1], 4)
-                worded.append(f"{years[-1]}: {texts[years[-1]]} Likewise in {others}.")
-            elif years:
-                worded.append(f"{listing(years, 4)}: " * (len(years) < len(analysed)) + texts[years[-1]])
-        return worded
+                yield texts[None], inferred
+            elif len(set(about.values())) > 1:
+                others = f"the other {noun}s" if len(about) == len(analysed) > 2 else listing(labels[:-1], 4)
+                yield f"{labels[-1]}: {about[labels[-1]]} Likewise in {others}.", inferred
+            elif about:
+                when = f"{listing(labels, 4)}: " if len(about) < len(analysed) else ""
+                yield when + about[labels[-1]], inferred

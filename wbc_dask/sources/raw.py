@@ -10,14 +10,14 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from wbc_dask.db.records import values
-from wbc_dask.db.scripts import run_script
+from wbc_dask.db.scripts import run_script, script
 from wbc_dask.description.dataset import Dataset, Source
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources import chunks, limits
 from wbc_dask.sources.files.opening import Input, Opener, explained
 from wbc_dask.sources.files.sheet import Layout, Sheet, plain, texts
 from wbc_dask.sources.layouts import api, matrix
+from wbc_dask.sources.layouts.headers import TIME
 from wbc_dask.sources.layouts.known import DATA_EXPECTED, DATA_LAYOUTS, PUBLISHERS, Recogniser
 from wbc_dask.sources.staging import Staging
 
@@ -31,6 +31,7 @@ class Loader:
         self.publishers = [publisher(staging) for publisher in PUBLISHERS]
         self._origins: dict[int, tuple[Input, str, Layout]] = {}
         self._locations = 0
+        self.most_goods = limits.ITEMS if staging.options.goods == "groups" else limits.GOODS
 
     def load(
         self,
@@ -69,7 +70,12 @@ class Loader:
         self.opener.pages.check()
         for publisher in self.publishers:
             publisher.finish()
-        self._check_limits("the input")
+        self.staging.timeline.settle()
+        run_script(self.db, "ingest/mentions")
+        query = """select count(distinct key) filter (kind = 'country'), count(distinct key) filter (kind = 'good')
+            from mentions group by period"""
+        for countries, goods in self.db.execute(query).fetchall():
+            limits.check_shape("the input", countries, goods, self.most_goods)
         query = """select source, list(distinct label order by label)
             from meanings where meaning in (select meaning from facts) group by source"""
         for number, labels in self.db.execute(query).fetchall():
@@ -98,15 +104,20 @@ class Loader:
 
     def _load_sheet(self, sheet: Sheet, layout: Layout) -> int:
         number = self._describe(sheet, layout)
-        locations = chunks.Numbering("location", ("year", "country", "name"), self._locations)
+        timeline = self.staging.timeline
+        stamps = chunks.Numbering("stamp", TIME, len(timeline))
+        locations = chunks.Numbering("location", ("country", "name"), self._locations)
         series = chunks.Numbering("series", ("good", "good_name", "measure"))
-        with closing(_ahead(chunks.of_sheet(sheet, layout, locations, series))) as prepared:
-            for count, (new_locations, new_series, cells) in enumerate(prepared, 1):
+        with closing(_ahead(chunks.of_sheet(sheet, layout, (stamps, locations, series)))) as prepared:
+            for count, (new_stamps, new_locations, new_series, cells) in enumerate(prepared, 1):
+                timeline.add_rows(number, layout, new_stamps)
                 self._insert("locations", number, "new_locations", new_locations)
                 self._insert("meanings", number, "new_series", new_series)
                 self._insert("cells", number, "cells", cells)
-                if count.bit_count() == 1 and (len(series.known) > limits.GOODS or self._crowded(locations)):
-                    self._check_limits(sheet.place)
+                crowded = len(series.known) > self.most_goods or len(locations.known) > limits.COUNTRIES
+                if crowded and count.bit_count() == 1:
+                    countries, goods = self.db.execute(script("ingest/largest_period"), [number]).fetchall()[0]
+                    limits.check_shape(sheet.place, countries, goods, self.most_goods)
         if not locations.known:
             raise WbcError(f"{sheet.place}: it is empty below its header. Save or download it again with its rows.")
         self._locations += len(locations.known)
@@ -115,8 +126,13 @@ class Loader:
     def _describe(self, sheet: Sheet, layout: Layout) -> int:
         source = Source(sheet.place, layout.name, (), tuple(layout.ignored))
         unit = "record" if isinstance(sheet, api.ReplySheet) else "row"
-        number = self.staging.describe(source, unit, sheet.delimiter, "year" in layout.keys)
-        self.db.register("new_columns", pa.Table.from_pylist([asdict(c) | {"source": number} for c in layout.values]))
+        number = self.staging.describe(source, unit, sheet.delimiter, layout.own)
+        stamps = self.staging.timeline.add([column.year for column in layout.values])
+        columns = [
+            asdict(column) | {"source": number, "stamp": stamp}
+            for column, stamp in zip(layout.values, stamps, strict=True)
+        ]
+        self.db.register("new_columns", pa.Table.from_pylist(columns).drop_columns("year"))
         self.db.execute("insert into value_columns by name from new_columns")
         return number
 
@@ -125,15 +141,6 @@ class Loader:
             self.db.register(name, table)
             run_script(self.db, f"ingest/{step}", source=source)
             self.db.unregister(name)
-
-    def _crowded(self, locations: chunks.Numbering) -> bool:
-        """Whether some year may have too many countries. Their spellings are quicker to count than they are."""
-        query = "select count(*) from locations group by year order by 1 desc"
-        return len(locations.known) > limits.COUNTRIES and values(self.db, query)[0] > limits.COUNTRIES
-
-    def _check_limits(self, place: str) -> None:
-        run_script(self.db, "ingest/mentions")
-        limits.check_shape(place, *self.db.execute("from largest_year").fetchall()[0])
 
 
 def _ahead(items: Iterator[chunks.Chunk]) -> Generator[chunks.Chunk, None, None]:

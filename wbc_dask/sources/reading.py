@@ -1,34 +1,39 @@
-"""From files to samples. Python steers; the views in ``sql/ingest`` do the work, many years at a time."""
+"""From files to samples. Python steers; the views in ``sql/ingest`` do the work, many periods at a time."""
 
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
-import numpy as np
+import pandas as pd
 import pyarrow as pa
 from duckdb import IOException
 from threadpoolctl import threadpool_limits
 
-from wbc_dask.db.records import UNDATED, values
+from wbc_dask.db.records import values
 from wbc_dask.db.scripts import run_script, scratch
 from wbc_dask.description.dataset import Dataset, Sample
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.options import Options
-from wbc_dask.sources import choosing, matching, pooling, residents
+from wbc_dask.sources import choosing, gaps, limits, matching, own_indices, pooling, residents
 from wbc_dask.sources.batch import Batch
-from wbc_dask.sources.checks import faults, shortfalls, twins
+from wbc_dask.sources.checks import cautions, faults, losses, nested, shortfalls, twins
 from wbc_dask.sources.checks.shortfalls import Insufficient
 from wbc_dask.sources.deflators import Deflators
 from wbc_dask.sources.files.opening import Input
+from wbc_dask.sources.gaps import Verdict
+from wbc_dask.sources.grids import Exclusion, Grid, stacked
+from wbc_dask.sources.groups import Groups
 from wbc_dask.sources.layouts import tidy
 from wbc_dask.sources.notices import Notices
 from wbc_dask.sources.raw import Loader
+from wbc_dask.sources.samples import exclusions, sample_of
 from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.timeline import UNDATED
 
 LEAST_MEMORY = 160_000_000  # DuckDB's limit, past which the raw tables go to a temporary folder
-MEMORY_PER_FACT = 400  # bytes, for each value of the years in hand
+MEMORY_PER_FACT = 400  # bytes, for each value of the periods in hand
 FACTS_PER_BATCH = 330_000
-OF_GOODS = "kind = 'good' and role in ('price', 'amount')"
 
 
 def read(
@@ -37,7 +42,7 @@ def read(
     indices: Mapping[str, Input] | None = None,
     deflators: Input | None = None,
 ) -> Dataset:
-    """Read the inputs into one sample for each year, or one pooled sample."""
+    """Read the inputs into one sample for each period, or one pooled sample."""
     if deflators is not None and not options.pool:
         raise WbcError("--deflators: they are for pooling years. Add --pool, or leave them out.")
     dataset = Dataset()
@@ -47,10 +52,10 @@ def read(
         threadpool_limits(1, "blas"),  # on matrices this small, threads cost many times the work
     ):
         try:
-            loader = Loader(Staging(db, dataset))
+            loader = Loader(Staging(db, dataset, options))
             _load(loader, inputs, indices or {}, deflators)
             _identify(loader.staging, options)
-            reader = _Reader(loader, options, list(indices or {}), deflators is not None)
+            reader = _Reader(loader, list(indices or {}), deflators is not None)
             dataset.samples = reader.pooled() if options.pool else reader.samples()
         except Insufficient as failure:
             raise WbcError(" ".join([str(failure), *_unread(dataset)])) from None
@@ -90,109 +95,150 @@ def _identify(staging: Staging, options: Options) -> None:
     matching.match(staging, options.pool)
     run_script(staging.db, "ingest/keys")
     choosing.set_aside(staging, options)
+    run_script(staging.db, "ingest/values")
 
 
 class _Reader:
     """Turns the loaded facts into samples."""
 
-    def __init__(self, loader: Loader, options: Options, indices: list[str], deflated: bool) -> None:
+    def __init__(self, loader: Loader, indices: list[str], deflated: bool) -> None:
         self.loader, self.staging, self.db = loader, loader.staging, loader.db
-        self.options, self.indices, self.asked = options, indices, sorted(set(map(int, options.year)))
-        self.notices, self.deflators = Notices(), Deflators(self.staging) if deflated else None
-        self.found = values(self.db, f"select distinct coalesce(year, -1) from mentions where {OF_GOODS} order by 1")
-        if UNDATED in self.found and len(self.found) > 1:
-            query = f"select place from sources semi join (from mentions where year is null and {OF_GOODS})"
-            place = values(self.db, f"{query} using (source) order by source")[0]
-            raise WbcError(f"{place}: it has no year, and other inputs have. Add a year column.")
-        for year in set(self.asked) - set(self.found):
-            has = "has no year column" if self.found == [UNDATED] else f"has {listing(self.found, 12)}"
-            raise WbcError(f"--year {year}: the input {has}. Choose a year that it has, or leave --year out.")
+        self.options, self.timeline, self.indices = self.staging.options, self.staging.timeline, indices
+        self.asked = self.timeline.chosen(self.options.year)
+        self.deflators = Deflators(self.staging) if deflated else None
+        self.groups = Groups(self.staging) if self.options.goods == "groups" else None
+        self.notices = Notices()
+        self.failed: dict[int, Verdict | None] = {}  # the periods that give no sample; None if for want of goods
 
     def samples(self) -> list[Sample]:
-        """One sample for each year that has the goods."""
-        samples = self._each_year(self.options.goods)
-        if len(samples) > 1 and all(len(sample.countries) == 1 for sample in samples.values()):
-            self.staging.dataset.notices.insert(0, pooling.advice(list(samples.values())))
+        """One sample for each period that has the goods."""
+        verdicts = (self._judged(self.groups.of(grid) if self.groups else grid) for grid in self._grids())
+        samples = [self._sample(verdict) for verdict in verdicts if verdict]
+        if len(samples) > 1 and all(len(sample.countries) == 1 for sample in samples):
+            self.staging.dataset.notices.insert(0, pooling.advice(samples, self.timeline.noun))
         return self._finished(samples)
 
     def pooled(self) -> list[Sample]:
-        """One sample of all country-years, on the goods that every year has."""
-        samples = self._each_year(goods := self.options.goods)
-        pooling.check_poolable(list(samples.values()), self.deflators is not None)
-        if len({sample.goods_set for sample in samples.values()}) > 1:
-            samples = self._each_year(goods := "icp-12")
-        kept = [{good.upper() for good in sample.goods["good"].tolist()} for sample in samples.values()]
-        if patchy := sorted(kept[0].union(*kept) - kept[0].intersection(*kept)):
-            self.db.execute("insert into banned select unnest(?), 'not usable in every pooled year'", [patchy])
-            self.asked = list(samples)
-            samples = self._each_year(goods)
-            self.notices.add(pooling.patchy_goods(patchy, list(samples.values())))
-        if any(sample.icp for sample in samples.values()):
+        """One sample of all the places in all the periods."""
+        if not self.timeline.periods:
+            raise WbcError("--pool: the input has no years to pool. Add a year column, or leave --pool out.")
+        grids = list(self._grids())
+        if len({grid.about["goods_set"] for grid in grids}) > 1:
+            grids = list(self._grids("icp-12"))
+        if self.options.gaps == "countries" and not self.groups:  # a period that keeps nobody is to cost no goods
+            grids = [grid for grid in grids if self._judged(grid)]
+        if not grids:
+            raise self._insufficient()
+        pooling.check_poolable(grids, self.deflators is not None, self.timeline.noun)
+        grid = stacked(grids)
+        if self.groups:
+            grid = self.groups.of(self.deflators.applied(grid, self.notices) if self.deflators else grid)
+        if grid.about["icp"]:
             self.notices.add(pooling.WARNING)
-        if self.deflators:
-            samples = self.deflators.applied(samples, self.notices)
-        return [pooling.pool(self._finished(samples))]
+        verdict = self._judged(grid)
+        return self._finished([self._sample(verdict)] if verdict else [])
 
-    def _each_year(self, goods: str | Sequence[str]) -> dict[int, Sample]:
-        self.db.execute("set variable goods = ?", [goods if isinstance(goods, str) else "listed"])
-        self.notices, samples, failed = Notices(), {}, []
-        for years in self._batches(self.asked or self.found or [UNDATED]):
-            batch = Batch(self.loader, years, self.indices, self.notices)
-            for year in years:
-                if not batch.shortfall(year):
-                    samples[year] = batch.sample(year)
-                elif self.asked:
-                    raise self._insufficient(year)
-                else:
-                    failed.append(year)
+    def _grids(self, goods: str | None = None) -> Iterator[Grid]:
+        """The grid of each period that has the goods, less any goods that are sums."""
+        chosen = goods or (self.options.goods if isinstance(self.options.goods, str) else "listed")
+        variables = {"goods": "all" if self.groups else chosen, "grouped": bool(self.groups), "gaps": self.options.gaps}
+        for name, value in variables.items():
+            self.db.execute(f"set variable {name} = ?", [value])
+        self.notices, self.failed = Notices(), {}
+        for periods in self._batches(self.asked or list(self.timeline.periods) or [UNDATED]):
+            batch = Batch(self.loader, periods)
+            grids = [grid for grid in batch.grids() if not shortfalls.needs_populations(self.staging, grid)]
+            self.failed |= dict.fromkeys(set(periods) - {grid.periods[0] for grid in grids})
             if self.deflators:
                 self.deflators.gather()
-        if not samples:
-            sizes = self._sizes(failed, "filled")
-            raise self._insufficient([year for year in failed if 2 * sizes[year] >= max(sizes.values())][-1])
-        if failed:
-            self.notices.add(f"Years without the goods are left out: {listing(failed)}. --year says what one lacks.")
-        return samples
+            for grid in nested.without_sums(grids, chosen in ("auto", "groups"), self.notices):
+                cautions.check_total(self.staging, grid)
+                yield grid
 
-    def _sizes(self, years: list[int], counted: str) -> dict[int, int]:
-        """How many cells apply to each year, of all or of those that are filled."""
-        query = f"select year, sum({counted}) from mentions where kind = 'country' group by year"
+    def _sizes(self, periods: list[int], counted: str) -> dict[int, int]:
+        """How many cells apply to each period, of all or of those that are filled."""
+        query = f"select period, sum({counted}) from mentions where kind = 'country' group by period"
         sizes = dict(self.db.execute(query).fetchall())
-        return {
-            year: sum(sizes.values()) if year == UNDATED else sizes.get(year, 0) + sizes.get(None, 0) for year in years
-        }
+        return {number: sizes.get(number, 0) + sizes.get(None, 0) for number in periods}
 
-    def _batches(self, years: list[int]) -> Iterator[list[int]]:
-        """As many years at a time as keep the memory small."""
-        sizes = self._sizes(years, "times")
+    def _batches(self, periods: list[int]) -> Iterator[list[int]]:
+        """As many periods at a time as keep the memory small."""
+        sizes = self._sizes(periods, "times")
         self.db.execute("set memory_limit = ?", [f"{max(LEAST_MEMORY, MEMORY_PER_FACT * max(sizes.values()))}B"])
-        batch: list[int] = []
-        for year in years:
-            if batch and sum(sizes[held] for held in batch) + sizes[year] > FACTS_PER_BATCH:
+        batch, held = list[int](), 0
+        for period in periods:
+            if batch and held + sizes[period] > FACTS_PER_BATCH:
                 yield batch
-                batch = []
-            batch.append(year)
+                batch, held = [], 0
+            batch.append(period)
+            held += sizes[period]
         yield batch
 
-    def _insufficient(self, year: int) -> Insufficient:
-        explain = Batch(self.loader, [year], self.indices, Notices()).shortfall(year) or shortfalls.lacks_countries
-        return Insufficient(f"{shortfalls.origin(self.staging, year)}: {explain(self.staging, year)}")
+    def _judged(self, grid: Grid) -> Verdict | None:
+        """The verdict on a grid's gaps, if it keeps a country."""
+        verdict = gaps.judge(grid, self.options.gaps)
+        if verdict.rows.any():
+            return verdict
+        self.failed |= dict.fromkeys(grid.periods, verdict)
+        return None
 
-    def _finished(self, samples: dict[int, Sample]) -> list[Sample]:
-        """Correct for visitors if asked, pass on the notices, and refuse an index that matches no country at all."""
-        for name in self.indices:
-            if not any(np.isfinite(sample.parities[name]).any() for sample in samples.values()):
-                raise WbcError(
-                    f"--index {name}: none of its countries and years is in the data. Use the data's codes, such as "
-                    f"{listing(next(iter(samples.values())).codes[:3])}."
-                )
-        query = "select distinct code from mentions where kind = 'good' and role = 'parity' and year is null order by 1"
-        if len(samples) > 1 and self.indices and (undated := values(self.db, query)):
-            self.notices.add(f"With no year column, the same parities stand for every year: {listing(undated)}.")
-        twins.note_twins(samples, self.notices)
-        if self.options.residents:
-            samples = {year: residents.corrected(sample, year, self.notices) for year, sample in samples.items()}
+    def _sample(self, verdict: Verdict) -> Sample:
+        staging, kept = self.staging, verdict.kept()
+        limits.check_shape("--pool" if self.options.pool else "the input", len(kept.countries), len(kept.goods))
+        losses.note_losses(staging, verdict, kept, self.notices)
+        cautions.check_grid(staging, kept, self.notices)
+        cautions.note_rounding(kept, self.notices)
         if self.options.countries:
-            choosing.note_missing(self.staging, samples, self.notices)
-        self.staging.dataset.notices += self.staging.notices.worded(samples) + self.notices.worded(samples)
-        return list(samples.values())
+            choosing.note_missing(staging, kept, self.notices)
+        if self.deflators and not self.groups:
+            kept = self.deflators.applied(kept, self.notices)
+        sample = sample_of(staging, verdict, kept, self.indices)
+        return residents.corrected(sample, kept.periods, self.notices) if self.options.residents else sample
+
+    def _insufficient(self, among: Sequence[int] = ()) -> Insufficient:
+        """Why the latest of the fuller periods that gave no sample did not."""
+        sizes = self._sizes(sorted(among or self.failed), "filled")
+        period = [number for number, size in sizes.items() if 2 * size >= max(sizes.values())][-1]
+        if verdict := self.failed[period]:
+            cause = shortfalls.lacks_countries(self.staging, verdict, losses.choices(self.staging, verdict))
+        elif Batch(self.loader, [period]).about[period]["has_goods"]:
+            cause = shortfalls.lacks_populations(self.staging, period)
+        else:
+            cause = shortfalls.lacks_goods(self.staging, period)
+        pooled = verdict and len(verdict.grid.periods) > 1
+        return Insufficient(f"{'--pool' if pooled else shortfalls.origin(self.staging, period)}: {cause}")
+
+    def _finished(self, samples: list[Sample]) -> list[Sample]:
+        """Account for the periods that gave no sample, check the user's indices, and pass on the notices."""
+        dataset = self.staging.dataset
+        for name in self.options.year:
+            if self.failed.keys() >= set(named := self.timeline.chosen([name])):
+                raise self._insufficient(named)
+        if not samples:
+            raise self._insufficient()
+        if self.failed:
+            samples[-1] = self._with_failed(samples[-1])
+        own_indices.check(self.staging, samples, self.indices, self.notices)
+        twins.note_twins(samples, self.notices)
+        analysed = {one.number: str(one) for sample in samples for one in sample.periods} or {UNDATED: ""}
+        for notices in (self.staging.notices, self.notices):
+            for text, inferred in notices.worded(analysed, self.timeline.noun):
+                dataset.notices.append(text)
+                dataset.inferred += [text] if inferred else []
+        return samples
+
+    def _with_failed(self, sample: Sample) -> Sample:
+        noun, labels = self.timeline.noun, {number: self.timeline.label(number) for number in sorted(self.failed)}
+        reasons = {n: "no place has all the goods" if self.failed[n] else "it lacks the goods" for n in labels}
+        for verdict, cause in ((None, "without the goods"), (True, "in which gaps leave no place")):
+            if own := [label for number, label in labels.items() if bool(self.failed[number]) == bool(verdict)]:
+                text = f"{noun.capitalize()}s {cause} are left out: {listing(own)}. --year says what one lacks."
+                self.notices.add(text, inferred=True)
+        query = """select distinct period from mentions join sources using (source)
+            where own and role = 'amount' and filled > 0"""
+        spent = set(values(self.db, query))
+        left_out = [Exclusion(n, "period", label, label, reasons[n]) for n, label in labels.items() if n in spent]
+        if not left_out:
+            return sample
+        rows = pd.concat([exclusions(self.staging, left_out), sample.exclusions], ignore_index=True)
+        return replace(sample, exclusions=rows)

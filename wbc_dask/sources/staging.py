@@ -5,10 +5,13 @@ from typing import Protocol
 
 from duckdb import DuckDBPyConnection
 
+from wbc_dask.db.records import values
 from wbc_dask.db.scripts import run_script
-from wbc_dask.description.dataset import Dataset, Source
+from wbc_dask.description.dataset import Dataset, Places, Source
+from wbc_dask.options import Options
 from wbc_dask.sources.files.sheet import Sheet
 from wbc_dask.sources.notices import Notices
+from wbc_dask.sources.timeline import Timeline
 
 
 class Publisher(Protocol):
@@ -24,8 +27,11 @@ class Publisher(Protocol):
 class Staging:
     """What has been read so far, and what its publishers say about it."""
 
-    def __init__(self, db: DuckDBPyConnection, dataset: Dataset) -> None:
-        self.db, self.dataset, self.notices = db, dataset, Notices()
+    def __init__(self, db: DuckDBPyConnection, dataset: Dataset, options: Options) -> None:
+        self.db, self.dataset, self.options = db, dataset, options
+        self.notices, self.timeline = Notices(), Timeline(db, options.add_up)
+        self.currencies: dict[int | None, str] = {}  # the one of all places, in a period or always
+        self.places: Places = "countries"
         self.units: dict[int | None, str] = {}
         self.population_advice = ""
         run_script(db, "ingest/tables")
@@ -37,11 +43,11 @@ class Staging:
         self.db.execute("insert into value_columns (source, position, header) values (?, 0, ?)", [number, header])
         return number
 
-    def describe(self, source: Source, unit: str, delimiter: str = "", dated: bool = True) -> int:
+    def describe(self, source: Source, unit: str, delimiter: str = "", own: bool = False) -> int:
         """Number a table whose columns of values are described apart."""
         number = len(self.dataset.sources)
         self.dataset.sources.append(source)
-        self.db.execute("insert into sources values (?, ?, ?, ?, ?)", [number, source.place, unit, delimiter, dated])
+        self.db.execute("insert into sources values (?, ?, ?, ?, ?)", [number, source.place, unit, delimiter, own])
         return number
 
     def add(self, query: str) -> None:
@@ -51,12 +57,24 @@ class Staging:
         """
         columns = """source::integer as source, "row", year::integer as year, country::varchar as country,
             name::varchar as name, good::varchar as good, good_name::varchar as good_name, measure, value"""
-        self.db.execute(f"create temporary table added as select {columns} from ({query})")
+        self.db.execute(f"create temporary table added as select {columns}, 0 as stamp from ({query})")
+        years = values(self.db, "select distinct year from added")
+        stamps = self.timeline.add(list(map(str, years)))
+        self.db.execute("update added set stamp = list_extract(?, list_position(?, year))", [stamps, years])
         run_script(self.db, "ingest/added")
 
     def exclude(self, query: str) -> None:
         """Leave out countries or goods, by rows of year (null for all), kind, code and reason."""
         self.db.execute(f"insert into set_aside {query}")
+
+    def currency(self, period: int) -> str | None:
+        """The one currency of all the amounts of a period, if that is known."""
+        return self.options.currency or self.currencies.get(period) or self.currencies.get(None)
+
+    @property
+    def nouns(self) -> tuple[str, str]:
+        """What one of the places is called in a message, and what several are."""
+        return ("country", "countries") if self.places == "countries" else ("place", "places")
 
     def notice(self, text: str, years: Iterable[int] = ()) -> None:
         """Give a notice once. One about some years is given only if one of them is analysed."""

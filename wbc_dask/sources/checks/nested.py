@@ -6,86 +6,97 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from duckdb import DuckDBPyConnection
 
-from wbc_dask.db.records import Record, by_year, values
+from wbc_dask.db.records import Record
 from wbc_dask.errors import listing
 from wbc_dask.solvers.arrays import Matrix, Vector
+from wbc_dask.sources import limits
 from wbc_dask.sources.checks.sums import TOLERANCE, Sum, adds_up, find_sums, rounding
 from wbc_dask.sources.grids import Grid
 from wbc_dask.sources.notices import Notices
 
-CHOSEN = """select year, good, code, dropped
-    from chosen join good_keys using (good) semi join (from choice where not icp) using (year)
-    where present and (year, good) not in (select (year, good) from counted_twice) order by year, good"""
 LEVELLED = re.compile(r"\D*0\d[\d.]*|CP\d+", re.IGNORECASE)  # a code to which finer ones add digits
 TOTAL = re.compile(r"(?i).*(total|all (items|goods)).*|CP00|0+")
 
 
 @dataclass(frozen=True)
 class _Table:
-    """The countries without gaps of all the years that have the same goods."""
+    """The countries without gaps of all the periods that have the same goods."""
 
-    years: list[int]
-    goods: list[Record]
+    periods: list[int]
+    goods: list[Record]  # each with its ``column`` in the grids, and whether it is ``usable`` and ``negative``
     prices: Matrix
     spending: Matrix
     units: Vector
     countries: int
 
 
-def drop_sums(db: DuckDBPyConnection, grids: dict[int, Grid], notices: Notices) -> None:
-    """Fill ``counted_twice`` where the goods are left to us and the figures are plain, and give notices."""
-    automatic = values(db, "select getvariable('goods') = 'auto'")[0]
-    for year, totals in by_year(db, "from counted_twice join good_keys using (good)").items():
-        notices.add(f"The good {totals[0]['code']} is left out, as the total of the others.", [year])
-    for table in _tables(db, grids):
-        codes, dropped = [good["code"] for good in table.goods], []
-        left = [good["dropped"] is None for good in table.goods]
+def without_sums(grids: list[Grid], automatic: bool, notices: Notices) -> list[Grid]:
+    """The grids less the goods that are proven sums of others, if the choice is ``automatic``. Others get notices."""
+    grids = [_without_total(grid, notices) for grid in grids]
+    proven: dict[int, dict[int, str]] = {}
+    for table in _tables(grids):
+        codes, sums = [good["code"] for good in table.goods], {}
+        left = [good["usable"] for good in table.goods]
         for total in _sums(table):
             whole, parts = codes[total.whole], listing((codes[part] for part in total.parts), 5)
-            usable = [left[part] or table.goods[part]["dropped"] == "negative expenditure" for part in total.parts]
+            usable = [left[part] or table.goods[part]["negative"] for part in total.parts]
             if total.certain and automatic and (all(usable) or not left[total.whole]):
-                query = "insert into counted_twice select unnest(?), ?, ?"
-                db.execute(query, [table.years, table.goods[total.whole]["good"], f"the sum of {parts}"])
-                dropped.append(f"{whole} (the sum of {parts})")
+                sums[total.whole] = f"the sum of {parts}"
             elif left[total.whole] and any(left[part] for part in total.parts):
                 notices.add(
-                    f"In every country, spending on {whole} is the sum of that on {parts}. If it is their total, it "
-                    "counts twice and every result is wrong: leave it out, with --goods or from the input.",
-                    table.years,
+                    f"Spending on {whole} is everywhere the sum of that on {parts}. If it is their total, it counts "
+                    "twice and every result is wrong: leave it out, with --goods or from the input.",
+                    table.periods,
                 )
             left[total.whole] = False
-        if dropped:
+        if sums:
+            columns = {table.goods[good]["column"]: reason for good, reason in sums.items()}
+            proven |= dict.fromkeys(table.periods, columns)
+            dropped = listing((f"{codes[good]} ({reason})" for good, reason in sums.items()), 5)
             notices.add(
-                f"Goods that would count spending twice are left out: {listing(dropped, 5)}. To choose otherwise, "
-                "list the goods with --goods.",
-                table.years,
+                f"Goods that would count spending twice are left out: {dropped}. To choose otherwise, list the goods "
+                "with --goods.",
+                table.periods,
+                inferred=True,
             )
         if overlaps := list(_overlaps(table, np.flatnonzero(left).tolist())):
             notices.add(
                 f"Some spending may count twice: {listing(overlaps, 5)}. If so, every result is wrong: list goods "
                 "that do not overlap with --goods.",
-                table.years,
+                table.periods,
             )
+    return [grid.without({}, proven.get(grid.periods[0], {}), aggregate=True) for grid in grids]
 
 
-def _tables(db: DuckDBPyConnection, grids: dict[int, Grid]) -> Iterator[_Table]:
-    alike, chosen = defaultdict(list), by_year(db, CHOSEN)
-    for year, goods in chosen.items():
-        alike[tuple((good["good"], good["dropped"]) for good in goods)].append(year)
-    for years in alike.values():
-        goods, own = chosen[years[0]], [grids[year] for year in years]
-        ids = np.array([good["good"] for good in goods])
-        prices, spending = map(np.vstack, zip(*(grid.part(grid.countries, ids) for grid in own), strict=True))
-        rows = np.isfinite(spending[:, [good["dropped"] is None for good in goods]]).all(axis=1)
+def _without_total(grid: Grid, notices: Notices) -> Grid:
+    """Less the aggregate that a publisher gives beside its divisions."""
+    totals = {column: "the total of the other goods" for column, good in enumerate(grid.goods) if good["is_whole"]}
+    for column in totals:
+        text = f"The good {grid.goods[column]['code']} is left out, as the total of the others."
+        notices.add(text, grid.periods, inferred=True)
+    return grid.without({}, totals, aggregate=True)
+
+
+def _tables(grids: list[Grid]) -> Iterator[_Table]:
+    alike = defaultdict(list)
+    for grid in grids:
+        negative = np.count_nonzero(grid.amounts < 0, axis=0) > 0
+        usable = np.isfinite(grid.prices + grid.spending).any(axis=0) & ~negative
+        if not grid.about["icp"] and len(grid.goods) <= limits.GOODS:
+            alike[tuple(zip((good["code"] for good in grid.goods), usable, negative, strict=True))].append(grid)
+    for key, own in alike.items():
+        goods = [dict(zip(("code", "usable", "negative"), good, strict=True), column=g) for g, good in enumerate(key)]
+        prices, spending = np.vstack([grid.prices for grid in own]), np.vstack([grid.spending for grid in own])
+        rows = np.isfinite(spending[:, [good["usable"] for good in goods]]).all(axis=1)
         columns = np.isfinite(spending[rows]).all(axis=0)
         if rows.any() and columns.sum() > 1:
             prices, spending = prices[rows][:, columns], spending[rows][:, columns]
             heads = np.concatenate([grid.heads for grid in own])[rows]
             units = np.maximum(rounding(spending), rounding(spending * heads[:, None]) / heads)
-            countries = len(np.unique(np.concatenate([grid.countries for grid in own])[rows]))
-            yield _Table(years, [goods[g] for g in np.flatnonzero(columns)], prices, spending, units, countries)
+            countries = len(np.unique(np.concatenate([grid.column("id") for grid in own])[rows]))
+            periods = [grid.periods[0] for grid in own]
+            yield _Table(periods, [goods[g] for g in np.flatnonzero(columns)], prices, spending, units, countries)
 
 
 def _sums(table: _Table) -> list[Sum]:

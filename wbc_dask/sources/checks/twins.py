@@ -1,12 +1,14 @@
 """Countries that may count twice: one under two codes, or a group that no list knows beside its members."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from wbc_dask.description import countries
-from wbc_dask.description.dataset import Sample
+from wbc_dask.description.dataset import Sample, by_period
+from wbc_dask.description.periods import Period
 from wbc_dask.errors import listing
 from wbc_dask.solvers.arrays import Ids
 from wbc_dask.sources.checks.sums import find_sums
@@ -18,25 +20,36 @@ SEARCHED = 250  # places, past which only a total of all the others is looked fo
 SUSPECTS = 5  # the most populous of those that are no known countries
 
 
-def note_twins(samples: dict[int, Sample], notices: Notices) -> None:
+def note_twins(samples: Iterable[Sample], notices: Notices) -> None:
     """Give a notice of each. The figures cannot say which of two codes is the right one, so both stay."""
     searched: dict[tuple[str, ...], tuple[list[str], list[str]]] = {}
-    for year, sample in samples.items():
+    for period, sample in (part for whole in samples for part in _by_period(whole)):
         codes = tuple(sample.codes)
         if len(codes) < 2:
             continue
         if codes not in searched:
-            searched[codes] = list(_two_codes(codes)), list(_groups(sample)) if len(searched) < 3 else []
+            searched[codes] = list(_two_codes(sample)), list(_groups(sample)) if len(searched) < 3 else []
         repeats = [f"{codes[b]} repeats the figures of {codes[a]}" for a, b in sorted(_repeats(sample))]
         if doubts := [*repeats, *searched[codes][0], *searched[codes][1]]:
             notices.add(
-                f"A country may count twice: {_several(doubts)}. If so, leave the extra one out with --exclude.",
-                [year],
+                f"A {sample.place_noun} may count twice: {_several(doubts)}. If so, leave the extra one out with "
+                "--exclude.",
+                [period.number] if period else [],
             )
 
 
+def _by_period(sample: Sample) -> Iterator[tuple[Period | None, Sample]]:
+    """A sample, or those periods of a pool that have several places, under the places' own codes."""
+    for period, rows in by_period(sample.countries, sample.periods):
+        if len(rows) == len(sample.countries):
+            yield period, sample
+        elif len(rows) > 1:
+            own = sample.countries.iloc[rows].assign(country=lambda frame: frame["place"])
+            yield period, replace(sample, countries=own, prices=sample.prices[rows], quantities=sample.quantities[rows])
+
+
 def _several(doubts: list[str]) -> str:
-    return "; ".join(doubts[:6]) + f"; and {len(doubts) - 6} more" * (len(doubts) > 6)
+    return "; ".join(doubts[:6]) + (f"; and {len(doubts) - 6} more" if doubts[6:] else "")
 
 
 def _repeats(sample: Sample) -> set[tuple[int, int]]:
@@ -58,9 +71,9 @@ def _repeats(sample: Sample) -> set[tuple[int, int]]:
     return pairs
 
 
-def _two_codes(codes: tuple[str, ...]) -> Iterator[str]:
+def _two_codes(sample: Sample) -> Iterator[str]:
     by_country = defaultdict(list)
-    for code in codes if countries.are_countries(codes) else ():
+    for code in sample.codes if sample.places == "countries" else ():
         by_country[countries.iso3(code)].append(code)
     for country, written in by_country.items():
         if country and written[1:]:
@@ -72,7 +85,7 @@ def _groups(sample: Sample) -> Iterator[str]:
     people, codes = sample.population, sample.codes
     if people is None or len(codes) < 3:
         return
-    known = countries.are_countries(codes)
+    known = sample.places == "countries"
     unknown = [i for i in np.argsort(-people) if not (known and countries.iso3(codes[i]))]
     # A group is at least as large as a middling member.
     suspects = np.isin(np.arange(len(codes)), unknown[:SUSPECTS]) & (people >= np.median(people))

@@ -108,6 +108,7 @@ class Layout:
     keys: dict[str, int]
     values: list[Column]
     ignored: list[str] = field(default_factory=list)
+    own: bool = False  # the user's table, and no publisher's
 
 
 def gathered(batches: Iterable[pa.Table], rows: int) -> Iterator[pa.Table]:
@@ -169,7 +170,7 @@ def cell_text(value: object) -> str:
 
 def plain(cell: str) -> str:
     """A cell without its mark and stray spaces, and a whole number without its decimals."""
-    return re.sub(r"^(\d+)\.0$", r"\1", " ".join(re.sub("[\x01\ufeff\u200b]", "", cell).split()))
+    return re.sub(r"^(\d+)\.0+$", r"\1", " ".join(re.sub("[\x01\ufeff\u200b]", "", cell).split()))
 
 
 @lru_cache(maxsize=4096)

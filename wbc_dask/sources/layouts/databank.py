@@ -62,7 +62,8 @@ def recognise(sheet: Sheet) -> Layout | None:
                     f"'{dimension} Code'."
                 )
         keys.pop("measure_name", None)
-        across = [DIMENSIONS[role].lower() for role in in_headers] + ["time"] * any(column.year for column in values)
+        across = [DIMENSIONS[role].lower() for role in in_headers]
+        across += ["time"] if any(column.year for column in values) else []
         kind = "World Development Indicators" if indicators and "measure" not in keys else "DataBank export"
         return Layout(f"{kind}, {' and '.join(across) or 'values'} in the columns", header, keys, values)
     return None

@@ -8,12 +8,14 @@ import pyarrow as pa
 
 from wbc_dask.db.records import records, values
 from wbc_dask.db.scripts import run_script
+from wbc_dask.description.dataset import US_DOLLARS
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources.files.sheet import Sheet, plain
 from wbc_dask.sources.layouts import data_browser, eurostat_oecd_cells, sdmx, series
 from wbc_dask.sources.staging import Staging
 
 BY_NAME = {data_set.name: data_set for data_set in series.DATA_SETS}
+CURRENCIES = {"EUR": "euros", "USD": US_DOLLARS}
 FAULTS = {
     "year": "{text!r} is not a year. Download annual figures, or write the year as four digits.",
     "text": "{text!r} is not a number. Correct it, or write ':' if the value is missing.",
@@ -94,31 +96,36 @@ class Programme:
         query = "select list(distinct kind), count(distinct good) from programme_values where is_division(good)"
         found, goods = self.db.execute(query).fetchall()[0]
         kinds = set(found or [])
-        wanted = [data_set.prices] * ("ppp" not in kinds) + [data_set.spending] * ("national" not in kinds)
+        needs = {"ppp": ("PPPs", data_set.prices), "national": ("spending in national currency", data_set.spending)}
+        lacks = dict(need for kind, need in needs.items() if kind not in kinds)
+        wanted = list(lacks.values())
         if goods < 2:
             cause = f"it has {'only one' if goods else 'none'} of the divisions of actual individual consumption"
             wanted = [data_set.prices, data_set.spending]
         elif wanted:
-            lacks = ["PPPs"] * ("ppp" not in kinds) + ["spending in national currency"] * ("national" not in kinds)
             cause = f"it has no {' and no '.join(lacks)} for the divisions of consumption"
         else:
             cause = "its PPPs and its spending are for different countries, years or categories"
             wanted = [data_set.prices, data_set.spending]
         return (
-            f"{cause}. Add the measure{'s' * (len(wanted) > 1)} {listing(wanted)} for the categories A01 and A0101 to "
-            f"A0112, from {data_set.source}. The measures {data_set.populations} give populations and exchange rates."
+            f"{cause}. Add the {'measures' if wanted[1:] else 'measure'} {listing(wanted)} for the categories A01 and "
+            f"A0101 to A0112, from {data_set.source}. The measures {data_set.populations} give populations and "
+            "exchange rates."
         )
 
     def _notices(self, years: list[dict[str, Any]]) -> None:
         notice = self.staging.notice
         query = "select distinct year from programme_values anti join programme_years using (year) order by year"
         if others := values(self.db, query):
-            notice(f"Years without both PPPs and spending by division are left out: {_spans(others)}.")
+            text = f"Years without both PPPs and spending by division are left out: {_spans(others)}."
+            self.staging.notices.add(text, inferred=True)
         for name, some in _years_by([year for year in years if year["provisional"]], "name").items():
             notice(f"Some figures are marked by {BY_NAME[name].publisher} as provisional or estimated.", some)
         if some := [year["year"] for year in years if year["derived"]]:
             notice("Some PPPs are not in the download, and are derived from its other, rounded measures.", some)
         for currency, some in _years_by([year for year in years if year["in_common"]], "currency").items():
+            currency = CURRENCIES[currency]
+            self.staging.currencies |= dict.fromkeys(some, currency)
             notice(
                 f"The download has nothing in national currencies, so everything is in {currency} and parities are "
                 "price levels.",

@@ -19,6 +19,10 @@ NAMES = {
     "name": ("name country_name economy_name",),
     "good_name": ("good_name item_name basic_heading_name bh_name heading_name product_name series_name",),
     "year": ("year time yr period time_period",),
+    "quarter": ("quarter qtr",),
+    "month": ("month",),
+    "week": ("week",),
+    "date": ("date day",),
     "ppp": ("ppp ppps purchasing_power_parity",),
     "price": ("price prices",),
     "expenditure": ("expenditure expenditures exp spending nominal_expenditure expenditure_lcu",),
@@ -38,7 +42,8 @@ ROLES = {
     for rank, line in enumerate(lines)
     for name in line.split()
 }
-KEYS = ("year", "country", "name", "good", "good_name")
+TIME = ("year", "month", "quarter", "week", "date")
+KEYS = (*TIME, "country", "name", "good", "good_name")
 PRICES = ("ppp", "price")
 AMOUNTS = ("expenditure", "quantity", "expenditure_per_capita", "quantity_per_capita")
 OF_COUNTRY = ("population", "exchange_rate")

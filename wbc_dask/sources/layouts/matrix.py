@@ -61,7 +61,7 @@ def recognise(sheet: Sheet) -> Layout | None:
     used = {*keys.values(), *(column.position for column in values)}
     ignored = [name for position, name in enumerate(names) if name and position not in used]
     plural = "countries" if dimension == "country" else f"{dimension}s"
-    return Layout(f"table of {measure.role}, {plural} in the columns", header, keys, values, ignored)
+    return Layout(f"table of {measure.role}, {plural} in the columns", header, keys, values, ignored, True)
 
 
 def _has_own_measures(rows: list[Row], header: int, corner: int) -> bool:

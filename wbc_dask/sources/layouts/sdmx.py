@@ -19,7 +19,7 @@ NAMES = {
     "measure": "na_item|indic_ppp|measure|National accounts indicator (ESA 2010)|Purchasing power parities indicator",
     "category": "ppp_cat|ppp_cat18|analytical_categories",
     "geo": "geo|ref_area|Geopolitical entity (reporting)|Reference area",
-    "year": "time_period|time|year",
+    "year": "time_period|time|year|original_period|period",
     "value": "obs_value|value|values|Observation value",
     "flag": "obs_flag|obs_status|flag|flags|status|Observation status",
     "unit": "unit_measure|Unit of measure",
@@ -53,7 +53,7 @@ def data_set_of(headers: Row) -> series.DataSet:
     names = " ".join(map(word, headers))
     if re.search("baserefarea|basereferencearea", names):
         return series.OECD
-    return series.SUCCESSOR if re.search("pppcat18|indicppp|prcpppind1|coicop2018", names) else series.EUROSTAT
+    return series.SUCCESSOR if re.search("pppcat18|indicppp|prcpppind1|coicop(20)?18", names) else series.EUROSTAT
 
 
 def recognise(sheet: Sheet) -> Observations | None:

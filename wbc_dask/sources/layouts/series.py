@@ -129,7 +129,7 @@ def _eurostat(name: str, divisions: dict[str, str], source: str) -> DataSet:
 
 
 EUROSTAT = _eurostat("prc_ppp_ind", COICOP_1999, "Eurostat's Data Browser, or run `wbc fetch eurostat`")
-SUCCESSOR = _eurostat("prc_ppp_ind_1", COICOP_2018, "Eurostat's Data Browser")
+SUCCESSOR = _eurostat("prc_ppp_ind_1", COICOP_2018, "Eurostat's Data Browser, or run `wbc fetch eurostat-coicop18`")
 OECD = DataSet(
     "DF_PPP",
     "the OECD",

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources.files.sheet import Column, Layout, Row, Sheet, plain, word
-from wbc_dask.sources.layouts.headers import AMOUNTS, KEYS, LOOSE, MEASURES, OF_COUNTRY, PRICES, heading
+from wbc_dask.sources.layouts.headers import AMOUNTS, KEYS, LOOSE, MEASURES, OF_COUNTRY, PRICES, TIME, heading
 
 
 def recognise(sheet: Sheet) -> Layout | None:
@@ -30,7 +30,7 @@ def own_index(sheet: Sheet, name: str) -> Layout | None:
     header, columns = found
     _require(sheet, header, columns, "country")
     position = columns.get("parity", columns.get("ppp", 0))
-    keys = {role: position for role, position in columns.items() if role in ("year", "country")}
+    keys = {role: position for role, position in columns.items() if role in (*TIME, "country")}
     return Layout("own index", header, keys, [Column(position, "parity", "parity", good=name)])
 
 
@@ -42,7 +42,7 @@ def deflators(sheet: Sheet) -> Layout | None:
     header, columns = found
     _require(sheet, header, columns, "good", "year")
     position = columns.get("deflator", columns.get("price", 0))
-    keys: dict[str, int] = {role: columns[role] for role in ("year", "good", "country") if role in columns}
+    keys: dict[str, int] = {role: columns[role] for role in (*TIME, "good", "country") if role in columns}
     return Layout("deflators", header, keys, [Column(position, "deflator", "deflator", country="*")])
 
 
@@ -85,10 +85,6 @@ def _candidates(row: Row, measures: Collection[str]) -> dict[str, list[tuple[int
         by_year = None not in years and len(years) == len(own) and "year" not in named
         if role not in taken and (by_year or (len(own) == 1 and None in years)):
             named[role] = own[:1]
-    # R's clients of the World Bank call the year a date.
-    words = [word(cell) for cell in row]
-    if "year" not in named and "date" in words and "sppoptotl" in words:
-        named["year"] = [(LOOSE, words.index("date"))]
     return named
 
 
@@ -136,4 +132,4 @@ def _layout(name: str, sheet: Sheet, header: int, columns: dict[str, int]) -> La
         values = [replace(column, year=None if of_people else min(map(str, years))) for column in values]
     keys = {role: position for role, position in columns.items() if role in KEYS}
     used = {*keys.values(), *(column.position for column in values)}
-    return Layout(name, header, keys, values, [text for p, text in enumerate(headers) if text and p not in used])
+    return Layout(name, header, keys, values, [text for p, text in enumerate(headers) if text and p not in used], True)

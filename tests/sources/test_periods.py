@@ -1,0 +1,120 @@
+"""Periods are read as people write them, told from their whole column, and work wherever years do."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import wbc_dask as wbc
+from wbc_dask.description import dates
+from wbc_dask.options import Options
+from wbc_dask.sources.reading import read
+
+MONTHS, QUARTERS = "month 2019-03 2019-11", "quarter 2019-Q1 2019-Q4"
+COLUMNS = {
+    "2019|YR2020|2021 [YR2021]": "year 2019 2020 2021",
+    "2019-01-01|2020-12-31 23:59:59": "year 2019 2020",
+    "2019Q1|2019-q4": QUARTERS,
+    "Q1 2019|2019 Q4": QUARTERS,
+    "2019-03-31|2019-12-31": QUARTERS,
+    "2019M03|2019m11": MONTHS,
+    "2019-03|2019-11": MONTHS,
+    "Mar 2019|November 2019": MONTHS,
+    "Mar-19|2019 NOV": MONTHS,
+    "201903|201911": MONTHS,
+    "2019-03-01|2019-11-01T00:00": MONTHS,
+    "31/03/2019|30/11/2019": MONTHS,
+    "3/31/2019|11/30/2019": MONTHS,
+    "01mar2019|01nov2019": MONTHS,
+    "2011-11|2011-12": "month 2011-11 2011-12",
+    "2011-12|2012-13": "financial year 2011/12 2012/13",
+    "2017/18|FY1999/2000": "financial year 2017/18 1999/00",
+    "2019-03-04|2019-03-18": "week 2019-03-04 2019-03-18",
+    "2019-W10|2019-03-11/2019-03-17": "week 2019-03-04 2019-03-11",
+    "2019w1|2019w2": "week 2019-01-01 2019-01-08",
+    "2019-03-01|2019-03-31": "day 2019-03-01 2019-03-31",
+    "20190304|20190305": "day 2019-03-04 2019-03-05",
+    "04.03.2019|13.03.2019": "day 2019-03-04 2019-03-13",
+    "9|12|1500": "period 9 12 1500",
+}
+
+
+@pytest.mark.parametrize("column", COLUMNS)
+def test_a_column_gives_its_periods_and_their_length(column):
+    periods = list(dates.periods(column.split("|")).values())
+    assert " ".join(map(str, [periods[0].length, *periods])) == COLUMNS[column]
+    assert all(dates.names(str(period), period) for period in periods)
+
+
+@pytest.mark.parametrize(
+    ("column", "cause"),
+    [
+        ("2010-11|2011-12", "a month or a financial year"),
+        ("01/02/2019|01/03/2019", "2019-02-01 .with the day first. or 2019-01-02"),
+        ("13/02/2019|02/13/2019", "another order"),
+        ("2019|2019-03", "not periods of one length"),
+        ("2019-03|2019-04-15", "not periods of one length"),
+        ("2019|2019-13", "'2019-13' is not a period"),
+        ("2019|", "'' is not a period"),
+    ],
+)
+def test_a_column_that_leaves_its_periods_open_is_refused_with_the_cause(column, cause):
+    with pytest.raises(dates.Unclear, match=cause):
+        dates.periods(column.split("|"))
+
+
+@pytest.fixture
+def monthly(panel):
+    """The three years as three months, across a new year."""
+    return panel.assign(year=panel.year.map({2019: "2019-11", 2020: "2019-12", 2021: "2020-01"}))
+
+
+def assert_like(samples, expected, labels):
+    assert [sample.label for sample in samples] == labels
+    for ours, theirs in zip(samples, expected, strict=True):
+        np.testing.assert_allclose(ours.quantities, theirs.quantities, 1e-13)
+        assert (ours.population == theirs.population).all()
+
+
+def test_each_file_may_write_its_months_in_its_own_way(panel, monthly, tmp_path):
+    november, december, january = (rows for _, rows in monthly.groupby("year"))
+    november.assign(year=pd.Timestamp("2019-11-01")).to_stata(tmp_path / "a.dta", convert_dates={"year": "tm"})
+    inputs = [tmp_path / "a.dta", december.assign(year=2019, month="Dec"), january.assign(year=pd.Period("2020-01"))]
+    samples = read(inputs).samples
+    assert_like(samples, read([panel]).samples, ["2019-11", "2019-12", "2020-01"])
+    assert [sample.countries.year[0] for sample in samples] == [2019, 2019, 2020]
+
+
+def test_year_takes_all_of_a_years_periods_or_one(monthly):
+    for asked, labels in (((2019,), ["2019-11", "2019-12"]), (("Jan 2020", "2019M11"), ["2019-11", "2020-01"])):
+        assert [sample.label for sample in read([monthly], Options(year=asked)).samples] == labels
+    with pytest.raises(wbc.WbcError, match="--year 2019-Q4: the input has 2019-11, 2019-12 and 2020-01"):
+        read([monthly], Options(year=("2019-Q4",)))
+
+
+def test_numbered_periods_pool_in_the_order_of_time(panel):
+    (sample,) = read([panel.assign(year=panel.year - 2010)], Options(pool=True)).samples
+    assert sample.countries.period.tolist()[:3] == ["9", "10", "11"]
+
+
+def test_a_years_population_holds_in_its_months_and_a_years_deflator_does_not(monthly):
+    people = monthly.assign(year=monthly.year.str[:4]).groupby(["country", "year"]).population.first()
+    first, second, third = read([monthly.drop(columns="population"), people.reset_index()]).samples
+    assert (first.population == second.population).all() and (third.population == people[:, "2020"]).all()
+    deflators = pd.DataFrame({"good": "g001", "year": [2019, 2020], "deflator": 1.0})
+    with pytest.raises(wbc.WbcError, match="its periods are years, such as 2019, and those of the prices are months"):
+        read([monthly.rename(columns={"price": "ppp"})], Options(pool=True), deflators=deflators)
+
+
+def test_the_date_on_which_a_price_was_collected_splits_no_sample(small):
+    days = pd.date_range("2021-03-02", periods=len(small))
+    for rows, label in (
+        (small.assign(month=days.month), "2021"),
+        (small.drop(columns="year").assign(date=days), "all"),
+    ):
+        (sample,) = read([rows]).samples
+        assert (sample.label, len(sample.countries)) == (label, 24)
+
+
+def test_an_unclear_period_is_refused_with_its_row(small):
+    with pytest.raises(wbc.WbcError, match="the DataFrame, row 2: '2011-12' could be a month or a financial year"):
+        read([small.assign(year="2011-12")])

@@ -1,0 +1,183 @@
+"""Periods as people write them. One cell may allow several readings, and the whole column decides among them."""
+
+import re
+from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
+from datetime import date, timedelta
+
+from wbc_dask.description.periods import Length, Period
+
+Reading = Period | date
+Readings = list[tuple[str, Reading]]
+"""What a cell could be. A date that is written in numbers alone comes with the order of its parts, such as ``dmy``."""
+
+MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+QUARTERS = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
+TIME_OF_DAY = r"[ tT]\d\d?:\d\d.*"
+ORDERS = {"dmy": "the day first", "mdy": "the month first", "ymd": "the year first"}
+LAST_CENTURY = 69  # and later two-digit years, as in POSIX
+
+
+class Unclear(Exception):
+    """A column's periods cannot be told. ``cell`` is one that shows why."""
+
+    def __init__(self, cell: str, cause: str) -> None:
+        super().__init__(cause)
+        self.cell = cell
+
+
+def _year(digits: str) -> int:
+    return int(digits) + (0 if len(digits) == 4 else 1900 if int(digits) >= LAST_CENTURY else 2000)
+
+
+def _month_number(text: str) -> int:
+    if text.isdecimal():
+        return int(text)
+    return next((number for number, name in enumerate(MONTHS, 1) if len(text) > 2 and name.startswith(text)), 0)
+
+
+def _day(year: str, month: str, day: str) -> date:
+    return date(_year(year), _month_number(month), int(day))
+
+
+def _month(year: str, month: str) -> Period:
+    return Period.holding(_day(year, month, "1"), Length.MONTH)
+
+
+def _quarter(year: str, quarter: str) -> Period:
+    return Period(Length.QUARTER, 4 * _year(year) + int(QUARTERS.get(quarter, quarter)) - 1)
+
+
+def _financial(first: str, second: str) -> Period:
+    if not str(int(first) + 1).endswith(second):
+        raise ValueError(second)
+    return Period(Length.FINANCIAL_YEAR, int(first))
+
+
+def _week(start: date) -> Period:
+    return Period.holding(start, Length.WEEK)
+
+
+# Each form: its pattern in lower case, in which _ is any separator, how to read it, and the order that it assumes.
+FORMS: list[tuple[str, Callable[..., Reading], str]] = [
+    (r"(?:yr|fy ?|[xy])?([1-9]\d{3})(?: ?\[ ?yr\d{4} ?\])?", lambda y: Period(Length.YEAR, int(y)), ""),
+    (r"(\d{1,9})", lambda n: Period(Length.NUMBERED, int(n)), ""),
+    (r"(?:fy ?)?(\d{4}) ?[-/\u2013] ?(\d\d|\d{4})", _financial, ""),
+    (r"(\d{4})_?(?:q|qtr_?|quarter_?)([1-4])", _quarter, ""),
+    (r"(\d{4})_(i{1,3}|iv)", _quarter, ""),
+    (r"(?:q([1-4])_?|([1-4])q_?)(\d{4})", lambda a, b, y: _quarter(y, a or b), ""),
+    (r"(\d{4})(?:_?m|_)(\d\d?)", _month, ""),
+    (r"((?:19|20)\d\d)(\d\d)", _month, ""),
+    (r"(\d{4})_?([a-z]{3,9})", _month, ""),
+    (r"([a-z]{3,9})_?(\d{4}|\d\d)", lambda m, y: _month(y, m), ""),
+    (r"(\d\d?)_(\d{4})", lambda m, y: _month(y, m), ""),
+    (r"(\d{4})_w(\d\d?)", lambda y, w: _week(date.fromisocalendar(int(y), int(w), 1)), ""),
+    (r"(\d{4})w([0-4]?\d|5[0-3])", lambda y, w: _week(date(int(y), 1, 1) + timedelta(weeks=int(w) - 1)), ""),  # Stata's
+    (r"(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d", lambda first: _week(date.fromisoformat(first)), ""),  # pandas'
+    (r"(\d{4})_(\d\d?)_(\d\d?)", _day, ""),
+    (r"((?:19|20)\d\d)(\d\d)(\d\d)", _day, ""),
+    (r"(\d\d?)_?([a-z]{3,9})_?(\d{4}|\d\d)", lambda d, m, y: _day(y, m, d), ""),
+    (r"([a-z]{3,9})_(\d\d?)_(\d{4})", lambda m, d, y: _day(y, m, d), ""),
+    (r"(\d\d?)_(\d\d?)_(\d{4}|\d\d)", lambda d, m, y: _day(y, m, d), "dmy"),
+    (r"(\d\d?)_(\d\d?)_(\d{4}|\d\d)", lambda m, d, y: _day(y, m, d), "mdy"),
+    (r"(\d\d)-(\d\d)-(\d\d)", _day, "ymd"),
+]
+PATTERNS = [(re.compile(form.replace("_", "(?:[-/.,:_] ?| )"), re.ASCII), read, order) for form, read, order in FORMS]
+
+
+def readings(cell: str) -> Readings:
+    """All that a cell could be, the likeliest first. Anything else has no reading."""
+    text, found = re.sub(TIME_OF_DAY, "", cell.strip()).lower(), Readings()
+    for pattern, read, order in PATTERNS:
+        if parts := pattern.fullmatch(text):
+            with suppress(ValueError):  # such as a thirteenth month
+                found.append((order, read(*parts.groups())))
+    return found
+
+
+def joined(year: str, part: str, length: str) -> str:
+    """One cell from a year and the number or name of its ``quarter``, ``month`` or ``week``, unless that has a year."""
+    if not year or re.search(r"\d{4}|\d[-/.]\d", part):
+        return part
+    return f"{year}-{length[0] if part.isdecimal() else ''}{part}"
+
+
+def names(name: object, period: Period) -> bool:
+    """Whether a user who writes this means the period, as with ``2019Q1``, ``Mar 2019`` or ``2019-03-04``."""
+    daily = period.length in (Length.WEEK, Length.DAY)
+    return any(
+        one == period or (daily and one == period.start) or (isinstance(one, date) and _at_edge(one, period))
+        for order, one in readings(str(name))
+        if not order
+    )
+
+
+def periods(cells: Collection[str], likely: Length | None = None) -> dict[str, Period]:
+    """The period of each cell of a column. They have one length, which is the ``likely`` one where that is open."""
+    found = _in_one_order({cell: readings(cell) for cell in cells})
+    # 20190304 is a date before it is a number, if the whole column can be dates.
+    days = {cell: one for cell, some in found.items() for one in some if isinstance(one, date)}
+    if len(days) < len(found):
+        days = {cell: day for cell, day in days.items() if len(found[cell]) == 1}
+    stated = {
+        cell: {one.length: one for one in found[cell] if isinstance(one, Period)} for cell in found if cell not in days
+    }
+    lengths, first = list(Length), next(iter(stated), "")
+    for cell, own in stated.items():
+        if not (lengths := [length for length in lengths if length in own]):
+            raise _mixed(cell, first)
+    lengths = [length for length in lengths if _fit(days.values(), length, alone=not stated)]
+    if not lengths:
+        raise _mixed(next((cell for cell, day in days.items() if day.day > 1), next(iter(days))), first)
+    if stated and likely in lengths:
+        lengths = [likely]
+    if {Length.MONTH, Length.FINANCIAL_YEAR} <= set(lengths):
+        month, year = stated[first][Length.MONTH], stated[first][Length.FINANCIAL_YEAR].year
+        raise Unclear(
+            first,
+            f"{first!r} could be a month or a financial year, and no other cell settles it. Write months as "
+            f"{str(month).replace('-', 'M')}, or financial years as {year}/{year + 1}.",
+        )
+    length = lengths[0]
+    return {cell: stated[cell][length] if cell in stated else Period.holding(days[cell], length) for cell in found}
+
+
+def _mixed(cell: str, other: str) -> Unclear:
+    return Unclear(cell, f"{cell!r} and {other!r} are not periods of one length. Keep the rows of one length.")
+
+
+def _in_one_order(found: dict[str, Readings]) -> dict[str, list[Reading]]:
+    """The readings in which all dates have day and month in the same order."""
+    orders = list(ORDERS)
+    for cell, some in found.items():
+        if not some:
+            raise Unclear(cell, f"{cell!r} is not a period. Write periods as 2019, 2019-Q1, 2019-03 or 2019-03-04.")
+        if some[0][0] and not (orders := [order for order, _ in some if order in orders]):
+            raise Unclear(cell, f"{cell!r} has day and month in another order than the dates above it. Use one order.")
+    for cell, some in found.items():
+        days = {one: order for order, one in some if order in orders}
+        if len(days) > 1:
+            ways = " or ".join(f"{day} (with {ORDERS[order]})" for day, order in days.items())
+            raise Unclear(cell, f"{cell!r} could be {ways}, and no other date settles it. Write dates as 2019-03-04.")
+    return {cell: [one for order, one in some if order in ("", orders[0])] for cell, some in found.items()}
+
+
+def _fit(written: Iterable[date], length: Length, alone: bool) -> bool:
+    """Whether dates stand for periods of a length. ``alone`` says that nothing else shows the length."""
+    days = set(written)
+    if not days or length is Length.DAY:
+        return True
+    if length in (Length.NUMBERED, Length.FINANCIAL_YEAR):
+        return False
+    if alone and len(days) == 1 and length in (Length.QUARTER, Length.WEEK):
+        return False
+    if length is Length.WEEK:
+        return len({day.weekday() for day in days}) == 1
+    held = {Period.holding(day, length): day for day in days}
+    return len(held) == len(days) and all(_at_edge(day, period) for period, day in held.items())
+
+
+def _at_edge(day: date, period: Period) -> bool:
+    """Whether this is the first or the last day of a year, a quarter or a month."""
+    following = Period(period.length, period.number + 1).start if period.year < date.max.year else None
+    return period.length is not Length.DAY and day in (period.start, following and following - timedelta(1))
