@@ -35,8 +35,9 @@ class Sample:
     table but ``sample`` and ``expenditure``. In a pool ``country`` joins ``place`` and ``period`` with a colon.
 
     ``exclusions`` has the stored ``kind``, ``code`` and ``reason``. It also has the ``item``, which is the place's or
-    the good's own code, its ``name``, its ``period``, and whether it is an ``aggregate`` of others that stay.
-    A period of the user's own tables that has spending and no sample is of the kind ``period``, in the last sample.
+    the good's own code, its ``name``, its ``period``, and a ``cause``: an ``aggregate`` of others that stay, the user's
+    ``request``, an ``empty`` place, or a gap or fault in the ``data``. A period of the user's own tables that has
+    spending and no sample is of the kind ``period``, in the last sample.
     """
 
     label: str

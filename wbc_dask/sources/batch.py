@@ -10,8 +10,7 @@ from wbc_dask.db.records import Record, per_period, records
 from wbc_dask.db.scripts import run_script, script
 from wbc_dask.errors import WbcError
 from wbc_dask.sources.checks import faults, shortfalls
-from wbc_dask.sources.choosing import GROUP
-from wbc_dask.sources.grids import Exclusion, Grid, exclusion
+from wbc_dask.sources.grids import NOT_LISTED, Exclusion, Grid, exclusion
 from wbc_dask.sources.raw import Loader
 
 CELLS = """select period, country, good, coalesce(price, 'nan') as price, coalesce(spending, 'nan') as spending,
@@ -62,11 +61,7 @@ class Batch:
             matrices[:, at[0], at[1]] = figures
             left_out = (
                 *(exclusion(one, one["kind"], one["reason"]) for one in aside[period]),
-                *(
-                    exclusion(one, "country", one["aside"], one["aside"] == GROUP)
-                    for one in countries[period]
-                    if one["aside"]
-                ),
+                *(exclusion(one, "country", one["aside"]) for one in countries[period] if one["aside"]),
                 *_unchosen(about, goods[period]),
             )
             prices, spending, amounts, volumes = matrices
@@ -89,7 +84,7 @@ class Batch:
 
 def _unchosen(about: Record, goods: list[Record]) -> Iterator[Exclusion]:
     """The goods of the user's own tables that the chosen set lacks. A publisher's other series are no goods."""
-    reason = "not among --goods" if about["goods_set"] == "listed" else f"not in the ICP's set {about['goods_set']}"
+    reason = NOT_LISTED if about["goods_set"] == "listed" else f"not in the ICP's set {about['goods_set']}"
     for good in goods:
         if good["own"] and not good["chosen"]:
             yield exclusion(

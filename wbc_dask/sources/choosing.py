@@ -7,11 +7,9 @@ from wbc_dask.db.records import Record, records, values
 from wbc_dask.description import countries
 from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.options import Options
-from wbc_dask.sources.grids import Grid
+from wbc_dask.sources.grids import EXCLUDED, GROUP, NOT_CHOSEN, Grid
 from wbc_dask.sources.notices import Notices
 from wbc_dask.sources.staging import Staging
-
-GROUP = "an aggregate, not a country"
 
 
 def set_aside(staging: Staging, options: Options) -> None:
@@ -30,7 +28,7 @@ def set_aside(staging: Staging, options: Options) -> None:
         wanted = [country for country in wanted if country["country"] not in unwanted]
         if not any(country["has_data"] and not countries.is_group(country["code"]) for country in wanted):
             raise WbcError(f"{option}: it leaves no country that has data. Name countries one by one, not as a group.")
-        _mark(staging, sorted(unwanted), "not among --countries" if options.countries else "left out by --exclude")
+        _mark(staging, sorted(unwanted), NOT_CHOSEN if options.countries else EXCLUDED)
         # The deflators' country is judged even so, since its PPPs are used.
         staging.db.execute(
             "update country_keys set unwanted = true where country in (select unnest(?::integer[])) "

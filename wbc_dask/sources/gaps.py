@@ -6,13 +6,12 @@ import numpy as np
 
 from wbc_dask.method import cpd
 from wbc_dask.solvers.arrays import Mask, Matrix, Relation
-from wbc_dask.sources.grids import Grid
+from wbc_dask.sources.grids import NO_DATA, Grid
 
 NEGATIVE = "negative expenditure"
 UNUSABLE = "no country has both its price and its expenditure"
 UNBOUGHT = "nobody buys it, and it has no price"
 PATCHY = "not usable in every pooled period"
-NO_DATA = "no data for these goods"
 UNLINKED = "no chain of priced purchases links it to the rest"
 
 

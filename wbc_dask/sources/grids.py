@@ -13,15 +13,20 @@ from wbc_dask.solvers.arrays import Ids, Matrix, Vector
 MATRICES = ("prices", "spending", "amounts", "volumes")
 
 
+NO_DATA, GROUP = "no data for these goods", "an aggregate, not a country"
+NOT_CHOSEN, EXCLUDED, NOT_LISTED = "not among --countries", "left out by --exclude", "not among --goods"
+CAUSES = {NO_DATA: "empty", GROUP: "aggregate", NOT_CHOSEN: "request", EXCLUDED: "request", NOT_LISTED: "request"}
+
+
 class Exclusion(NamedTuple):
-    """A country, a good or a period that is left out. An ``aggregate`` is made of others, which stay."""
+    """A country, a good or a period that is left out. ``Sample`` explains the ``cause``."""
 
     period: int
     kind: str
     item: str
     name: str
     reason: str
-    aggregate: bool = False
+    cause: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +96,14 @@ def others(count: int, gone: Iterable[int]) -> Ids:
 
 def exclusion(about: Record, kind: str, reason: str, aggregate: bool = False) -> Exclusion:
     """The exclusion of a country or a good from its period."""
-    return Exclusion(about["period"], kind, about["code"], about["name"], reason, aggregate)
+    return Exclusion(
+        about["period"],
+        kind,
+        about["code"],
+        about["name"],
+        reason,
+        "aggregate" if aggregate else CAUSES.get(reason, "data"),
+    )
 
 
 def stacked(grids: Sequence[Grid]) -> Grid:

@@ -14,7 +14,7 @@ class Notices:
     def add(self, text: str, periods: Iterable[int] = (), topic: Hashable = None, inferred: bool = False) -> None:
         """Note something about some periods, or about all. Notices of one topic differ only in their figures.
 
-        An ``inferred`` one tells of a scale, a join or a removal that was not asked for, and the summary repeats it.
+        An ``inferred`` one tells of a scale, a join or a removal that was not asked for, and opens the summary.
         """
         about: list[int | None] = [*periods] or [None]
         self._topics.setdefault((topic or text, inferred), {}).update(dict.fromkeys(about, text))

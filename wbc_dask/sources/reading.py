@@ -223,8 +223,7 @@ class _Reader:
         analysed = {one.number: str(one) for sample in samples for one in sample.periods} or {UNDATED: ""}
         for notices in (self.staging.notices, self.notices):
             for text, inferred in notices.worded(analysed, self.timeline.noun):
-                dataset.notices.append(text)
-                dataset.inferred += [text] if inferred else []
+                (dataset.inferred if inferred else dataset.notices).append(text)
         return samples
 
     def _with_failed(self, sample: Sample) -> Sample:
@@ -237,7 +236,9 @@ class _Reader:
         query = """select distinct period from mentions join sources using (source)
             where own and role = 'amount' and filled > 0"""
         spent = set(values(self.db, query))
-        left_out = [Exclusion(n, "period", label, label, reasons[n]) for n, label in labels.items() if n in spent]
+        left_out = [
+            Exclusion(n, "period", label, label, reasons[n], "data") for n, label in labels.items() if n in spent
+        ]
         if not left_out:
             return sample
         rows = pd.concat([exclusions(self.staging, left_out), sample.exclusions], ignore_index=True)

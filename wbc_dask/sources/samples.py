@@ -69,9 +69,8 @@ def exclusions(staging: Staging, left_out: Iterable[Exclusion]) -> pd.DataFrame:
     for one in sorted(left_out, key=lambda one: (one.period, KINDS.index(one.kind), one.item.upper())):
         period = staging.timeline.periods.get(one.period)
         code = f"{one.item}:{period}" if staging.options.pool and one.kind != "period" else one.item
-        rows.append((one.kind, code, one.reason, one.item, one.name, period and str(period), one.aggregate))
-    frame = pd.DataFrame(rows, columns=["kind", "code", "reason", "item", "name", "period", "aggregate"], dtype=object)
-    return frame.astype({"aggregate": bool})
+        rows.append((one.kind, code, one.reason, one.item, one.name, period and str(period), one.cause))
+    return pd.DataFrame(rows, columns=["kind", "code", "reason", "item", "name", "period", "cause"], dtype=object)
 
 
 def lost_shares(verdict: gaps.Verdict) -> Vector:

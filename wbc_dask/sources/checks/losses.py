@@ -12,7 +12,7 @@ from wbc_dask.sources import gaps
 from wbc_dask.sources.checks import unmatched
 from wbc_dask.sources.checks.faults import place_of
 from wbc_dask.sources.gaps import Verdict
-from wbc_dask.sources.grids import Grid
+from wbc_dask.sources.grids import NO_DATA, Grid
 from wbc_dask.sources.notices import Notices
 from wbc_dask.sources.samples import lost_shares
 from wbc_dask.sources.staging import Staging
@@ -91,7 +91,7 @@ def _losses(verdict: Verdict) -> list[Record]:
     share of the goods' national volumes still gives its size.
     """
     grid = verdict.grid
-    has_data = np.array([verdict.countries.get(row) != gaps.NO_DATA for row in range(len(grid.countries))])
+    has_data = np.array([verdict.countries.get(row) != NO_DATA for row in range(len(grid.countries))])
     dollars = np.nansum(np.abs(grid.spending), axis=1) * grid.heads / grid.column("rate")
     of_people, of_dollars, of_goods = (
         _shares(np.abs(figures.T) * has_data) for figures in (grid.column("population"), dollars, grid.volumes)

@@ -58,7 +58,6 @@ def without_sums(grids: list[Grid], automatic: bool, notices: Notices) -> list[G
                 f"Goods that would count spending twice are left out: {dropped}. To choose otherwise, list the goods "
                 "with --goods.",
                 table.periods,
-                inferred=True,
             )
         if overlaps := list(_overlaps(table, np.flatnonzero(left).tolist())):
             notices.add(
@@ -74,7 +73,7 @@ def _without_total(grid: Grid, notices: Notices) -> Grid:
     totals = {column: "the total of the other goods" for column, good in enumerate(grid.goods) if good["is_whole"]}
     for column in totals:
         text = f"The good {grid.goods[column]['code']} is left out, as the total of the others."
-        notices.add(text, grid.periods, inferred=True)
+        notices.add(text, grid.periods)
     return grid.without({}, totals, aggregate=True)
 
 

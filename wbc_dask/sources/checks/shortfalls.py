@@ -3,8 +3,8 @@
 from wbc_dask.db.records import Record, records, values
 from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.sources.checks import unmatched
-from wbc_dask.sources.gaps import NO_DATA, Verdict
-from wbc_dask.sources.grids import Grid
+from wbc_dask.sources.gaps import Verdict
+from wbc_dask.sources.grids import NO_DATA, Grid
 from wbc_dask.sources.staging import Staging
 from wbc_dask.sources.timeline import UNDATED
 
