@@ -1,21 +1,24 @@
 """Results in every released format still open whole.
 
 ``formats/N.duckdb.gz`` holds the simulated ``panel`` fixture, run with ``simulated=True`` and stressed with 3 draws, as
-format N stored it. ``1-pooled`` is the same pooled and not stressed, and ``1-tie`` is ``TIE``. These files are never
-made again.
+format N stored it. ``1-pooled`` is the same pooled and not stressed, and ``1-tie`` is ``TIE``. ``2-pooled`` is run with
+``POOLED`` and stressed. These files are never made again.
 """
 
 import gzip
 import re
 from pathlib import Path
 
+import duckdb
 import pytest
 from helpers import assert_same, tidy
 
 import wbc_dask as wbc
 from wbc_dask.store.schema import FORMAT_VERSION
+from wbc_dask.words.summary import stress_summary
 
 TIE = tidy([(1, 1), (2, 1)], [(1, 3), (2, 2)])  # A can just afford B's basket, and B has money to spare for A's
+POOLED = {"pool": True, "keep": "chn:2020", "exclude": "IND", "simulated": True}
 LATER_STRESS_TABLES = {1: ["stress_power", "stress_efficiency"], 2: ["stress_efficiency"], 3: []}
 
 
@@ -69,6 +72,26 @@ def test_every_command_works_on_format_1_and_stress_stores_the_upgrade(command, 
 
 def test_a_pool_of_format_1_gets_its_appraisal_by_year(pooled_run, tmp_path):
     assert_same(unpacked("1-pooled", tmp_path)[0], pooled_run, tables(pooled_run), rtol=1e-9)
+
+
+def test_a_pool_of_format_2_gets_its_places_periods_and_what_held_its_hub(panel_data, tmp_path):
+    old, new = unpacked("2-pooled", tmp_path)[0], wbc.run(panel_data, **POOLED)
+    new.stress(draws=3)
+    internal = [f"internal.{name}" for name in ("periods", "named", "descriptions")]
+    assert_same(old, new, [*tables(new, "stress_power", "stress_efficiency"), *internal], rtol=1e-9)
+    assert str(old) == str(new) and "that holds China in 2020" in " ".join(str(old).split())
+    assert len(old.table("stress_power")) == 2  # but its test of chance was unfair to chance
+    assert "than chance" in stress_summary(new._database) and "than chance" not in stress_summary(old._database)
+
+
+def test_an_old_notice_about_dollars_holds_only_for_the_years_without_rates(tmp_path):
+    unpacked(2, tmp_path)
+    with duckdb.connect(tmp_path / "results.duckdb") as db:
+        db.execute("update countries set exchange_rate = 1 where year = 2020")
+        db.execute("insert into notices values ('2020: There are no exchange rates, so everything is in US dollars.')")
+    assert wbc.open_results(tmp_path).sql("select sample, currency from samples").dropna().to_numpy().tolist() == [
+        ["2020", "US dollars"]
+    ]
 
 
 def test_a_tie_in_a_violating_cycle_is_not_consistent_even_if_format_1_said_so(tmp_path):

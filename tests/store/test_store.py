@@ -11,6 +11,7 @@ import threading
 import time
 from contextlib import contextmanager
 from functools import cache, partial
+from itertools import count
 
 import duckdb
 import psutil
@@ -26,8 +27,10 @@ from wbc_dask.store.rows import Tables, rows
 STOP_AFTER_ONE_YEAR = """
 import os, signal, sys
 from wbc_dask.cli import main
+from wbc_dask.store import writer
 from wbc_dask.store.writer import Draft
 
+writer.MOST_WAITING = 0  # whichever year is finished first is stored at once
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job inherits it as ignored
 add = Draft.add
 def add_then_stop(self, tables):
@@ -47,7 +50,6 @@ def stopped(small_folder, panel_data, tmp_path_factory):
         out = shutil.copytree(small_folder, tmp_path_factory.mktemp("stopped") / "out")
         panel_data.to_csv(data := out.with_name("panel.csv"), index=False)
         arguments = [sys.executable, "-c", STOP_AFTER_ONE_YEAR, str(int(stop)), "run", data, "--no-report", "-o", out]
-        arguments += ["--workers", "1"]  # so that the first year is the first to be finished
         return subprocess.run(arguments, capture_output=True, text=True, timeout=200), out
 
     return run
@@ -122,15 +124,17 @@ def test_a_full_disk_gets_a_message_and_the_same_command_then_works(earlier, com
 
 
 def test_years_that_wait_for_a_transaction_are_kept_when_a_later_one_fails(earlier, command, monkeypatch):
-    def fail_in_2021(sample, *rest):
-        if sample.label == "2021":
+    calls = count(1)
+
+    def fail_last(sample, *rest):
+        if next(calls) == 3:
             time.sleep(0.3)
             raise wbc.WbcError("The cluster went away.")
         return sample_tables(sample, *rest)
 
     with monkeypatch.context() as patch:
         patch.setattr("wbc_dask.store.writer.BATCH_SECONDS", 1e6)
-        patch.setattr("wbc_dask.runs.run.sample_tables", fail_in_2021)
+        patch.setattr("wbc_dask.runs.run.sample_tables", fail_last)
         command(*earlier[1], "--workers", 1, status=2)
     assert "Resuming an interrupted run: 2 of 3" in command(*earlier[1]).stderr
 
@@ -183,12 +187,12 @@ def test_no_file_stays_open_after_a_query_even_one_that_fails(small_copy):
 
 
 def test_a_connection_starts_empty_and_leaves_nothing_that_it_spilled(tmp_path):
-    for count in (1, 8_000_000, 1):
+    for size in (1, 8_000_000, 1):
         with connect(temp_directory=tmp_path, memory_limit="40MB", threads=1) as db:
             assert db.execute("select getvariable('seen')").fetchall() == [(None,)]
             db.execute("set variable seen = true; attach ':memory:' as results")
-            db.execute(f"create table results.numbers as from range({count})")
-            assert any(tmp_path.iterdir()) == (count > 1)
+            db.execute(f"create table results.numbers as from range({size})")
+            assert any(tmp_path.iterdir()) == (size > 1)
         assert not any(tmp_path.iterdir())
 
 

@@ -1,6 +1,7 @@
 """What the summary says, and what it leaves out."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wbc_dask as wbc
+from wbc_dask.runs import run
 from wbc_dask.sources.simulated import simulate
 from wbc_dask.words import wording
 
@@ -98,3 +100,42 @@ def test_figures_that_are_the_same_read_the_same():
     assert wording.between(4.93e13, 7.858e13) == "between 49.3 and 78.6 trillion"
     assert wording.between(9.1e11, 1.2e12) == "between 910 billion and 1.20 trillion"
     assert wording.named(["Korea, Rep.", "Chad"]) == "Korea, Rep.; Chad"
+
+
+def test_a_good_that_is_left_out_has_its_own_name_although_a_place_has_its_number():
+    data = tidy([(1, 2, 3), (2, 1, 3)], [(2, 1, 1), (1, 2, -1)])
+    data = data.assign(country=[1, 1, 1, 3, 3, 3], name=["Ash"] * 3 + ["Elm"] * 3, good=[1, 2, 3] * 2)
+    assert "Left out: the good Tea." in said(wbc.run(data.assign(good_name=["Rice", "Fish", "Tea"] * 2)))
+
+
+def test_nothing_is_said_to_be_left_out_only_if_nothing_was(panel):
+    def opening(data, **options):
+        return said(wbc.run(data, tastes="general", **options)).partition("Same tastes?")[0]
+
+    assert "Nothing was left out." in opening(panel)
+    assert "Of the chosen goods and years, nothing was left out." in opening(panel, year=2020, goods="g001,g002")
+    gap = panel[(panel.country != "CHN") | (panel.year != 2019) | (panel.good != "g001")]
+    assert "Some of the input was left out of 2019" in opening(gap)
+    world = panel[panel.country == "CHN"].assign(country="WLD", name="World")
+    assert "Left out: 1 group of economies." in opening(pd.concat([panel, world]))
+
+
+def test_what_reading_inferred_follows_the_first_line_and_is_one_notice(small, monkeypatch):
+    read, sentence = run.read, "Spending was multiplied by 1,000."
+    monkeypatch.setattr(run, "read", lambda *given: replace(read(*given), inferred=[sentence], notices=[sentence]))
+    results = wbc.run(small, tastes="general")
+    assert f"as the base. Inferred {sentence} Same tastes?" in said(results)
+    assert results.table("notices").notice.tolist().count(sentence) == 1
+
+
+def test_a_change_of_currency_is_said_and_each_year_has_its_own(panel, monkeypatch):
+    def first_in_dollars(*given):
+        dataset = read(*given)
+        return replace(dataset, samples=[replace(dataset.samples[0], currency="US dollars"), *dataset.samples[1:]])
+
+    read = run.read
+    monkeypatch.setattr(run, "read", first_in_dollars)
+    results = wbc.run(panel, base="JPN", tastes="general")
+    assert " in Japan's money by the" in said(results)
+    assert "Amounts are in US dollars in 2019; each economy's own currency in 2020-2021" in said(results)
+    assert "both in US dollars" in " ".join(str(results.explain("JPN", "CHN", year=2019)).split())
