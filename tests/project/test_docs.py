@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -66,11 +67,13 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-def test_the_walk_through_shows_what_the_commands_print(icp, command):
-    summary, explanation, _ = blocks(ROOT / "docs/walkthrough.md", "text")
+def test_the_walk_through_shows_what_the_commands_print(icp, command, tmp_path):
+    summary, explanation, stress = blocks(ROOT / "docs/walkthrough.md", "text")
     assert str(icp) + "\n" == summary and str(icp.explain("USA", "China")).startswith(explanation)
     query = re.search(r'wbc sql out "(.*?)"', text("walkthrough.md"), re.DOTALL)[1]
     assert command("sql", icp._database.file, query, "--format", "markdown").stdout in text("walkthrough.md")
+    shutil.copy(icp._database.file, tmp_path)
+    assert command("stress", tmp_path).stdout == stress
 
 
 def test_the_python_reference_has_every_name_option_and_default():
