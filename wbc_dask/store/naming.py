@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from wbc_dask.description.dates import names
 from wbc_dask.description.periods import Period
 
 
 def periods_named(periods: Sequence[Period], name: object) -> list[Period]:
     """The period that has this name, or else those of the year that it is."""
-    exact = [period for period in periods if period.is_named(name)]
+    exact = [period for period in periods if names(name, period)]
     return exact or [period for period in periods if str(period.year) == str(name).strip()]
 
 

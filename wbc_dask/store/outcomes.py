@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from wbc_dask.description.dataset import Sample
@@ -49,7 +48,7 @@ def _input_rows(sample: Sample, spending: Vector, base: int) -> Iterator[Rows]:
         yield rows("internal.periods", **when(None))
     yield rows("countries", **sample.countries, expenditure=spending)
     yield rows("goods", **sample.goods)
-    yield rows("internal.left_out", **_with_causes(sample.exclusions))
+    yield rows("internal.left_out", **sample.exclusions)
     yield rows(
         "internal.baskets",
         country=sample.codes,
@@ -57,14 +56,6 @@ def _input_rows(sample: Sample, spending: Vector, base: int) -> Iterator[Rows]:
         quantities=sample.quantities,
         filled=sample.filled,
     )
-
-
-def _with_causes(exclusions: pd.DataFrame) -> pd.DataFrame:
-    if "cause" not in exclusions and len(exclusions):
-        reasons = exclusions["reason"]
-        tests = [exclusions["aggregate"], reasons.str.contains("--"), reasons == "no data for these goods"]
-        exclusions = exclusions.assign(cause=np.select(tests, ["aggregate", "request", "empty"], "data"))
-    return exclusions.drop(columns="aggregate", errors="ignore")
 
 
 def _index_rows(sample: Sample, codes: pa.Array, outcome: Outcome) -> Iterator[Rows]:

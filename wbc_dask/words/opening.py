@@ -40,9 +40,14 @@ def estimates(facts: Facts, sample: str) -> Line | None:
     )
 
 
+def _exclusions(facts: Facts, sample: str) -> list[Row]:
+    """A period that is left out whole is no part of this sample, and what reading inferred tells of it."""
+    return [row for row in facts.rows("exclusions", sample) if row["kind"] != "period"]
+
+
 def _left_out(facts: Facts, sample: str) -> str:
     groups = defaultdict(list)
-    for row in facts.rows("exclusions", sample):
+    for row in _exclusions(facts, sample):
         groups[row["kind"], row["cause"]].append(row)
     order = sorted(groups, key=lambda key: (key[1] == "aggregate", key[0] != "good", key[1]))
     parts = [(_goods if key[0] == "good" else _places)(facts, sample, key[1], groups[key]) for key in order]
@@ -80,7 +85,7 @@ def _gaps(which: str) -> str:
 def _all_kept(facts: Facts, sample: str) -> str:
     """No more than can be said of a sample that has no exclusions of its own."""
     database = facts.database
-    if others := [label for label in database.samples if facts.rows("exclusions", label)]:
+    if others := [label for label in database.samples if _exclusions(facts, label)]:
         return f"Some of the input was left out of {facts.spans(others, 4)}, as the table `exclusions` shows."
     if facts.inferred:  # these sentences follow, and may tell of a removal
         return ""
