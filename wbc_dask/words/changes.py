@@ -23,8 +23,7 @@ def counts(facts: Facts, by_period: Mapping[str, int], most: int = LISTED) -> st
     """``21 in 2017; 12 in 2021``, or the range if there are many different counts."""
     groups = _grouped(by_period)
     if len(groups) > most:
-        low, high = (f"{end or 'none'} in {facts.spans(groups[end], 3)}" for end in (min(groups), max(groups)))
-        return f"from {low} to {high}"
+        return f"between {min(groups) or 'none'} and {max(groups):,}"
     return "; ".join(f"{f'{n:,}' if n else 'none'} in {facts.spans(groups[n])}" for n in groups)
 
 
@@ -55,7 +54,8 @@ def _places(facts: Facts, samples: dict[str, str]) -> Line | None:
     return Line(
         f"{sentence(facts.place_noun.many)} change",
         f"The {facts.period_noun.many} cover different {facts.place_noun.many}: {_sizes(facts, places)}. "
-        + _hold_fixed(facts, "--countries", facts.place_noun.one, places),
+        + _hold_fixed(facts, "--countries", facts.place_noun.one, places)
+        + facts.gaps_remedy(places),
     )
 
 

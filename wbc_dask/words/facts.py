@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from itertools import groupby
 from typing import Any
@@ -21,6 +21,7 @@ from wbc_dask.words.wording import named
 
 Row = dict[str, Any]
 WORLD_COUNTRIES, WORLD_PEOPLE = 100, 3e9  # a sample with fewer is not called the world
+LONGEST_SPANS = 48  # characters
 UNNAMED_CURRENCY = "the input's currency"
 TAKES_THE = re.compile(
     r"United .*|Netherlands|Philippines|Maldives|[\w ]+ (Republic|Islands|Federation)|District of .*"
@@ -93,15 +94,12 @@ class Facts:
         """The public tables that the results have."""
         return self.database.tables()
 
-    def lost_to_gaps(self) -> list[Row]:
-        """The exclusions of places that have data, but not all that is needed."""
-        return [row for row in self._all("exclusions") if (row["kind"], row["cause"]) == ("country", "data")]
-
-    def gaps_remedy(self) -> str:
-        """A sentence, with a space before it, unless the run has already chosen another way with gaps."""
-        if self.database.options.get("gaps", "countries") != "countries":
+    def gaps_remedy(self, periods: Collection[str | None]) -> str:
+        """A sentence, with a space before it, if the default rule for gaps has cost these periods any places."""
+        causes = {(row["kind"], row["cause"]) for row in self._all("exclusions") if row["period"] in periods}
+        if ("country", "data") not in causes or self.database.options.get("gaps", "countries") != "countries":
             return ""
-        return " The others have gaps in their data; where prices are missing, --gaps fill or --gaps goods keeps them."
+        return " Some were left out for gaps; --gaps fill or --gaps goods keeps those that only lack prices."
 
     def held(self, sample: str) -> str:
         """Those that --keep or --hub holds in the hub, in a sentence. It is empty if there are none."""
@@ -194,7 +192,10 @@ class Facts:
         return f"{'on' if self.database.periods[0].length is Length.DAY else 'in'} {self.when(period)}"
 
     def spans(self, periods: Iterable[str], most: int = 8) -> str:
-        """Periods with each unbroken run in short: ``2008, 2010-2012 and 2014``, or ``2019-01 to 2019-06``."""
+        """Periods with each unbroken run in short: ``2008, 2010-2012 and 2014``, or ``2019-01 to 2019-06``.
+
+        Where that would be too long to read, it is their number: ``14 quarters``.
+        """
         known = {str(period): period for period in self.database.periods}
         length = self.database.periods[0].length
         step, dash = 7 if length is Length.WEEK else 1, "-" if length in (Length.YEAR, Length.NUMBERED) else " to "
@@ -204,8 +205,8 @@ class Facts:
         runs = [[str(period) for _, period in run] for _, run in unbroken]
         runs += [[label] for label in labels if label not in known]  # left out whole
         words = [f"{run[0]}{dash}{run[-1]}" if len(run) > 1 else run[0] for run in runs]
-        if len(words) > most:
-            words[most - 1 :] = [f"{sum(map(len, runs[most - 1 :])):,} more"]
+        if len(words) > most or len(listing(words, most)) > LONGEST_SPANS:
+            return self.period_noun.counted(len(labels))
         return (f"{self.period_noun.of(len(labels))} " if length is Length.NUMBERED else "") + listing(words, most)
 
     def _all(self, table: str) -> list[Row]:

@@ -99,8 +99,8 @@ class Findings(Facts):
     def _no_comparison(self, sample: str) -> str:
         place, period, database = self.place_noun, self.period_noun, self.database
         lead = f"There is one {self.units(sample).one}, and so no pair to compare."
-        if any(row["sample"] == sample for row in self.lost_to_gaps()) and self.gaps_remedy():
-            return lead + self.gaps_remedy()
+        if remedy := self.gaps_remedy([self.observation(sample, self.base(sample))["period"]]):
+            return lead + remedy
         if database.compared:
             return f"{lead} There are more in {self.spans(database.compared, 4)}."
         if len(database.samples) > 1:

@@ -4,7 +4,7 @@ from wbc_dask.description.dataset import POOLED, UNDATED_LABEL
 from wbc_dask.store.database import SIMULATED, Database
 from wbc_dask.words import robustness, trend
 from wbc_dask.words.findings import Findings
-from wbc_dask.words.wording import Line, columns, labelled, method_name, paragraph, percent, sentence
+from wbc_dask.words.wording import Line, columns, labelled, method_name, paragraph, part, sentence
 
 
 def summary(database: Database) -> str:
@@ -57,8 +57,8 @@ def _indices(found: Findings, sample: str) -> str:
         covered = found.units(sample).counted(round(record["pairs"] ** 0.5))
         some = f" ({covered})" if record["pairs"] < records["geks"]["pairs"] else ""
         wrong = f"{reversals[method]['reversed']:,}" if reversals.get(method, {}).get("pairs") else "-"
-        rates = [percent(record["error_rate"]), percent(record["error_magnitude"])]
+        rates = [part(record["error_rate"]), part(record["error_magnitude"]) if record["error_rate"] else "-"]
         lines.append(
-            [method_name(method) + some, *rates, wrong, *(percent(other[method]["error_rate"]) for other in others)]
+            [method_name(method) + some, *rates, wrong, *(part(other[method]["error_rate"]) for other in others)]
         )
     return columns(lines, indent="")

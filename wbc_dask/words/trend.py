@@ -22,7 +22,7 @@ def table(facts: Facts, tastes: str) -> str:
     periods = facts.trend(tastes)
     figures: dict[str, Callable[[Row], str]] = {
         "in the hub": lambda row: f"{row['hub_size']:,} of {row['countries']:,}",
-        "GEKS outside": lambda row: percent(row["error_rate"]),
+        "GEKS outside": lambda row: part(row["error_rate"]),
     }
     if any(row["output"] is not None for row in periods):
         figures["GSS against GEKS"] = lambda row: percent(row["output_gap"], 1, "+")
@@ -31,7 +31,7 @@ def table(facts: Facts, tastes: str) -> str:
     if len(set(goods.values())) > 1:
         figures["goods"] = lambda row: f"{goods[row['sample']]:,}"
     if not facts.database.pooled and any(_filled(facts, row) for row in periods):
-        figures["estimated"] = lambda row: percent(_filled(facts, row))
+        figures["estimated"] = lambda row: part(_filled(facts, row))
     shown = periods if len(periods) <= ALL_SHOWN else _notable(periods)
     title = sentence(facts.period_noun.one) if len(shown) == len(periods) else "First, last and extremes"
     return columns(
@@ -60,11 +60,10 @@ def _alone(facts: Facts, tastes: str) -> Line | None:
     rows = [row for sample in facts.database.samples for row in facts.rows("headlines", sample, tastes)]
     if not (alone := [row["period"] for row in rows if row["countries"] == 1]):
         return None
-    lost = any(row["period"] in alone for row in facts.lost_to_gaps())
     return Line(
         "No comparison",
         f"There is only one {facts.place_noun.one} in {facts.spans(alone)}, so no figure over time includes "
-        f"{'it' if len(alone) == 1 else 'them'}.{facts.gaps_remedy() if lost else ''}",
+        f"{'it' if len(alone) == 1 else 'them'}.{facts.gaps_remedy(alone)}",
     )
 
 
