@@ -8,7 +8,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from wbc_dask.solvers.compiling import HERALD, refuse_without_compiler
+from wbc_dask.solvers.compiling import ANNOUNCER, OptionalCache, refuse_without_compiler
 
 Vector = NDArray[np.float64]
 Matrix = NDArray[np.float64]
@@ -30,12 +30,12 @@ def compiled(function: Function) -> Function:
     """
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return cast(Function, refuse_without_compiler)
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
     try:
-        dispatcher, is_kept = numba.njit(cache=True, **options)(function), True
-    except RuntimeError:
-        dispatcher, is_kept = numba.njit(**options)(function), False
-    HERALD.watch(dispatcher, is_kept)
+        dispatcher._cache, is_kept = OptionalCache(function), True  # as cache=True does, with numba's own class
+    except RuntimeError:  # no folder can be written to
+        is_kept = False
+    ANNOUNCER.watch(dispatcher, is_kept)
     return cast(Function, dispatcher)
 
 
