@@ -140,15 +140,14 @@ def efficiency(weights: Matrix) -> float:
 
     The worst pair is nearly always the worst cycle. A worse one lies in a component of the edges below it.
     """
-    least = 1.0
-    for members in violating_components(weights):
-        component = weights[np.ix_(members, members)]
-        least = min(least, np.maximum(component, component.T).min())
-        for part in cyclic_components(component < least):
-            inside = component[np.ix_(part, part)]
-            levels = np.unique(inside[inside < least])
-            lowest = bisect_left(levels, True, key=lambda level: bool(cyclic_components(inside <= level)))
-            least = levels[lowest] if lowest < len(levels) else least
+    spares = strict(weights)
+    mutual = spares & spares.T
+    least = np.maximum(weights[mutual], weights.T[mutual]).min(initial=1.0)
+    for part in cyclic_components(spares & (weights < least)):
+        inside = weights[np.ix_(part, part)]
+        levels = np.unique(inside[strict(inside) & (inside < least)])
+        lowest = bisect_left(levels, True, key=lambda level: bool(cyclic_components(inside <= level)))
+        least = levels[lowest] if lowest < len(levels) else least
     return float(least)
 
 

@@ -10,6 +10,8 @@ import numpy as np
 from wbc_dask.solvers.arrays import Ids, Mask, Relation
 from wbc_dask.solvers.bits import as_relation, as_sets, closed_union
 
+FEW = 24  # vertices, which igraph takes whole in less time than cutting them up would take
+
 
 def as_graph(edges: Relation) -> igraph.Graph:
     """The directed graph of a relation, with edges in the order of ``np.nonzero``."""
@@ -24,13 +26,20 @@ def among(edges: Relation, vertices: Ids) -> Relation:
 
 def components(edges: Relation) -> Ids:
     """The number of each vertex's strongly connected component. No edge leads to a lower number."""
+    if len(edges) <= FEW:
+        return _by_igraph(edges)
     order, starts = _pieces(edges)
     numbers, sizes = np.empty_like(order), np.diff(starts, append=len(order))
     numbers[order] = np.repeat(starts, sizes)
     for start, size in zip(starts[sizes > 1], sizes[sizes > 1], strict=True):
         piece = order[start : start + size]
-        numbers[piece] += as_graph(among(edges, piece)).connected_components("strong").membership  # in that order
+        numbers[piece] += _by_igraph(among(edges, piece))
     return numbers
+
+
+def _by_igraph(edges: Relation) -> Ids:
+    """igraph numbers strong components in topological order."""
+    return np.array(as_graph(edges).connected_components("strong").membership, np.intp)
 
 
 def _pieces(edges: Relation) -> tuple[Ids, Ids]:
@@ -38,7 +47,7 @@ def _pieces(edges: Relation) -> tuple[Ids, Ids]:
     order = np.argsort(-edges.sum(axis=1), kind="stable")
     places, ahead = np.arange(len(order)), among(edges, order)
     ahead[places, places] = True
-    earliest = ahead.argmax(axis=1) if len(order) else places
+    earliest = ahead.argmax(axis=1)
     return order, np.flatnonzero(np.minimum.accumulate(earliest[::-1])[::-1] == places)
 
 
