@@ -4,24 +4,15 @@ import pandas as pd
 
 import wbc_dask as wbc
 
-
-def run(prices, baskets, **options):
-    rows = [
-        (country, f"good {number}", price, quantity)
-        for country, p, q in zip("ABCD", prices, baskets, strict=False)
-        for number, (price, quantity) in enumerate(zip(p, q, strict=True), 1)
-    ]
-    data = pd.DataFrame(rows, columns=["country", "good", "price", "quantity_per_capita"])
-    return wbc.run(data, tastes="general", base="A", **options)
-
-
-prices, baskets = [(5, 9), (7, 7), (10, 10), (10, 4)], [(8, 6), (7, 10), (1, 9), (10, 2)]
+prices = pd.DataFrame([(5, 9), (7, 7), (10, 10), (10, 4)], index=list("ABCD"))
+baskets = pd.DataFrame([(8, 6), (7, 10), (1, 9), (10, 2)], index=list("ABCD"))
 
 print("Figure 1: Fisher is not transitive, and GEKS breaks a bound")
-three = run(prices[:3], baskets[:3])
-print(three.table("indices").query("method in ('fisher', 'geks') and base != partner").round(3))
-print(three.sql("select base, partner, value, side, corrected from violations where method = 'geks'"))
-print(three.sql("select partner, classical_upper as laspeyres from bounds where base = 'C'"))
+three = wbc.compare(prices[:3], baskets[:3])
+for method in ("fisher", "geks"):
+    print(f"\n{method}\n{three.index(method).round(3)}")
+lower, upper, geks = (table.loc["C", "B"] for table in (three.lower, three.upper, three.index("geks")))
+print(f"\nFrom C to B the bounds are {lower:.3f} and {upper:.3f}, and GEKS is {geks:.3f}.\n")
 
 panels = {
     "a": ([(1, 1), (10, 0.1), (0.1, 10)], [(1, 2), (1, 100), (1000, 10)]),
@@ -29,8 +20,12 @@ panels = {
     "c": ([(10, 10), (1, 2), (10, 5), (4, 15)], [(5, 5), (10, 10), (1, 1), (2, 6)]),
 }
 for name, data in panels.items():
-    cycles = [" > ".join(cycle) for cycle in run(*data).table("cycles")["countries"]]
-    print(f"\nFigure 2{name}:", f"CEWEC fails, by the cycle {cycles[0]}" if cycles else "CEWEC holds")
+    panel = wbc.compare(*data)
+    print(
+        f"Figure 2{name}: CEWEC", "holds" if panel.consistent else f"fails, at an efficiency of {panel.efficiency:.3f}"
+    )
 
 print("\nFigure 3: D, valued from outside the hub")
-print(run(prices, baskets, hub=["A", "B", "C"]).explain("D", "A"))
+four = wbc.compare(prices, baskets, hub=["A", "B", "C"])
+lower, upper, gss = (table.loc["D", "A"] for table in (four.lower, four.upper, four.gss))
+print(f"From D to A the bounds are {lower:.6f} and {upper:.6f}, and the GSS is {gss:.6f}.")

@@ -8,15 +8,17 @@ from wbc_dask.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from wbc_dask.api import demo, run
+    from wbc_dask.comparison import compare
     from wbc_dask.explain.explanation import Explanation
     from wbc_dask.results import Results, open_results
 
-__all__ = ["Explanation", "Results", "WbcError", "__version__", "demo", "open_results", "run"]
+__all__ = ["Explanation", "Results", "WbcError", "__version__", "compare", "demo", "open_results", "run"]
 
 # Imported on first use, so that `wbc --help` and a worker load only what they need.
 _MODULES = {
     "Explanation": "explain.explanation",
     "Results": "results",
+    "compare": "comparison",
     "demo": "api",
     "open_results": "results",
     "run": "api",

@@ -29,8 +29,13 @@ def printed(monkeypatch, capsys):
 
 def test_the_papers_figures(printed):
     text = printed("paper_figures.py")
-    assert all(figure in text for figure in ("1.004", "0.719", "0.87037037", "2.25", "1.39940464"))
+    assert all(figure in text for figure in ("1.004", "0.719", "0.870370", "2.250000", "1.399405"))
     assert "2a: CEWEC holds" in text and "2b: CEWEC fails" in text and "2c: CEWEC fails" in text
+
+
+def test_in_the_monte_carlo_study_the_indices_leave_the_bounds_and_the_truth_never_does(printed):
+    *indices, truth = (line.split()[-3:] for line in printed("monte_carlo.py", 20).splitlines()[2:])
+    assert truth == ["0.00"] * 3 and len(indices) == 5 and all(float(mean) > 0 for mean, *_ in indices)
 
 
 def test_icp_2017_and_2021(printed, tmp_path):

@@ -6,7 +6,7 @@ import numpy as np
 
 from wbc_dask.description.periods import Period
 from wbc_dask.method import appraisal, world
-from wbc_dask.method.bounds import CONSUMERS, Consumer, Patch, assemble
+from wbc_dask.method.bounds import CONSUMERS, Consumer, Patch, assemble, star
 from wbc_dask.method.forecasts import Outsiders
 from wbc_dask.method.hub import Hub
 from wbc_dask.method.indices import Index, all_indices, between, geks_step
@@ -84,7 +84,7 @@ def parities_of(
     """Each method's parities against the base. Those of the generalised star system come last."""
     everyone = np.arange(len(job.market))
     parities = {name: between(index, np.array([job.base]), everyone)[0] for name, index in indices.items()}
-    parities["gss"] = np.sqrt(lower[job.base] * upper[job.base])
+    parities["gss"] = star(lower[job.base], upper[job.base])
     if job.outsiders_by_budget and outsiders is not None:
         parities["gss"][outsiders.countries] = outsiders.parities(lower[:, job.base])
     return parities
@@ -118,7 +118,7 @@ def conclude(
     """Put the blocks together, and derive the parities, the world and the yardsticks."""
     market, patches = job.market, [patch for block in blocks for patch in block.patches]
     lower, upper = assemble(patches, len(market))
-    stars = np.sqrt(lower[hub.members] * upper[hub.members])
+    stars = star(lower[hub.members], upper[hub.members])
     parities = parities_of(job, indices, lower, upper, diagnosis.outsiders)
     if tastes == "homothetic":
         levels = geks_step(stars)

@@ -205,6 +205,11 @@ class HomotheticConsumer(Consumer):
 CONSUMERS: dict[str, type[Consumer]] = {"general": GeneralConsumer, "homothetic": HomotheticConsumer}
 
 
+def star(lower: Matrix, upper: Matrix) -> Matrix:
+    """The generalised star system: the geometric mean of the bounds."""
+    return np.sqrt(lower * upper)
+
+
 def assemble(patches: list[Patch], count: int) -> tuple[Matrix, Matrix]:
     """The lower and the upper bounds that the patches make up."""
     sides = {"lower": np.full((count, count), np.nan), "upper": np.full((count, count), np.nan)}

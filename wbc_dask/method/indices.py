@@ -132,10 +132,10 @@ CHAINED = tuple(_LINKS)
 """The methods for one place's pooled periods. A user's index may have one of these names, and then replaces it."""
 
 
-def chained(bilateral: Matrix, order: Ids) -> Vector:
+def chained(method: str, market: Market, order: Ids) -> Vector:
     """Price levels from the product of the comparisons of each observation with the next."""
     levels = np.ones(len(order))
-    levels[order[1:]] = np.cumprod(bilateral[order[:-1], order[1:]])
+    levels[order[1:]] = np.cumprod(_LINKS[method](market)[order[:-1], order[1:]])
     return levels
 
 
@@ -146,7 +146,7 @@ def all_indices(market: Market, given: dict[str, Vector], in_time: Ids | None = 
     """
     indices = {name: method(market) for name, method in METHODS.items()}
     if in_time is not None:
-        indices |= {name: chained(link(market), in_time) for name, link in _LINKS.items()}
+        indices |= {name: chained(name, market, in_time) for name in CHAINED}
     indices |= given
     return {name: index for name, index in indices.items() if np.isfinite(index).any()}
 
