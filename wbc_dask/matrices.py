@@ -22,7 +22,7 @@ class Axis:
     count: int
     labels: pd.Index | None
 
-    def name(self, position: int) -> str:
+    def name(self, position: int | np.intp) -> str:
         """``row 3``, or ``row USA``."""
         return f"{self.noun} {position if self.labels is None else self.labels[position]}"
 

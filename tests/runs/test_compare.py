@@ -30,7 +30,8 @@ def assert_is_the_run(c, results, tastes, sample):
     verdict = results.sql(f"from consistency where {where}").iloc[0]
     assert (c.consistent, c.efficiency) == (verdict.consistent, pytest.approx(verdict.efficiency, 1e-12))
     assert c.hub.to_dict() == dict(results.sql(f"select country, member from hub where {where}").to_numpy())
-    for ours, column in ((c.lower, "lower_bound"), (c.upper, "upper_bound"), (c.gss, "sqrt(lower_bound * upper_bound)")):
+    columns = ("lower_bound", "upper_bound", "sqrt(lower_bound * upper_bound)")
+    for ours, column in zip((c.lower, c.upper, c.gss), columns, strict=True):
         same(ours, matrix(results, "bounds", column, where))
     rows = results.sql(f"from appraisal where {where} and style = 'laspeyres' and bases = 'all'")
     for _, row in rows[rows.method.isin(METHODS)].iterrows():

@@ -114,3 +114,23 @@ def test_waste_leaves_a_named_hub_alone_and_values_no_world_from_a_base_outside_
     results.stress(draws=1)
     query = "select distinct hub_size, output_gap is null, gini is null from stress_efficiency"
     assert results.sql(query).to_numpy().tolist() == [[2, True, True]]
+
+
+def test_the_only_country_of_a_named_hub_has_no_influence_to_measure(small):
+    results = wbc.run(small, tastes="general", hub="IND")
+    results.stress(draws=1)
+    unknown = results.table("influence").set_index("country").drop(columns=["sample", "rank"]).isna()
+    assert unknown.loc["IND"].all() and not unknown.loc["BRA"].any()
+
+
+def test_a_pool_of_quarters_with_filled_prices_is_stressed_by_period_and_stays_marked(panel):
+    quarters = panel.assign(year=panel.year.map({2019: "2020Q4", 2020: "2021Q1", 2021: "2021Q2"}))
+    quarters.loc[[7, 140], "price"] = np.nan
+    results = wbc.run(quarters[quarters.country.isin(panel.country[:40])], tastes="general", pool=True, gaps="fill")
+    marked = results.sql("from prices where filled order by all")
+    results.stress(draws=2)
+    assert len(marked) == 2 and marked.equals(results.sql("from prices where filled order by all"))
+    gaps = results.sql("select year, period, value from stress_findings where statistic = 'output_gap' order by all")
+    assert gaps[["year", "period"]].to_numpy().tolist() == [[2020, "2020-Q4"], [2021, "2021-Q1"], [2021, "2021-Q2"]]
+    without_waste = results.sql("select distinct output_gap from stress_efficiency where efficiency = 1").squeeze()
+    assert without_waste == pytest.approx(gaps["value"].iloc[-1], 1e-9)

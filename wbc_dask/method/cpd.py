@@ -50,10 +50,11 @@ def linked(cells: Flags) -> tuple[Flags, Flags]:
     """
     counts = cells.sum(axis=1)
     places = counts > 0
-    if places.any() and not cells[:, cells[counts.argmax()]].any(axis=1)[places].all():
+    if places.any() and not cells[np.ix_(places, cells[counts.argmax()])].any(axis=1).all():
         # Some place shares no good with the fullest one, so it takes a search.
-        edges = np.argwhere(cells) + np.array([0, len(cells)])
-        parts = np.array(igraph.Graph(sum(cells.shape), edges.tolist()).connected_components().membership[: len(cells)])
+        rows, columns = np.nonzero(cells)
+        graph = igraph.Graph(sum(cells.shape), zip(rows.tolist(), (len(cells) + columns).tolist(), strict=True))
+        parts = np.array(graph.connected_components().membership[: len(cells)])
         sizes, filled = np.bincount(parts)[parts], np.bincount(parts, counts)[parts]
         places = parts == parts[np.lexsort((-filled, -sizes))[0]]
     return places, cells[places].any(axis=0)

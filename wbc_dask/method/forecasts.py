@@ -35,7 +35,7 @@ def value_outsiders(consumer: Consumer, base: int, seconds: float) -> Outsiders:
     The fall-back is worked out before the search, and out of the same ``seconds``.
     """
     market, countries = consumer.market, np.flatnonzero(~consumer.hub)
-    separate = np.array([consumer.budget_maximum(outsider, np.array([base])).values.item() for outsider in countries])
+    separate = np.array([consumer.budget_maximum(o, np.array([base])).values.item() for o in countries.tolist()])
     if not isinstance(consumer, GeneralConsumer) or not len(countries):
         return Outsiders(countries, separate, np.full(len(countries), np.nan))
 

@@ -61,8 +61,8 @@ class Preferences:
         members = members.copy()
         reaches = closure(self.weak & members[:, None], members)
         for country in offered[~members[offered]]:
-            below = reaches[self.weak[country] & members].any(axis=0)
-            above = reaches[:, self.weak[:, country] & members].any(axis=1)
+            below: Mask = np.any(reaches[self.weak[country] & members], axis=0)
+            above: Mask = np.any(reaches[:, self.weak[:, country] & members], axis=1)
             below[country] = above[country] = True
             if not among(self.strict, np.flatnonzero(below & above)).any():
                 members[country] = True

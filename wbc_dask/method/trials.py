@@ -59,8 +59,13 @@ def with_noise(job: Job, noise: float, seed: tuple[int, ...]) -> Trial:
 
 
 def without(job: Job, country: int) -> Trial:
-    """The other countries alone. Without the base there are no world statistics to compare."""
+    """The other countries alone.
+
+    Without the base there are no world statistics to compare, and without all of a named hub there are none at all.
+    """
     rest = np.delete(np.arange(len(job.market)), country)
+    if job.named_hub is not None and not job.named_hub[rest].any():
+        return Trial(job.named_hub[rest], {}, {}, timed_out=False)
     periods = [(period, np.flatnonzero(np.isin(rest, countries))) for period, countries in job.periods]
     smaller = replace(
         job,

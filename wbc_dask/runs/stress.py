@@ -107,13 +107,13 @@ def _rows(
         "output_gap_change": changes.get(("output_gap", "gss", latest), unknown),
         "gini_change": changes.get(("gini", "gss", latest), unknown),
     }
-    size = pd.DataFrame(effects).abs().sum(axis=1)
+    size, holds = pd.DataFrame(effects).abs().sum(axis=1), ~np.any(np.diff(left[:, ranked], axis=1) < 0, axis=1)
     yield rows(
         "influence",
         country=codes[: len(left)],
         rank=size.rank(method="first", ascending=False),
         outsiders_change=-1 - changes["hub_size", None, None],
-        ranking_holds=~(np.diff(left[:, ranked], axis=1) < 0).any(axis=1),
+        ranking_holds=[bool(held) if trial.statistics else None for trial, held in zip(smaller, holds, strict=True)],
         **effects,
     )
 
