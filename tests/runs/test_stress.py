@@ -125,7 +125,7 @@ def test_the_only_country_of_a_named_hub_has_no_influence_to_measure(small):
 
 def test_a_pool_of_quarters_with_filled_prices_is_stressed_by_period_and_stays_marked(panel):
     quarters = panel.assign(year=panel.year.map({2019: "2020Q4", 2020: "2021Q1", 2021: "2021Q2"}))
-    quarters.loc[[7, 140], "price"] = np.nan
+    quarters.loc[[7, 120], "price"] = np.nan
     results = wbc.run(quarters[quarters.country.isin(panel.country[:40])], tastes="general", pool=True, gaps="fill")
     marked = results.sql("from prices where filled order by all")
     results.stress(draws=2)
