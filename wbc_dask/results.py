@@ -330,14 +330,11 @@ def open_results(folder: str | os.PathLike[str]) -> Results:
     --------
     >>> import pandas as pd
     >>> import wbc_dask as wbc
-    >>> data = pd.DataFrame(
-    ...     [("A", "rice", 1, 4), ("A", "fish", 2, 2), ("B", "rice", 2, 1), ("B", "fish", 1, 3)],
-    ...     columns=["country", "good", "price", "quantity_per_capita"],
-    ... )
+    >>> data = pd.DataFrame({"country": ["A", "B"], "good": "rice", "price": [2, 3], "quantity_per_capita": [4, 5]})
     >>> _ = wbc.run(data, output="out", report=False)
     >>> wbc.open_results("out").table("countries")[["country", "expenditure"]]
       country  expenditure
     0       A          8.0
-    1       B          5.0
+    1       B         15.0
     """
     return Results(folder)

@@ -7,6 +7,7 @@ from helpers import tidy
 
 import wbc_dask as wbc
 from wbc_dask.sources.simulated import simulate
+from wbc_dask.words.summary import stress_summary
 
 SLACK = 1e-9
 
@@ -148,3 +149,22 @@ def test_a_chain_of_ties_is_passed_over_for_one_with_money_to_spare():
     chain = results.explain("C", "A").tables["better_off_chain"]
     assert results.sql("select weight from edges where base = 'A' and partner = 'C'").squeeze() == pytest.approx(1)
     assert [*chain.country, chain.next.iloc[-1]] == ["A", "B", "C"]
+
+
+def test_a_proof_says_which_estimated_prices_it_uses_and_stress_keeps_them_marked(small):
+    data = small.assign(expenditure_per_capita=small.price * small.quantity_per_capita)
+    data.loc[(data.country == "IND") & (data.good == "g002"), "price"] = np.nan
+    results = wbc.run(data.drop(columns="quantity_per_capita"), gaps="fill", tastes="general")
+    results.stress(draws=1)
+    marked = results.sql("select country, good, price from prices where filled")
+    assert marked[["country", "good"]].to_numpy().tolist() == [["IND", "g002"]]
+    assert "Estimated prices get the same error" in " ".join(stress_summary(results._database).split())
+    uses = {}
+    for partner in ("IND", "JPN", "DEU"):
+        why = results.explain("USA", partner)
+        text, shown = " ".join(str(why).split()), why.tables.get("estimated_prices")
+        in_a_proof = any("IND" in table.to_csv() for name, table in why.tables.items() if name != "estimated_prices")
+        assert ("use 1 estimated price," in text) == in_a_proof != ("none of those in the proofs" in text)
+        assert shown.equals(marked) if in_a_proof else shown is None
+        uses[partner] = in_a_proof
+    assert uses["IND"] and not all(uses.values())

@@ -38,11 +38,8 @@ class Explanation:
     --------
     >>> import pandas as pd
     >>> import wbc_dask as wbc
-    >>> data = pd.DataFrame(
-    ...     [("A", "rice", 1, 4), ("A", "fish", 2, 2), ("B", "rice", 2, 1), ("B", "fish", 1, 3)],
-    ...     columns=["country", "good", "price", "quantity_per_capita"],
-    ... )
-    >>> why = wbc.run(data).explain("A", "B")
+    >>> data = pd.DataFrame({"country": list("AABB"), "good": ["rice", "fish"] * 2, "price": [1, 2, 2, 1]})
+    >>> why = wbc.run(data.assign(quantity_per_capita=[4, 2, 1, 3])).explain("A", "B")
     >>> print(f"{why.lower_bound:.3f} to {why.upper_bound:.3f}")
     0.625 to 1.250
     >>> why.tables["upper_basket"]

@@ -239,10 +239,10 @@ class Facts:
             return names
         import pycountry
 
-        known = {code for code in names if pycountry.countries.get(alpha_3=code)}
-        if len(known & self._places) < 0.9 * len(self._places):
+        known = {code for code in self._places if pycountry.countries.get(alpha_3=code)}
+        if len(known) < 0.9 * len(self._places):
             return names
-        return names | {code: iso_name(code) for code in unnamed & known}
+        return names | {code: iso_name(code) for code in unnamed}
 
 
 def with_article(place: str) -> str:
