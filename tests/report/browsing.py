@@ -21,6 +21,9 @@ FIGURES = f"""() => Object.fromEntries({VIEWS}.map((view) => {{
         range: [figure[`${{side}}_range`].start, figure[`${{side}}_range`].end],
         label: model(`axis ${{side}}`).axis_label.replaceAll("\\n", " "),
         names: model(`axis ${{side}}`).formatter.args?.names,
+        ticks: [...view.views.all_views()].filter((part) => part.model == model(`axis ${{side}}`))
+            .flatMap((part) => part.compute_labels(part.tick_coords.major[part.dimension]).items)
+            .map((box) => box.text),
     }});
     const frame = [view.frame.bbox.width, view.frame.bbox.height];
     return [({NAME_OF})(view), {{ layers, x: axis("x"), y: axis("y"), frame }}];

@@ -1,6 +1,7 @@
 """The figures without a browser."""
 
 import gzip
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -125,7 +126,8 @@ def test_one_country_keeps_the_names_of_figures_that_its_report_leaves_out(one_c
         name: make for page in (*catalogue.PAGES.values(), catalogue.COST_OF_LIVING) for name, make in page.items()
     }
     for name in ("cost_of_living", "lorenz", "parity_bounds", "base_sensitivity", "gini_over_time"):
-        assert_draws(one_country.plot(name), every[name](view))
+        period = "2021" if name in ("lorenz", "base_sensitivity") else None
+        assert_draws(one_country.plot(name), every[name](replace(view, period=period)))
 
 
 def test_a_further_year_needs_no_further_drawing(panel_run):
@@ -133,7 +135,7 @@ def test_a_further_year_needs_no_further_drawing(panel_run):
     page = catalogue.PAGES[catalogue.WORLD]
     charts = [
         exhibit.chart
-        for year in stored.years
+        for year in stored.choices
         for tastes in ("general", "homothetic")
         for exhibit in catalogue.exhibits(View.of(stored, year, tastes), page).values()
         if exhibit.chart
@@ -145,7 +147,7 @@ def test_every_exhibit_can_be_made_from_results_of_format_1(tmp_path):
     packed = Path(__file__).parents[1] / "store/formats/1.duckdb.gz"
     (tmp_path / "results.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
     stored = StoredResults(wbc.open_results(tmp_path)._database)
-    view = View.of(stored, stored.years[-1], "general")
+    view = View.of(stored, stored.choices[-1], "general")
     made = {
         name: one for page in catalogue.pages(stored).values() for name, one in catalogue.exhibits(view, page).items()
     }

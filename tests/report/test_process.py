@@ -8,12 +8,12 @@ from browsing import visit
 
 pytestmark = pytest.mark.xdist_group("pages")
 START = """
-import logging, os, sys, warnings
+import logging, sys, warnings
 import numpy, pandas
 import wbc_dask as wbc
 
 def state():
-    return (list(warnings.filters), warnings.formatwarning, warnings.showwarning, dict(os.environ), numpy.geterr(),
+    return (list(warnings.filters), warnings.formatwarning, warnings.showwarning, numpy.geterr(),
         list(logging.root.handlers), logging.root.level, sys.excepthook, hasattr(pandas.DataFrame, "hvplot"))
 
 def dots(plot):

@@ -1,4 +1,4 @@
-"""How Bokeh marks axes and writes numbers. Ticks follow the range in the browser, so any year's range has them."""
+"""How Bokeh marks axes and writes numbers. Ticks follow the range in the browser, so any period's range has them."""
 
 import math
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from bokeh import models
 
 from wbc_dask.report.charts import colours
-from wbc_dask.report.charts.chart import MARGIN, Axis, Chart
+from wbc_dask.report.charts.chart import MARGIN, Axis, Chart, time_of
 
 _PERCENT = "(100 * value).toFixed(2) + '%'"
 WRITTEN = {
@@ -27,6 +27,14 @@ if (ratio < 10) {
     for (let power = Math.floor(Math.log10(start)); 10 ** power <= end; power++)
         for (const size of ratio > 5000 ? [1] : ratio > 300 ? [1, 3] : [1, 2, 5]) ticks.push(size * 10 ** power);
 }
+return ticks.filter((tick) => start <= tick && tick <= end);"""
+
+# The first period in each round stretch of time: days, weeks, a month, a quarter, a half, and so many years.
+TIME_TICKS = """const {start, end} = cb_data, rough = (end - start) / 11, power = 10 ** Math.floor(Math.log10(rough));
+const steps = rough > 1 ? [2 * power, 5 * power, 10 * power] : [1 / 744, 1 / 120, 1 / 48, 1 / 24, 1 / 12, 0.25, 0.5, 1];
+const step = steps.find((size) => size >= rough), stretch = (time) => Math.floor(time / step + 1e-6);
+const ticks = times.filter((time, at) => !at || stretch(time) > stretch(times[at - 1]));
+if (ticks.length > 2 && ticks[1] - ticks[0] < 0.7 * step) ticks.shift();
 return ticks.filter((tick) => start <= tick && tick <= end);"""
 
 
@@ -75,9 +83,8 @@ def finish(figure: Any, chart: Chart, renderers: list[Any]) -> None:
 
 
 def _following(axis: Axis) -> models.DataRange1d:
-    if axis.kind in ("rows", "year"):
-        room = 0.6 if axis.kind == "rows" else 0.4
-        return models.DataRange1d(flipped=axis.downward, range_padding=room, range_padding_units="absolute")
+    if axis.kind == "rows":
+        return models.DataRange1d(flipped=True, range_padding=0.6, range_padding_units="absolute")
     return models.DataRange1d(flipped=axis.downward, range_padding=3 * MARGIN, default_span=0.2)
 
 
@@ -89,8 +96,10 @@ def _ticks(axis: Axis, name: str) -> tuple[models.Ticker, models.TickFormatter]:
             return models.FixedTicker(ticks=axis.ticks), names
         case "log":
             return models.CustomJSTicker(major_code=LOG_TICKS), plain
-        case "year":
-            return models.BasicTicker(min_interval=1), models.CustomJSTickFormatter(code="return String(tick)")
+        case "time":
+            periods = {"times": [*map(time_of, axis.periods)], "labels": [*map(str, axis.periods)]}
+            labels = models.CustomJSTickFormatter(args=periods, code="return labels[times.indexOf(tick)] ?? ''")
+            return models.CustomJSTicker(args={"times": periods["times"]}, major_code=TIME_TICKS), labels
         case "count" | "rank":
             return models.BasicTicker(min_interval=1), plain
         case "percent":

@@ -1,14 +1,16 @@
 """A figure as data: its marks, its axes and the table behind it. ``drawing.py`` draws one.
 
-What a chart looks like is its ``form``. The rest, its columns, ranges and texts, is what a year puts in.
+What a chart looks like is its ``form``. The rest, its columns, ranges and texts, is what a period puts in.
 """
 
+from calendar import monthrange
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from wbc_dask.description.periods import Period
 from wbc_dask.report.charts import colours
 
 Columns = dict[str, np.ndarray]
@@ -36,6 +38,13 @@ def evenly(count: int, most: int) -> np.ndarray:
 def short(name: str, most: int = LONGEST_NAME) -> str:
     """A name cut to fit on an axis."""
     return name if len(name) <= most else name[: most - 1].rstrip(" ,") + "…"
+
+
+def time_of(period: Period) -> float:
+    """Where a period stands on an axis of time: its year, and the part of that year before it."""
+    if (day := period.start) is None:
+        return period.year
+    return day.year + (day.month - 1 + (day.day - 1) / monthrange(day.year, day.month)[1]) / 12
 
 
 class Tip(NamedTuple):
@@ -168,15 +177,16 @@ class Axis:
     """An axis. ``rows`` and ``names`` have a name at 0, 1, ...: the first all of them, from the top down."""
 
     label: str = ""
-    kind: Literal["number", "percent", "log", "year", "count", "rank", "rows", "names", "hidden"] = "number"
+    kind: Literal["number", "percent", "log", "time", "count", "rank", "rows", "names", "hidden"] = "number"
     names: Sequence[str] = ()
     limits: tuple[float, float] | None = None  # or else those that hold the marks
     holds: Sequence[float] = ()  # further values to keep in view
+    periods: tuple[Period, ...] = ()  # of an axis of time
 
     @property
     def title(self) -> str:
         """The label as it is written."""
-        return self.label + " (log\N{NO-BREAK SPACE}scale)" * (self.kind == "log")
+        return f"{self.label} (log\N{NO-BREAK SPACE}scale)" if self.kind == "log" else self.label
 
     @property
     def downward(self) -> bool:
@@ -220,7 +230,7 @@ class Chart:
         """All that must be the same for two charts to share one drawing."""
         layers = tuple((one.kind, one.marks_chosen, *one.style.items(), *one.tips.items()) for one in self.layers)
         scale = self.scale and (self.scale.label, self.scale.colours)
-        return layers, self.x.kind, self.y.kind, scale, self.reach is None, self.is_map
+        return layers, self.x.kind, self.x.periods, self.y.kind, scale, self.reach is None, self.is_map
 
     def table(self, country: str | None) -> Columns:
         """What the CSV file holds, for a country. ``figures.js`` makes the same."""
@@ -247,7 +257,8 @@ class Chart:
         if axis.kind == "log":
             margin = max(high / low, 1.05) ** MARGIN
             return low / margin, high * margin
-        margin = max(MARGIN * (high - low), {"year": 0.2, "count": 0.2, "rank": 0.5}.get(axis.kind, 0.001))
+        least = {"count": 0.2, "rank": 0.5, "number": 0.001 * max(1, high)}.get(axis.kind, 0.001)
+        margin = max(MARGIN * (high - low), least)
         return low - margin, high + margin
 
 

@@ -4,6 +4,7 @@ HUB, OUTSIDER = "#4455aa", "#ee7733"
 ABOVE, BELOW = "#aa3377", "#33bbee"  # and the upper and the lower bound
 GSS, GEKS, RATES = "#009988", "#222222", "#999999"
 CHOSEN = "#ffd23f"  # the reader's own country
+CHAINED, ESTIMATE = "#0077bb", "#663333"
 INK, FAINT, NO_DATA = "#555555", "#c4c8cf", "#e9ebee"
 
 RISING = (("#c9eefb", BELOW, "#06394d"),)
@@ -18,6 +19,8 @@ _METHODS = {
     "fisher": ("#997700", "solid"),
     "tornqvist": ("#997700", "dashed"),
     "spanning_tree": ("#997700", "dotted"),
+    "chained_fisher": (CHAINED, "solid"),
+    "chained_tornqvist": (CHAINED, "dashed"),
     "geary_khamis": ("#cc3311", "solid"),
     "geary_khamis_weighted": ("#cc3311", "dashed"),
     "ikle": ("#cc3311", "dotted"),

@@ -1,7 +1,7 @@
 """Draws a chart with hvPlot, in the house style.
 
 Layer ``n`` becomes the renderer named ``layer<n>``, with the legend entry ``key<n>``, so that ``figures.js`` can put
-another year into the same drawing.
+another period into the same drawing.
 """
 
 from collections.abc import Iterator
@@ -106,6 +106,8 @@ def _element(layer: Layer, columns: Columns) -> tuple[Any, dict[str, Any]] | Non
             case "dots":
                 look = {"color": style["colour"] or colours.INK, "size": style["size"], "marker": style["marker"]}
                 look |= {"line_color": "white" if style["size"] > 4 else None, "line_width": 0.5}
+                if style["marker"] == "x":  # which is all outline
+                    look |= {"line_color": style["colour"], "line_width": 1.5}
                 return plots.scatter("x", "y", label=label), look
             case "line":
                 look = {"color": style["colour"], "line_dash": style["dash"], "line_width": style["width"]}
@@ -237,7 +239,7 @@ def _tooltip(renderer: Any, layer: Layer, columns: Columns) -> models.HoverTool:
         styles = dict(zip(fields, layer.tips.values(), strict=True))
         formatters = {f"@{field}": axes.written(style) for field, style in styles.items() if style != "text"}
         lines = [
-            (label, f"@{field}" + "{custom}" * (styles[field] != "text"))
+            (label, f"@{field}" + ("" if styles[field] == "text" else "{custom}"))
             for label, field in zip(layer.tips, fields, strict=True)
         ]
     follows: Any = "follow_mouse" if layer.kind == "shapes" else "snap_to_data"

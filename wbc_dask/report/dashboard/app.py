@@ -5,10 +5,12 @@ from html import escape
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+import numpy as np
 import panel as pn
 
 from wbc_dask.errors import WbcError
 from wbc_dask.report.assets import asset
+from wbc_dask.report.charts.chart import take
 from wbc_dask.report.dashboard import cards
 from wbc_dask.report.pages import catalogue, country_page, markup
 from wbc_dask.report.pages.stored import StoredResults
@@ -63,11 +65,11 @@ class Dashboard:
         def select(caption: str, width: int, **options: Any) -> pn.widgets.Select:
             return pn.widgets.Select(**{CAPTION: caption}, width=width, margin=0, **options)
 
-        years = self.stored.years[::-1]
+        caption, periods = markup.period_choices(self.stored)
         search = pn.widgets.AutocompleteInput(
             **{CAPTION: "Find"},
             options=list(self._codes),
-            placeholder="a country, by name",
+            placeholder=markup.search_hint(self.stored),
             case_sensitive=False,
             search_strategy="includes",
             min_characters=1,
@@ -78,7 +80,7 @@ class Dashboard:
         )
         return {
             "country": search,
-            "sample": select("Year", 100, options=years, visible=years[0].isdigit()),
+            "sample": select(caption, 130, options=periods, value=self.stored.first_choice, visible=bool(caption)),
             "tastes": select("Tastes", 130, options=self.database.tastes),
             "method": select("Index", 200),
             "base": select("Base", 220),
@@ -101,7 +103,7 @@ class Dashboard:
         names = {code: name for name, code in self._codes.items()}
         self.controls["country"].value = names.get(asked.get("country", ""), "")
         for name, control in list(self.controls.items())[1:]:
-            if name == "method":  # the rest depend on the year
+            if name == "method":  # the rest depend on the period
                 self._view()
             if (value := asked.get(IN_ADDRESS.get(name, name))) in control.values:
                 control.value = value
@@ -127,12 +129,14 @@ class Dashboard:
             self.body.objects = [cards.html(f"<p>{escape(str(error))} Reload this page.</p>")]
 
     def _view(self) -> View:
-        """The chosen view, after offering the methods and countries that the chosen year has."""
+        """The chosen view, after offering the methods and countries that the chosen period has."""
         controls = self.controls
         view = View.of(self.stored, controls["sample"].value, controls["tastes"].value)
         rows, example = view.countries, country_page.example(view)
         offered = view.about(sorted({*rows["code"], view.run_base}))
-        countries = dict(sorted(_by_name(dict(zip(offered["code"], offered["who"], strict=True))).items()))
+        offered = take(offered, np.lexsort((offered["time"], offered["name"].astype(str))))
+        names = dict(zip(offered["code"], offered["who"], strict=True))
+        countries = {name: code for code, name in names.items()} if self.stored.pooled else _by_name(names)
         offers = {
             "method": ({method_name(method): method for method in view.methods}, "geks"),
             "base": (countries, view.run_base),
@@ -154,16 +158,18 @@ class Dashboard:
         if page == PAIR:
             return cards.pair(view, self.controls["partner"].value)
         country, typed, hint = self.country, self.controls["country"].value, ""
-        if country is None and page == catalogue.COUNTRY:
+        if country is None and page == catalogue.country_title(self.stored) and view.compares:
             country, hint = country_page.example(view), markup.EXAMPLE
         if typed and self.country is None:
-            hint = f"No one country here is called “{typed}”. Choose from the list that opens as you type."
+            noun = self.stored.findings.member_noun.one
+            hint = f"No one {noun} here is called “{typed}”. Choose from the list that opens as you type."
         exhibits = catalogue.exhibits(view, self.pages[page])
         shown = [cards.card(view, name, exhibit, country) for name, exhibit in exhibits.items()]
-        above = f'<p class="guide">{escape(hint)}</p>' * bool(hint) + markup.opening(view) * (
-            page == catalogue.FINDINGS
-        )
-        return [cards.html(above, styles={"flex": "100%"})] * bool(above) + [card for card in shown if card is not None]
+        above = f'<p class="guide">{escape(hint)}</p>' if hint else ""
+        if page == catalogue.FINDINGS or not view.compares:
+            above += markup.opening(view)
+        first = [cards.html(above, styles={"flex": "100%"})] if above else []
+        return first + [card for card in shown if card is not None]
 
 
 def _row(controls: list[Any], margin: tuple[int, ...]) -> pn.FlexBox:
@@ -172,7 +178,7 @@ def _row(controls: list[Any], margin: tuple[int, ...]) -> pn.FlexBox:
 
 def _by_name(names: dict[str, str]) -> dict[str, str]:
     """Codes by what a list calls them: the name, and the code too where it says more."""
-    return {name if code.startswith(name) or ":" in code else f"{name} ({code})": code for code, name in names.items()}
+    return {name if code.startswith(name) else f"{name} ({code})": code for code, name in names.items()}
 
 
 def _slug(page: str) -> str:

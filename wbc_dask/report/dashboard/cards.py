@@ -59,7 +59,7 @@ def pair(view: View, partner: str) -> list[Any]:
     """A pair's figure, above its explanation."""
     explanation = explain(view.stored.database, view.base, partner, view.sample, view.tastes)
     text = "".join(
-        f"<br><h3>{escape(section.title)}</h3>" * bool(section.title)
+        (f"<br><h3>{escape(section.title)}</h3>" if section.title else "")
         + f"<p>{escape(section.text)}</p>"
         + ("" if section.table is None else markup.table(markup.as_table(shown(section.table))) + "<br>")
         for section in explanation._sections

@@ -34,7 +34,7 @@ def serve(database: Database, address: str, port: int, announce: Callable[[str],
         lambda: Dashboard(Database(database.file)).layout,
         address=address,
         port=port,
-        title=markup.TITLE + " (simulated)" * database.simulated,
+        title=markup.window_title(database),
         start=False,
     )
     server._tornado.add_handlers(".*", [(foreign, _Refusal)])

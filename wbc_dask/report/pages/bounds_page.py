@@ -40,7 +40,7 @@ def improvements(view: View) -> Exhibit:
     means = np.array([bins[side].sum() / bins["pairs"].sum() for side in SIDES])
     layers.append(chart.dots(means, np.arange(3), colours.GEKS, "mean", {"Mean": Tip(means, "percent")}, 13, "diamond"))
     names = [f"{name}\n{percent(mean)}" for (name, _), mean in zip(SIDES.values(), means, strict=True)]
-    mean = "about " * bool(some) + percent(means[-1])
+    mean = f"about {percent(means[-1])}" if some else percent(means[-1])
     across = Axis("Share of the classical bounds' width that is removed", "percent", limits=(-0.01, 1.04))
     return Exhibit(
         f"Using the whole hub narrows the bounds on the cost of living by {mean} on average",
@@ -58,13 +58,13 @@ def improvement_map(view: View) -> Exhibit:
     classical = "the smallest of the goods' price ratios" if view.tastes == "general" else "the Paasche index"
     title, label = f"Whose lower bounds rise most{phrases.when(view)}", "Rise in the lower bound"
     guide = (
-        f"Take one {phrases.one(view)}'s living standard, and price it in each of the others. The classical lower "
-        f"bound on that cost is {classical}. This is how far the hub's data raise it, on average."
+        f"Take one {phrases.one(view)}'s living standard, and price it in each of the other "
+        f"{phrases.many(view, whole=True)}. The classical lower bound on that cost is {classical}. This is how far "
+        "the hub's data raise it, on average."
     )
-    guide += " Outsiders' bounds can be wider than the classical ones, which makes it negative." * bool(
-        rise.min() < -1e-9
-    )
-    tips, data = phrases.named(view, rows) | {"Rise": Tip(rise, "percent")}, phrases.keys(view, rows, rise=rise)
+    if rise.min() < -1e-9:
+        guide += " Outsiders' bounds can be wider than the classical ones, which makes it negative."
+    tips, data = phrases.tips(view, rows, {"Rise": Tip(rise, "percent")}), phrases.keys(view, rows, rise=rise)
     if view.stored.on_map:
         scale = Scale(label, colours.RISING, (min(0.0, rise.min()), max(0.01, rise.max())))
         figure = maps.map_of(rows, maps.painted(rows, True, rise, "", tips), data, scale)

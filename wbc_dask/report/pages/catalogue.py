@@ -13,6 +13,8 @@ from wbc_dask.report.pages import (
     cost_page,
     country_page,
     living_page,
+    markup,
+    phrases,
     stress_page,
     time_page,
     violations_page,
@@ -22,16 +24,19 @@ from wbc_dask.report.pages.stored import StoredResults
 from wbc_dask.report.pages.view import Exhibit, View
 from wbc_dask.report.process import warnings_kept
 from wbc_dask.store.database import Database
+from wbc_dask.words.progress import notify
+from wbc_dask.words.wording import sentence
 
 Page = dict[str, Callable[[View], Exhibit | None]]
 CONSUMER, VIOLATIONS, WORLD, LIVING = "Reference consumer", "Violations", "GSS against GEKS", "Living standards"
-FINDINGS, COUNTRY, COST, OVER_TIME, STRESS = "Findings", "Country", "Cost of living", "Over time", "Stress test"
+FINDINGS, COST, OVER_TIME, STRESS = "Findings", "Cost of living", "Over time", "Stress test"
 
 PAGES: dict[str, Page] = {
     CONSUMER: {
         "hub_map": consumer_page.hub_map,
         "cycles": consumer_page.cycles,
         "cycles_table": consumer_page.cycles_table,
+        "estimates_table": consumer_page.estimates,
         "exclusions_table": consumer_page.exclusions,
     },
     "Bounds": {"improvements": bounds_page.improvements, "improvement_map": bounds_page.improvement_map},
@@ -58,6 +63,7 @@ PAGES: dict[str, Page] = {
         "living_table": living_page.living_table,
     },
     OVER_TIME: {
+        "changes_table": time_page.changes,
         "error_rates_over_time": time_page.error_rates_over_time,
         "hub_size_over_time": time_page.hub_size_over_time,
         "output_gap_over_time": time_page.output_gap_over_time,
@@ -71,11 +77,13 @@ PAGES: dict[str, Page] = {
         "stress_power": stress_page.stress_power,
         "stress_error_rates": stress_page.stress_error_rates,
         "stress_hub": stress_page.stress_hub,
+        "stress_efficiency": stress_page.stress_efficiency,
+        "waste_table": stress_page.waste,
         "stress_parities": stress_page.stress_parities,
         "influence_table": stress_page.influence,
     },
 }
-COUNTRY_IN_A_YEAR: Page = {
+COUNTRY_IN_A_PERIOD: Page = {
     "country_table": country_page.summary,
     "country_parity": country_page.parity,
     "country_neighbours": country_page.neighbours,
@@ -87,12 +95,14 @@ COUNTRY_OVER_TIME: Page = {
 }
 COST_OF_LIVING: Page = {
     "cost_of_living": cost_page.cost_of_living,
+    "chained_drift": cost_page.chained_drift,
     "cost_against_gss": cost_page.cost_against_gss,
     "cost_table": cost_page.cost_table,
 }
 
 BY_METHOD = ("heatmap", "corrected_table")
-_OF_ALL_YEARS = {*PAGES[OVER_TIME], *COUNTRY_OVER_TIME}
+_TOTALS = ("lorenz", "base_sensitivity", "world_living_standard")
+_OF_ALL_PERIODS = {*PAGES[OVER_TIME], *COUNTRY_OVER_TIME}
 _OF_A_WHOLE_POOL = {
     *("exclusions_table", "improvements", "reversals"),
     *PAGES[VIOLATIONS].keys() - {"corrected_table"},
@@ -102,48 +112,71 @@ _OF_A_WHOLE_POOL = {
 
 def pages(stored: StoredResults) -> dict[str, Page]:
     """The pages that these results can fill, with the exhibits that mean something for them."""
-    if len(stored.names) == 1 and not stored.one_country:  # there is no pair to compare
-        return {FINDINGS: {}}
-    found, several_years = {title: dict(page) for title, page in PAGES.items()}, len(stored.years) > 1
+    if not stored.database.compared:
+        return {FINDINGS: {"exclusions_table": consumer_page.exclusions}}
+    found = {title: dict(page) for title, page in PAGES.items()}
     stress, over_time = found.pop(STRESS), found.pop(OVER_TIME)
+    has_trend = len(stored.findings.trend(stored.database.tastes[0])) > 1
+    first = ["hub_map"]
     if stored.one_country:
         del found[WORLD], found[LIVING]["world_living_standard"]
-        found = {COST: COST_OF_LIVING, LIVING: found[LIVING], **found}
+        found, first = {COST: COST_OF_LIVING, LIVING: found[LIVING], **found}, ["cost_of_living", "chained_drift"]
     else:
-        found[COUNTRY] = COUNTRY_IN_A_YEAR | (COUNTRY_OVER_TIME if several_years else {})
-    if several_years:
+        found[country_title(stored)] = COUNTRY_IN_A_PERIOD | (COUNTRY_OVER_TIME if has_trend else {})
+    if has_trend:
         found[OVER_TIME] = over_time
-        if stored.pooled:  # a pool is seen along time first, and then in one year
+        if stored.pooled:  # a pool is seen along time first, and then in one period
+            first = ["living_over_time"]
             for title, name in ((CONSUMER, "living_over_time"), (WORLD, "incomes_over_time")):
                 found[title] = {name: over_time.pop(name), **found[title]}
     every = {name: make for page in found.values() for name, make in page.items()}
-    first = (
-        "cost_of_living" if stored.one_country else "living_over_time" if stored.pooled and several_years else "hub_map"
-    )
-    overview = {name: every[name] for name in (first, "error_rates")}
-    return {FINDINGS: overview} | found | ({STRESS: stress} if "stress" in stored.database.tables() else {})
+    overview = {name: every[name] for name in (*first, "error_rates")}
+    return {FINDINGS: overview} | found | ({STRESS: stress} if "stress" in stored.findings.tables else {})
 
 
-def is_of_a_year(name: str, view: View) -> bool:
-    """Whether an exhibit changes with the year. One that does not is made once."""
-    return name not in _OF_ALL_YEARS and not (view.stored.pooled and name in _OF_A_WHOLE_POOL)
+def country_title(stored: StoredResults) -> str:
+    """The title of the page of one country, or of one place."""
+    return sentence(stored.findings.member_noun.one)
+
+
+def is_of_a_period(name: str, view: View) -> bool:
+    """Whether an exhibit changes with the period. One that does not is made once."""
+    return name not in _OF_ALL_PERIODS and not (view.stored.pooled and name in _OF_A_WHOLE_POOL)
 
 
 def about(name: str, view: View) -> dict[str, Any]:
-    """The choices that a download of this exhibit is labelled with."""
-    year = str(view.year or view.sample)
+    """The choices that a download of this exhibit is labelled with, and what its reader must know."""
     chosen = {
-        "year": year if year.isdigit() and is_of_a_year(name, view) else None,
+        "year" if phrases.is_yearly(view) else "period": view.dated if is_of_a_period(name, view) else None,
         "tastes": "general" if name in PAGES[STRESS] else view.tastes,
         "method": view.method if name in BY_METHOD else None,
         "simulated": "true" if view.stored.database.simulated else None,
+        "note": _note(name, view),
     }
     return {key: value for key, value in chosen.items() if value}
 
 
+def _note(name: str, view: View) -> str:
+    """What must stay with a figure that leaves its page."""
+    if name not in _OF_ALL_PERIODS:
+        return phrases.estimate_share(view)
+    notes = [markup.in_brief(view.stored.changes), "Some prices are estimates" if view.stored.has_estimates else ""]
+    return ". ".join(filter(None, notes))
+
+
+def exhibit(name: str, page: Page, view: View) -> Exhibit | None:
+    """An exhibit as its page shows it. A sample of one place has nothing to show but what was left out."""
+    if not view.compares and name not in (*_OF_ALL_PERIODS, "exclusions_table"):
+        return None
+    made = page[name](view)
+    if made is None or not made.span:
+        return None
+    return replace(made, changes=view.stored.changes) if name in _OF_ALL_PERIODS and made.chart else made
+
+
 def exhibits(view: View, page: Page) -> dict[str, Exhibit]:
     """A page's exhibits, in order."""
-    return {name: exhibit for name, make in page.items() if (exhibit := make(view)) and exhibit.span}
+    return {name: made for name in page if (made := exhibit(name, page, view))}
 
 
 @warnings_kept()
@@ -154,23 +187,43 @@ def plot(database: Database, name: str, year: object, tastes: str | None, method
         figures = _figures(stored)
         if name not in figures:
             raise WbcError(f"plot: these results have no figure {name!r}. Choose from {listing(figures, 30)}.")
-        in_pool = stored.pooled and str(year) in stored.years
-        sample, tastes = database.choose(None if in_pool else year, tastes)
-        view = View.of(stored, str(year) if in_pool else stored.years[-1] if stored.pooled else sample, tastes)
-        view = replace(view, method=method, chosen_base=base and database.country(sample, base))
+        sample, tastes = database.choose(year, tastes)
+        view = View(
+            stored, sample, tastes, _period(stored, name, year), method, base and database.country(sample, base)
+        )
+        if not view.compares and name not in _OF_ALL_PERIODS:
+            raise WbcError(f"plot: there is nothing to draw. {stored.findings.lines(sample, tastes)[0].text}")
         if method not in view.methods:
             raise WbcError(f"plot: there is no method {method!r}. Choose from {listing(view.methods, 30)}.")
-        exhibit = figures[name](view)
-    if exhibit is None or exhibit.chart is None:
-        raise WbcError(f"plot: there is nothing to draw for {name!r}. {exhibit and exhibit.guide}")
-    return for_notebook(exhibit.chart, exhibit.title + (" (simulated)" if database.simulated else ""))
+        made, note = figures[name](view), _note(name, view)
+    if made is None or made.chart is None:
+        raise WbcError(f"plot: there is nothing to draw for {name!r}. {made.guide if made else ''}".rstrip())
+    title = made.title + (", under general tastes" if name in PAGES[STRESS] and tastes != "general" else "")
+    title += (" (simulated)" if database.simulated else "") + (f"\n{note}" if note else "")
+    if name in _OF_ALL_PERIODS:
+        notify(line.text for line in stored.changes)
+    return for_notebook(made.chart, title)
+
+
+def _period(stored: StoredResults, name: str, year: object) -> str | None:
+    """The period of a pool that a figure shows. One place's figures show all, but for its totals."""
+    if not stored.pooled or (stored.one_country and name not in _TOTALS):
+        return None
+    if year not in (None, stored.latest):
+        return stored.database.period(year)
+    if not stored.one_country:
+        return stored.first_choice
+    rows = stored.findings.rows("countries", stored.latest)
+    is_trivial = name == "world_living_standard" and rows[-1]["country"] == stored.findings.base(stored.latest)
+    return str(rows[0 if is_trivial else -1]["period"])  # in the base, every method and both bounds agree
 
 
 def _figures(stored: StoredResults) -> Page:
-    """The figures that have a name in Python, which include those that the pages leave out for one country."""
+    """The figures that have a name in Python, which include those that the pages leave out for one place."""
     has = {
-        OVER_TIME: len(set(stored.countries()["year"].astype(str))) > 1,
-        STRESS: "stress" in stored.database.tables(),
+        OVER_TIME: len(stored.database.periods) > 1 and bool(stored.database.compared),
+        STRESS: "stress" in stored.findings.tables,
     }
-    chosen = [page for title, page in PAGES.items() if has.get(title, True)] + [COST_OF_LIVING] * stored.one_country
+    chosen = [page for title, page in PAGES.items() if has.get(title, True)]
+    chosen += [COST_OF_LIVING] if stored.one_country else []
     return {name: make for page in chosen for name, make in page.items() if not name.endswith("_table")}

@@ -1,7 +1,6 @@
 """The reference consumer: who is in the hub, the cycles that keep the others out, and the exclusions."""
 
-from functools import partial
-from typing import Any
+from collections import defaultdict
 
 import numpy as np
 
@@ -9,18 +8,16 @@ from wbc_dask.report.charts import chart, colours, maps
 from wbc_dask.report.charts.chart import Axis, Chart, Columns, Tip
 from wbc_dask.report.pages import phrases
 from wbc_dask.report.pages.view import Exhibit, Table, View
+from wbc_dask.words.wording import named
 
 CYCLES_DRAWN, CYCLES_ACROSS = 6, 2
 LONGEST_DRAWN = 5
 CYCLES = """
-    select sample, tastes, year, country as code, countries as members, weights, list_product(weights) as product,
+    select sample, tastes, period, country as code, countries as members, weights, list_product(weights) as product,
         money_pump
     from cycles join countries using (sample, country)
     join (from parities where method = 'geks') using (sample, tastes, country)
     order by real_expenditure * coalesce(population, 1) desc, country"""
-EXCLUSIONS = """
-    select sample, kind, reason, list(code order by code) as codes
-    from exclusions group by sample, kind, reason order by kind desc, count(*), reason"""
 
 
 def hub_map(view: View) -> Exhibit:
@@ -29,19 +26,20 @@ def hub_map(view: View) -> Exhibit:
     inside, count = rows["in_hub"], len(rows["in_hub"])
     share = f"All {count}" if inside.all() else f"{inside.sum()} of {count}"
     title = f"{share} {many} can be treated as one consumer{phrases.when(view)}"
-    guide = f"The hub is a group of {many} whose purchases one consumer, with one set of tastes, could have made."
-    if view.stored.database.options["hub"]:
-        guide += " Its members were named for this run."
-    elif not inside.all():
+    guide = f"The hub is a group of {phrases.many(view, whole=True)} whose purchases one consumer, with one set of "
+    guide += "tastes, could have made."
+    if caveat := view.stored.findings.hub_caveat(view.sample, view.tastes):
+        guide = f"{guide.removesuffix('.')} ({caveat})."
+    if not inside.all() and not view.stored.database.options["hub"]:
         guide += " Each of the others, the outsiders, would contradict it."
     data = phrases.keys(view, rows, in_hub=inside, real_income_geks=rows["income_geks"])
     if not view.stored.on_map:
         x, axis = phrases.line_up(view, rows)
-        income = phrases.named(view, rows) | {"Real income a head": Tip(rows["income_geks"])}
+        income = phrases.tips(view, rows, {"Real income": Tip(rows["income_geks"])})
         marks = phrases.by_place(rows, x, rows["income_geks"], income)
         return Exhibit(title, guide, Chart(marks, axis, phrases.income_axis(view), data, 460), span=6)
 
-    tips = phrases.named(view, rows) | {"In the hub": np.where(inside, "yes", "no")}
+    tips = phrases.tips(view, rows, {"In the hub": np.where(inside, "yes", "no")})
     marks = [
         *maps.painted(rows, inside, colours.HUB, "in the hub", tips),
         *maps.painted(rows, ~inside, colours.OUTSIDER, "outside the hub", tips),
@@ -51,7 +49,7 @@ def hub_map(view: View) -> Exhibit:
 
 def cycles(view: View) -> Exhibit:
     """Each outsider's shortest violating cycle, as a small graph."""
-    title, found = f"The contradictions that keep outsiders out{phrases.when(view)}", view.of_year(CYCLES)
+    title, found = f"The contradictions that keep outsiders out{phrases.when(view)}", view.of_period(CYCLES)
     count = len(found["code"])
     if not count:
         return Exhibit(title, f"There are none: no {phrases.one(view)} contradicts the hub.")
@@ -61,8 +59,8 @@ def cycles(view: View) -> Exhibit:
     at = {part: np.concatenate([ring[part] for ring in rings]) for part in rings[0]}
     nodes, weights = view.about(np.concatenate(drawn["members"])), np.concatenate(drawn["weights"])
     following = view.about(np.concatenate([np.roll(members, -1) for members in drawn["members"]]))["who"]
-    tips = phrases.named(view, nodes) | {"Next": following, "Cost of the next basket": Tip(weights, "percent")}
-    names = [_label(view, name, year) for name, year in zip(nodes["name"], nodes["year"], strict=True)]
+    tips = phrases.tips(view, nodes, {"Next": following, "Cost of the next basket": Tip(weights, "percent")})
+    names = [_label(view, name, period) for name, period in zip(nodes["name"], nodes["period"], strict=True)]
     heads = {"x": at["head"].real, "y": at["head"].imag, "angle": np.angle(at["head"] - at["tail"]) - np.pi / 2}
     layers = [
         chart.strokes((at["tail"].real, at["tail"].imag), (at["head"].real, at["head"].imag), colours.INK, width=1),
@@ -80,15 +78,17 @@ def cycles(view: View) -> Exhibit:
         if view.tastes == "general"
         else "If these multiply to under 100% round a cycle, they contradict homothetic tastes."
     )
-    some = f" Drawn for {len(rings)} of the largest outsiders; the table has all {count}." * (len(rings) < count)
-    guide = f"An arrow says what the next {phrases.one(view)}'s basket costs, as a share of this one's spending."
-    return Exhibit(title, f"{guide} {rule}{some}", Chart(layers, x, y, data, 50 + 190 * lines))
+    some = f" Drawn for {len(rings)} of the largest outsiders; the table has all {count}."
+    noun = phrases.one(view, whole=True)
+    guide = f"An arrow says what the next {noun}'s basket costs, as a share of this one's spending."
+    guide += f" {rule}{some if len(rings) < count else ''}"
+    return Exhibit(title, guide, Chart(layers, x, y, data, 50 + 190 * lines))
 
 
-def _label(view: View, name: str, year: Any) -> str:
+def _label(view: View, name: str, period: str) -> str:
     if view.stored.one_country:
-        return str(year)
-    return chart.short(name, 13) + (f"\n{year}" if view.stored.pooled else "")
+        return period
+    return chart.short(name, 13) + (f"\n{period}" if view.stored.pooled else "")
 
 
 def _ring(number: int, count: int) -> Columns:
@@ -119,7 +119,7 @@ def names_round(view: View, found: Columns) -> list[list[str]]:
 
 def cycles_table(view: View) -> Exhibit | None:
     """Every outsider's cycle."""
-    found = view.of_year(CYCLES)
+    found = view.of_period(CYCLES)
     if not len(found["code"]):
         return None
     outsiders = view.about(found["code"])
@@ -138,13 +138,44 @@ def cycles_table(view: View) -> Exhibit | None:
 
 def exclusions(view: View) -> Exhibit:
     """What was left out before the analysis."""
-    title, rows = "What was left out, and why", view.stored.rows(EXCLUSIONS, sample=view.sample)
-    if not len(rows["reason"]):
-        return Exhibit(title, "Nothing: all of the input was used.", span=6)
-    name = partial(view.stored.findings.name, view.sample)
-    left_out = [
-        "Goods: " + ", ".join(codes) if kind == "good" else "; ".join(sorted(map(name, codes)))
-        for kind, codes in zip(rows["kind"], rows["codes"], strict=True)
-    ]
+    title, found = "What was left out, and why", view.stored.findings
+    if not (rows := found.rows("exclusions", view.sample)):
+        return Exhibit(title, "No good or place that was chosen for this sample was left out of it.", span=6)
+    reasons: dict[tuple[str, str], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for row in rows:
+        name = row["name"] if row["kind"] == "good" else found.place(view.sample, row["code"])
+        if row["kind"] == "good" and name != row["item"]:
+            name += f" ({row['item']})"
+        reasons[row["kind"], row["reason"]][name] += [row["period"]] if view.stored.pooled and row["period"] else []
+    order = sorted(reasons, key=lambda key: (key[0] != "good", len(reasons[key]), key[1]))
+    left_out = [_listed(view, kind, reasons[kind, reason]) for kind, reason in order]
     guide = "These were dropped before the test, and appear in no figure. Any codes are the input's."
-    return Exhibit(title, guide, table=Table({"Reason": rows["reason"], "Left out": left_out}), span=6)
+    return Exhibit(title, guide, table=Table({"Reason": [reason for _, reason in order], "Left out": left_out}), span=6)
+
+
+def _listed(view: View, kind: str, periods: dict[str, list[str]]) -> str:
+    """Names, each with the periods of a pool in which it was left out."""
+    spans = {name: view.stored.findings.spans(own, len(own)) if own else "" for name, own in sorted(periods.items())}
+    if kind == "country" and view.stored.database.places == "unnamed":
+        return "".join(spans.values())
+    listed = "; ".join(f"{name}: {when}" if when else name for name, when in spans.items())
+    return f"Goods: {listed}" if kind == "good" else listed
+
+
+def estimates(view: View) -> Exhibit | None:
+    """Whose prices were filled in, those that rest most on them first."""
+    rows, estimated = view.countries, view.stored.estimated
+    own = np.flatnonzero([(view.sample, code) in estimated for code in rows["code"]])
+    if not len(own):
+        return None
+    rows = chart.take(rows, own[np.argsort(-rows["filled"][own], kind="stable")])
+    goods = [estimated[view.sample, code] for code in rows["code"]]
+    columns = phrases.named(view, rows) | phrases.estimate_column(view, rows)
+    columns |= {"Prices": [f"{len(names):,}" for names in goods], "Goods": [named(names, 12) for names in goods]}
+    guide = (
+        "The input lacks these prices. Each was estimated from the good's other prices and from the level of the "
+        f"{phrases.one(view)}'s. The weight is the share of spending that those goods take, on average over the "
+        "sample. The table `prices` marks each one as `filled`."
+    )
+    title = f"Prices that are estimates{phrases.when(view)}"
+    return Exhibit(title, guide, table=Table(columns, rows["country"]), span=6)

@@ -1,4 +1,4 @@
-"""The cost of living along time, with its bounds and every index: of the only country, or of the chosen one."""
+"""The cost of living along time, with its bounds and every index: of the only place, or of the chosen one."""
 
 from typing import Any
 
@@ -9,22 +9,23 @@ from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Columns, Layer, Tip
 from wbc_dask.report.pages import phrases
 from wbc_dask.report.pages.view import PARITIES, THE_COUNTRY, Exhibit, Table, View
-from wbc_dask.words.wording import between, method_name
+from wbc_dask.words.one_country import CHAINED
+from wbc_dask.words.wording import between, method_name, of_pairs
 
-YEARS = Axis("Year", "year")
+ENDS = ("lower_bound", "upper_bound")
+FIRST = ("gss", "geks", *CHAINED)
 
 
-def _by_method(view: View) -> tuple[Columns, Columns, Columns]:
-    """All years' rows, their bounds, and a column of parities for each method."""
-    rows = view.stored.countries(tastes=view.tastes)
+def _by_method(view: View, column: str = "parity") -> tuple[Columns, Columns, Columns]:
+    """All periods' rows, their bounds, and a column of parities for each method."""
+    rows = view.stored.over_time(view.tastes)
     long = view.parities if view.stored.one_country else view.stored.rows(PARITIES, tastes=view.tastes)
-    frame = pd.DataFrame(chart.pick(long, "year", "code", "method", "parity", "lower_bound", "upper_bound"))
-    order = pd.MultiIndex.from_arrays([rows["year"], rows["code"]])
-    wide = frame.pivot(index=["year", "code"], columns="method", values="parity").reindex(order)
-    bounds = frame[frame["method"] == "gss"].set_index(["year", "code"]).reindex(order)
-    methods = sorted(wide, key=lambda method: (method != "gss", method != "geks", method))
-    ends = {name: bounds[name].to_numpy() for name in ("lower_bound", "upper_bound")}
-    return rows, ends, {method: wide[method].to_numpy() for method in methods}
+    frame = pd.DataFrame(chart.pick(long, "period", "code", "method", column, *ENDS))
+    order = pd.MultiIndex.from_arrays([rows["period"], rows["code"]])
+    wide = frame.pivot(index=["period", "code"], columns="method", values=column).reindex(order)
+    bounds = frame[frame["method"] == "gss"].set_index(["period", "code"]).reindex(order)
+    methods = sorted(wide, key=lambda method: ((*FIRST, method).index(method), method))
+    return rows, {name: bounds[name].to_numpy() for name in ENDS}, {name: wide[name].to_numpy() for name in methods}
 
 
 def _columns(parities: Columns) -> Columns:
@@ -32,50 +33,88 @@ def _columns(parities: Columns) -> Columns:
     return {f"index_{method}": values for method, values in parities.items()}
 
 
-def _lines(year: np.ndarray, ends: Columns, parities: Columns, style: Any = "number") -> list[Layer]:
-    low, high, years = ends["lower_bound"], ends["upper_bound"], year.astype(str)
-    layers = [chart.band(year, low, high, label="bounds")]
+def _data(view: View, rows: Columns, ends: Columns, parities: Columns) -> Columns:
+    filled = chart.pick(rows, "filled") if view.stored.has_estimates else {}
+    return phrases.time_keys(view, rows) | ends | _columns(parities) | filled
+
+
+def _lines(view: View, rows: Columns, ends: Columns, parities: Columns) -> list[Layer]:
+    """The bounds and each index. Periods with different bases or currencies are not joined."""
+    time, (low, high), joined = rows["time"], ends.values(), phrases.has_one_unit(view)
+    bars = chart.strokes((time, low), (time, high), colours.FAINT, "bounds", width=8)
+    layers = [chart.band(time, low, high, label="bounds") if joined else bars]
     for method, values in parities.items():
-        tips = {"Year": years, method_name(method): Tip(values, style)}
-        tips |= {"Lower bound": Tip(low, style), "Upper bound": Tip(high, style)}
-        look: dict[str, Any] = colours.of_method(method) | {"width": 2.5 if method in ("gss", "geks") else 1.25}
-        layers.append(chart.line(year, values, label=chart.short(method_name(method)), tips=tips, **look))
-    return layers
+        figures = {method_name(method): Tip(values), "Lower bound": Tip(low), "Upper bound": Tip(high)}
+        tips = phrases.dated(view, rows) | figures | phrases.estimate_tip(view, rows)
+        look: dict[str, Any] = colours.of_method(method) | {"width": 2.25 if method in FIRST else 1.25}
+        label = chart.short(method_name(method))
+        dots = chart.dots(time, values, look["colour"], label, tips)
+        layers.append(chart.line(time, values, label=label, tips=tips, **look) if joined else dots)
+    return layers + phrases.estimate_marks(view, rows, time, low)
 
 
 def cost_of_living(view: View) -> Exhibit:
-    """One country's cost of the base year's living standard."""
+    """One place's cost of the base period's living standard."""
     (rows, ends, parities), base = _by_method(view), phrases.base(view)
-    year = rows["year"]
     far = 0 if rows["code"][0] != view.base else -1
     cost = between(ends["lower_bound"][far], ends["upper_bound"][far])
+    layers, axis = _lines(view, rows, ends, parities), Axis(f"Cost of living, {base} = 1", "log")
     return Exhibit(
-        f"What the living standard of {base} cost in each year",
-        f"Grey spans the costs that the data allow: what cost 1 in {base} cost {cost} in "
-        f"{year[far]}. The GSS (generalised star system) is the geometric middle. The other lines are the usual price "
+        f"What the living standard of {base} cost in each {phrases.period(view).one}",
+        f"Grey spans the costs that the data allow: what cost 1 {phrases.in_base(view)} cost {cost} "
+        f"{phrases.in_base(view, rows['code'][far])}. {phrases.gss(view)} The other lines are the usual price "
         "indices, and one that leaves the grey cannot be this cost of living.",
-        Chart(
-            _lines(year, ends, parities),
-            YEARS,
-            Axis(f"Cost of living, {base} = 1", "log"),
-            {"year": year, **ends, **_columns(parities)},
-            520,
-        ),
+        Chart(layers, phrases.time_axis(view), axis, _data(view, rows, ends, parities), 520),
         span=6,
     )
 
 
+def _against_gss(view: View) -> tuple[Columns, Columns, Columns]:
+    rows, ends, parities = _by_method(view)
+    ends, parities = ({name: values / parities["gss"] for name, values in part.items()} for part in (ends, parities))
+    return rows, ends, parities
+
+
 def cost_against_gss(view: View) -> Exhibit:
     """The same, with the common rise of prices taken out."""
-    rows, ends, parities = _by_method(view)
-    star = parities["gss"]
-    ends, parities = ({name: values / star for name, values in part.items()} for part in (ends, parities))
-    axis = Axis("Multiple of the GSS", "log")
+    found, axis = _against_gss(view), Axis("Multiple of the GSS", "log")
     return Exhibit(
-        "How far the indices are from the middle of the bounds",
-        "The same lines, each divided by the GSS. That takes out inflation, so that their differences can be seen.",
+        "How far each index is from the GSS",
+        "The cost of living by every index, divided by the GSS. That takes out inflation, so that their differences "
+        "can be seen.",
+        Chart(_lines(view, *found), phrases.time_axis(view), axis, _data(view, *found), 480),
+        span=6,
+    )
+
+
+def chained_drift(view: View) -> Exhibit | None:
+    """The chained indices and GEKS within the bounds, and the periods in which the chains leave them."""
+    if not set(CHAINED) <= set(view.methods):  # earlier formats lack them
+        return None
+    (rows, ends, parities), period = _against_gss(view), phrases.period(view)
+    stored, corrected = _by_method(view)[2], _by_method(view, "corrected")[2]
+    parities = {method: parities[method] for method in ("geks", *CHAINED)}
+    outside = {method: corrected[method] != stored[method] for method in parities}
+    time, values = np.tile(rows["time"], 2), np.concatenate([parities[method] for method in CHAINED])
+    out, above = np.concatenate([outside[method] for method in CHAINED]), values > np.tile(ends["upper_bound"], 2)
+    size = 8 if len(rows["time"]) < 100 else 4
+    layers = [
+        *_lines(view, rows, ends, parities),
+        chart.dots(time, values, colours.ABOVE, "chain above the bounds", size=size).only(out & above),
+        chart.dots(time, values, colours.BELOW, "chain below the bounds", size=size).only(out & ~above),
+    ]
+    geks, tornqvist, fisher = (f"{mask.sum():,}" if mask.any() else "none" for mask in outside.values())
+    rates = view.stored.findings.by_method("appraisal", view.sample, view.tastes)
+    all_pairs = [of_pairs(rates[method]["error_rate"]) for method in CHAINED]
+    return Exhibit(
+        "Do the chained indices drift out of the bounds?",
+        f"A chained index multiplies the changes from each {period.one} to the next, so its errors can pile up. All "
+        f"are divided by the GSS, to take out inflation. Against {phrases.base(view)}, chained Törnqvist is outside "
+        f"the grey in {tornqvist} of the other {period.counted(len(rows['time']) - 1)}, chained Fisher in {fisher} and "
+        f"GEKS in {geks}. With every {period.one} as the base in turn, the two chains are outside for {all_pairs[0]} "
+        f"and {all_pairs[1]}.",
         Chart(
-            _lines(rows["year"], ends, parities), YEARS, axis, {"year": rows["year"], **ends, **_columns(parities)}, 480
+            layers, phrases.time_axis(view), Axis("Multiple of the GSS", "log"), _data(view, rows, ends, parities), 440
         ),
         span=6,
     )
@@ -84,25 +123,28 @@ def cost_against_gss(view: View) -> Exhibit:
 def cost_table(view: View) -> Exhibit:
     """The same in figures."""
     rows, ends, parities = _by_method(view)
-    columns = {"Year": rows["who"], "Lower bound": phrases.numbers(ends["lower_bound"])}
-    columns["Upper bound"] = phrases.numbers(ends["upper_bound"])
+    columns: dict[str, Any] = phrases.dated(view, rows) | phrases.estimate_column(view, rows)
+    columns |= {
+        "Lower bound": phrases.numbers(ends["lower_bound"]),
+        "Upper bound": phrases.numbers(ends["upper_bound"]),
+    }
     columns |= {method_name(method): phrases.numbers(values) for method, values in parities.items()}
-    guide = f"The cost in each year of what cost 1 in {phrases.base(view)}."
+    guide = f"The cost in each {phrases.period(view).one} of what cost 1 {phrases.in_base(view)}."
     return Exhibit("The cost of living in figures", guide, table=Table(columns), span=6)
 
 
 def country_parity_over_time(view: View) -> Exhibit:
-    """The chosen country's parity in each year."""
+    """The chosen country's parity in each period."""
     rows, ends, parities = _by_method(view)
-    if not view.stored.pooled:  # the base's is 1 in every year
-        others = rows["code"] != view.base
+    if not view.stored.pooled:  # the base's is 1
+        others = rows["code"] != [view.stored.units[sample][0] for sample in rows["sample"]]
         rows, ends, parities = (chart.take(part, others) for part in (rows, ends, parities))
-    layers = [layer.of(rows["country"]) for layer in _lines(rows["year"], ends, parities)]
-    axis = Axis(f"Its currency for what costs 1 in {phrases.base(view)}", "log")
-    data = chart.pick(rows, "country", "name", "year") | ends | _columns(parities)
+    layers = [layer.of(rows["country"]) for layer in _lines(view, rows, ends, parities)]
+    axis = Axis(f"Cost there of what costs 1 in {phrases.base_over_time(view)}", "log")
+    data = chart.pick(rows, "country", "name") | _data(view, rows, ends, parities)
     return Exhibit(
-        f"{THE_COUNTRY}: its parity over the years",
-        "Grey spans the costs of the base's living standard that the data allow, and each line is an index.",
-        Chart(layers, YEARS, axis, data, 480, reach=0),
+        f"{THE_COUNTRY}: its parity over time",
+        "Grey spans the costs of the base's living standard that the data allow, and each colour is an index.",
+        Chart(layers, phrases.time_axis(view), axis, data, 480, reach=0),
         span=6,
     )

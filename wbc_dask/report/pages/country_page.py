@@ -4,14 +4,13 @@ import numpy as np
 import pandas as pd
 
 from wbc_dask.report.charts import chart, colours
-from wbc_dask.report.charts.chart import Axis, Chart, Columns, Tip
+from wbc_dask.report.charts.chart import Axis, Chart, Tip
 from wbc_dask.report.pages import consumer_page, living_page, phrases
 from wbc_dask.report.pages.view import THE_COUNTRY, Exhibit, View
-from wbc_dask.words.wording import Line, method_name, named, percent
+from wbc_dask.words.wording import Line, method_name, named, part, percent
 
 NEIGHBOURS = 5  # on each side
 FAR_FROM_RESIDENTS = 0.1
-LEFT_OUT = r"select sample, code, reason from exclusions where kind = 'country'"
 
 
 def example(view: View) -> str:
@@ -30,22 +29,39 @@ def summary(view: View) -> Exhibit:
         "How well does it live?": _living(view),
         "Where does it rank?": _standing(view),
     }
+    if view.stored.findings.rows("estimates", view.sample):
+        answers["Are any of its prices estimates?"] = _estimates(view)
     lines = {
         country: [Line(question, texts[row]) for question, texts in answers.items()]
         for row, country in enumerate(rows["country"])
     }
-    left_out = view.stored.rows(LEFT_OUT, sample=view.sample)
-    reasons = dict(zip(left_out["code"], left_out["reason"], strict=True))
+    found = view.stored.findings
+    reasons = {
+        row["item"]: row["reason"]
+        for row in found.rows("exclusions", view.sample)
+        if row["kind"] == "country" and (view.period is None or row["period"] in (None, view.period))
+    }
     for country in view.stored.names.keys() - lines.keys():
-        reason = reasons.get(country if view.year is None else f"{country}:{view.year}")
-        why = f"It was left out: {reason}." if reason else "The input has no figures for it."
-        lines[country] = [Line(f"Not in the sample of {view.year or view.sample}", f"{why} Choose another year.")]
-    title = THE_COUNTRY + ("" if view.sample == "all" else f" in {view.year or view.sample}")
+        why = f"It was left out: {reasons[country]}." if country in reasons else "The input has no figures for it."
+        label = f"Not in the sample of {found.when(view.period or view.sample)}"
+        lines[country] = [Line(label, f"{why} Choose another {phrases.period(view).one}.")]
+    title = f"{THE_COUNTRY} {found.during(view.dated)}" if view.dated else THE_COUNTRY
     return Exhibit(title, "", lines_by_country=dict(sorted(lines.items())), span=6)
 
 
+def _estimates(view: View) -> list[str]:
+    rows, total = view.countries, view.stored.findings.rows("samples", view.sample)[0]["goods"]
+    return [
+        f"Yes, {len(goods):,} of its {total:,}: {named(goods, 8)}. On average over the sample, that is "
+        f"{part(weight)} of spending. Its figures hold only as far as the estimates do."
+        if (goods := view.stored.estimated.get((view.sample, code)))
+        else "No. Its own are all data, although its bounds also draw on the others' estimates."
+        for code, weight in zip(rows["code"], rows["filled"].tolist(), strict=True)
+    ]
+
+
 def _membership(view: View) -> list[str]:
-    rows, found = view.countries, view.of_year(consumer_page.CYCLES)
+    rows, found = view.countries, view.of_period(consumer_page.CYCLES)
     hub = f"{view.everyone['in_hub'].sum():,} {phrases.many(view, whole=True)}"
     inside = f"Yes. It is one of the {hub} whose purchases one consumer, with one set of tastes, could have made."
     why = {}
@@ -71,7 +87,7 @@ def _membership(view: View) -> list[str]:
 
 
 def _prices(view: View) -> list[str]:
-    rows, base = view.parities, phrases.base(view)
+    rows, base, currency = view.parities, phrases.base(view), phrases.own_currency(view)
     outside: dict[str, list[str]] = {code: [] for code in view.countries["code"]}
     for row in np.flatnonzero(rows["corrected"] != rows["parity"]):
         outside[rows["code"][row]].append(method_name(rows["method"][row]))
@@ -79,19 +95,20 @@ def _prices(view: View) -> list[str]:
     return [
         "It is the base, so its parity is 1 by every index."
         if code == view.base
-        else f"The living standard that costs 1 in {base} costs between {low} and {high} here, each in its own "
-        f"currency. The GSS takes {star}, and GEKS gives {geks}. "
+        else f"The living standard that costs 1 in {base} costs between {low} and {high} here{currency}. "
+        f"The GSS takes {star}, and GEKS gives {geks}. "
         + (f"Outside those bounds: {named(sorted(names), 4)}." if names else "Every index is within those bounds.")
         for (code, names), low, high, star, geks in zip(outside.items(), *map(phrases.numbers, figures), strict=True)
     ]
 
 
 def _living(view: View) -> list[str]:
-    rows, base, money = view.countries, phrases.base(view), phrases.in_money(view, "")
+    rows, base, money = view.countries, phrases.base(view), phrases.in_money(view, "").strip()
+    cost = "cost each person" if phrases.a_head(view) else "cost"
     columns = (phrases.numbers(rows[name]) for name in ("living_lower", "living_upper", "income_geks", "income_gss"))
     return [
-        f"To live as well at the prices of {base} would cost {low if low == high else f'between {low} and {high}'} "
-        f"{money.strip()} a head. Its real income is {geks} by GEKS and {star} by the GSS."
+        f"To live as well at the prices of {base} would {cost} {low if low == high else f'between {low} and {high}'} "
+        f"{money}. Its real income is {geks} by GEKS and {star} by the GSS."
         for low, high, geks, star in zip(*columns, strict=True)
     ]
 
@@ -128,7 +145,7 @@ def parity(view: View) -> Exhibit:
     ]
     figure = Chart(
         [layer.of(whose) for layer in layers],
-        Axis(f"Its currency for what costs 1 in {phrases.base(view)}", "log"),
+        Axis(f"Cost there of what costs 1 in {phrases.base(view)}{phrases.own_currency(view)}", "log"),
         Axis(kind="rows", names=["Bounds", *map(chart.short, names)]),
         {"country": whose} | chart.pick(rows, "method", "parity", "lower_bound", "upper_bound"),
         chart.height_for(max(len(methods) + 1, 2 * NEIGHBOURS + 1)),
@@ -141,7 +158,7 @@ def parity(view: View) -> Exhibit:
 def neighbours(view: View) -> Exhibit:
     """Its living standard among those just above and below."""
     rows = chart.take(living_page.ranked(view), slice(None, None, -1))
-    y, tips = np.arange(len(rows["code"])), phrases.named(view, rows) | living_page.figures(rows)
+    y, tips = np.arange(len(rows["code"])), phrases.tips(view, rows, living_page.figures(rows))
     layers = [
         chart.strokes((rows["living_lower"], y), (rows["living_upper"], y), colours.FAINT, "bounds", tips, 14),
         chart.dots(rows["income_gss"], y, colours.GSS, "GSS", tips, 9),
@@ -159,45 +176,48 @@ def neighbours(view: View) -> Exhibit:
     return Exhibit(f"{THE_COUNTRY}: who is just above and below", guide, figure)
 
 
-def _years(view: View) -> Columns:
-    return view.stored.countries(tastes=view.tastes)
-
-
 def living_over_time(view: View) -> Exhibit:
-    """Its living standard in each year."""
-    rows = _years(view)
-    year, tips = rows["year"], {"Year": rows["year"].astype(str)} | living_page.figures(rows)
+    """Its living standard in each period."""
+    rows = view.stored.over_time(view.tastes)
+    time, tips = rows["time"], phrases.dated(view, rows) | living_page.figures(rows) | phrases.estimate_tip(view, rows)
+    ends = (time, rows["living_lower"]), (time, rows["living_upper"])
     layers = [
-        chart.strokes((year, rows["living_lower"]), (year, rows["living_upper"]), colours.FAINT, "bounds", tips, 8),
-        chart.dots(year, rows["income_gss"], colours.GSS, "GSS", tips),
-        chart.dots(year, rows["income_geks"], colours.GEKS, "GEKS", tips, 8, "diamond"),
+        chart.strokes(*ends, colours.FAINT, "bounds", tips, _bar_width(view)),
+        chart.dots(time, rows["income_gss"], colours.GSS, "GSS", tips),
+        chart.dots(time, rows["income_geks"], colours.GEKS, "GEKS", tips, 8, "diamond"),
+        *phrases.estimate_marks(view, rows, *ends[0]),
     ]
-    data = {"year": year} | living_page.data(view, rows)
-    marks = [layer.of(rows["country"]) for layer in layers]
+    marks, data = [layer.of(rows["country"]) for layer in layers], living_page.data(view, rows, over_time=True)
     return Exhibit(
-        f"{THE_COUNTRY}: its living standard over the years",
+        f"{THE_COUNTRY}: its living standard over time",
         f"Bars are the bounds, and marks its real income by the two methods. {phrases.prices_of(view)}",
-        Chart(marks, Axis("Year", "year"), living_page.axis(view), data, reach=0),
+        Chart(marks, phrases.time_axis(view), living_page.axis(view, over_time=True), data, reach=0),
     )
 
 
+def _bar_width(view: View) -> int:
+    return phrases.bar_width(len(view.stored.database.periods))
+
+
 def rank_over_time(view: View) -> Exhibit:
-    """Its ranks in each year, and the years in which it is an outsider."""
-    rows = _years(view)
-    year, best, worst = rows["year"], rows["best_rank"], rows["worst_rank"]
-    tips = {"Year": year.astype(str), "Best rank": Tip(best), "Worst rank": Tip(worst)}
-    bars = chart.strokes((year, best - 0.15), (year, worst + 0.15), colours.HUB, "ranks that the data allow", tips, 8)
+    """Its ranks in each period, and the periods in which it is an outsider."""
+    rows, period = view.stored.over_time(view.tastes), phrases.period(view)
+    time, best, worst = rows["time"], rows["best_rank"], rows["worst_rank"]
+    tips = phrases.dated(view, rows) | {"Best rank": Tip(best), "Worst rank": Tip(worst)}
+    ends = (time, best - 0.15), (time, worst + 0.15)
     usual = pd.Series(best).groupby(rows["country"]).transform("min").fillna(1).to_numpy()
     layers = [
-        bars.only(rows["in_hub"]),
-        chart.layer("frame", {"x": year, "y": usual}),  # so that one who is never in the hub has axes too
-        chart.rule(colours.OUTSIDER, "outside the hub", "dashed", x=year).only(~rows["in_hub"]),
+        chart.strokes(*ends, colours.HUB, "ranks that the data allow", tips, _bar_width(view)).only(rows["in_hub"]),
+        chart.layer("frame", {"x": time, "y": usual}),  # so that one who is never in the hub has axes too
+        chart.rule(colours.OUTSIDER, "outside the hub", "dashed", x=time).only(~rows["in_hub"]),
     ]
-    among = "the hub's members of all years" if view.stored.pooled else "that year's hub, whose size can change"
-    data = chart.pick(rows, "country", "name", "year", "in_hub", "best_rank", "worst_rank")
+    among = f"that {period.one}'s hub, whose size can change"
+    if view.stored.pooled:
+        among = f"the hub's members of all {period.many}"
+    data = phrases.keys(view, rows, True, in_hub=rows["in_hub"], best_rank=best, worst_rank=worst)
     marks = [layer.of(rows["country"]) for layer in layers]
     return Exhibit(
-        f"{THE_COUNTRY}: its rank over the years",
-        f"Rank 1 is the best off among {among}. In a year outside the hub it has no rank.",
-        Chart(marks, Axis("Year", "year"), Axis("Rank", "rank"), data, reach=0),
+        f"{THE_COUNTRY}: its rank over time",
+        f"Rank 1 is the best off among {among}. In a {period.one} outside the hub it has no rank.",
+        Chart(marks, phrases.time_axis(view), Axis("Rank", "rank"), data, reach=0),
     )

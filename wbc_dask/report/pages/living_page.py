@@ -7,7 +7,7 @@ from wbc_dask.report.charts.chart import Axis, Chart, Columns, Tip
 from wbc_dask.report.pages import phrases
 from wbc_dask.report.pages.view import Exhibit, Table, View
 from wbc_dask.report.pages.world_page import WORLD
-from wbc_dask.words.wording import amount, between, method_name
+from wbc_dask.words.wording import amount, between, method_name, sentence
 
 REVERSALS = "from reversals where pairs > 0 order by reversed / pairs, method"
 GSS_MARK = {
@@ -18,15 +18,16 @@ TOTALS = "from world_living_standard"
 
 
 def ranked(view: View) -> Columns:
-    """This year's countries from the lowest living standard, by the middle of its bounds."""
+    """This period's countries from the lowest living standard, by the middle of its bounds."""
     rows = view.countries
     # Neighbours often share both bounds, and then the one that is revealed above the other comes later.
     return chart.take(rows, np.lexsort((-rows["best_rank"], np.log(rows["living_middle"]).round(8))))
 
 
-def axis(view: View) -> Axis:
+def axis(view: View, over_time: bool = False) -> Axis:
     """Living standards and real incomes."""
-    return Axis(f"Amount a head, in {phrases.money(view)}", "log")
+    money = phrases.money_over_time(view) if over_time else phrases.money(view)
+    return Axis(f"Amount{phrases.a_head(view)}, in {money}", "log")
 
 
 def figures(rows: Columns) -> dict[str, Tip]:
@@ -39,38 +40,41 @@ def figures(rows: Columns) -> dict[str, Tip]:
     }
 
 
-def data(view: View, rows: Columns) -> Columns:
+def data(view: View, rows: Columns, over_time: bool = False) -> Columns:
     """Living standards as a figure's table."""
     bounds = {"lower_bound": rows["living_lower"], "middle": rows["living_middle"], "upper_bound": rows["living_upper"]}
     incomes = {"real_income_gss": rows["income_gss"], "real_income_geks": rows["income_geks"]}
-    return phrases.keys(view, rows, **bounds, **incomes) | chart.pick(rows, "best_rank", "worst_rank")
+    return phrases.keys(view, rows, over_time, **bounds, **incomes, **chart.pick(rows, "best_rank", "worst_rank"))
 
 
 def living_standards(view: View) -> Exhibit:
     """Each money metric's bounds, with the two real incomes."""
     rows, base = view.countries if view.stored.one_country else ranked(view), phrases.base(view, view.run_base)
     x, across = phrases.line_up(view, rows, "middle of the bounds")
-    tips, width = phrases.named(view, rows) | figures(rows), phrases.bar_width(len(x))
+    tips, width = phrases.tips(view, rows, figures(rows)), phrases.bar_width(len(x))
     ends = (x, rows["living_lower"]), (x, rows["living_upper"])
     layers = [
         chart.strokes(*ends, colours.FAINT, "bounds on living standard", width=width),
         chart.dots(x, rows["income_gss"], colours.GSS, "real income by the GSS", tips, 6),
         chart.dots(x, rows["income_geks"], colours.GEKS, "real income by GEKS", tips, 7, "diamond"),
         *chart.chosen(x, rows["living_middle"], rows),
+        *phrases.estimate_marks(view, rows, *ends[0]),
     ]
     if view.stored.one_country:
-        title = "How well people lived in each year, at least and at most"
+        period = phrases.period(view).one
+        title = f"How well people lived in each {period}, at least and at most"
         guide = (
-            f"Grey spans what one would have to spend at the prices of {base} to live as well as in each year. The "
-            "marks are that year's spending, deflated by a price index."
+            f"Grey spans what one would have to spend at the prices of {base} to live as well as in each {period}. "
+            f"The marks are that {period}'s spending, deflated by a price index."
         )
     else:
         title = f"How well each {phrases.one(view)} lives{phrases.when(view)}, at least and at most"
         guide = f"Grey spans what one would have to spend at the prices of {base} to live as well. "
         guide += "The marks are real incomes: spending divided by a parity."
-    return Exhibit(
-        title, f"{guide} {GSS_MARK[view.tastes]}", Chart(layers, across, axis(view), data(view, rows), 540), span=6
-    )
+    guide += f" {GSS_MARK[view.tastes]}"
+    if view.stored.findings.by_budget(view.sample, view.tastes):
+        guide = f"{guide.removesuffix('.')}; an outsider's is valued from its own budget instead."
+    return Exhibit(title, guide, Chart(layers, across, axis(view), data(view, rows), 540), span=6)
 
 
 def reversals(view: View) -> Exhibit:
@@ -109,14 +113,14 @@ def reversals(view: View) -> Exhibit:
 
 def world_living_standard(view: View) -> Exhibit:
     """The sum of the money metrics, beside each method's total."""
-    total, bounds, rows = view.stored.findings.total_name(view.sample), view.of_year(TOTALS), view.of_year(WORLD)
-    title = f"{total.capitalize()}{phrases.when(view)}, at least and at most"
+    total, bounds, rows = view.stored.findings.total_name(view.sample), view.of_period(TOTALS), view.of_period(WORLD)
+    title = f"{sentence(total)}{phrases.when(view)}, at least and at most"
     if not len(bounds["output"]):
         return Exhibit(title, phrases.NO_PEOPLE)
-    rows, low, high = chart.take(rows, np.argsort(rows["output"])), bounds["output_low"][-1], bounds["output_high"][-1]
+    rows, low, high = chart.take(rows, np.argsort(rows["output"])), bounds["output_low"][0], bounds["output_high"][0]
     names, y = [method_name(method) for method in rows["method"]], np.arange(len(rows["method"])) + 1
     tips = {"Method": names, "Total": [amount(output) for output in rows["output"]]}
-    ends = {"At least": [amount(low)], "Middle": [amount(bounds["output"][-1])], "At most": [amount(high)]}
+    ends = {"At least": [amount(low)], "Middle": [amount(bounds["output"][0])], "At most": [amount(high)]}
     layers = [
         chart.strokes(([low], 0), ([high], 0), colours.FAINT, tips=ends, width=16),
         chart.rule(colours.BELOW, x=[low]),
@@ -141,7 +145,9 @@ def world_living_standard(view: View) -> Exhibit:
 def ranks(rows: Columns) -> list[str]:
     """Each one's best and worst rank, in words."""
     pairs = zip(rows["best_rank"].tolist(), rows["worst_rank"].tolist(), strict=True)
-    return ["-" if best != best else f"{best:,.0f}" + f" to {worst:,.0f}" * (worst > best) for best, worst in pairs]
+    return [
+        "-" if best != best else " to ".join(f"{rank:,.0f}" for rank in sorted({best, worst})) for best, worst in pairs
+    ]
 
 
 def living_table(view: View) -> Exhibit:
@@ -154,9 +160,10 @@ def living_table(view: View) -> Exhibit:
         "At most": phrases.numbers(rows["living_upper"]),
         "Income by GSS": phrases.numbers(rows["income_gss"]),
         "Income by GEKS": phrases.numbers(rows["income_geks"]),
+        **phrases.estimate_column(view, rows),
     }
     guide = (
-        f"Living standards, and then real incomes, in {phrases.money(view)} a head. "
+        f"Living standards, and then real incomes, in {phrases.money(view)}{phrases.a_head(view)}. "
         f"Rank 1 is the best off of the {view.everyone['in_hub'].sum():,} "
         f"{phrases.many(view, whole=True)} in the hub. A range is all the ranks that the data allow."
     )

@@ -29,16 +29,16 @@ def pair(view: View, partner: str, explanation: Explanation) -> Exhibit:
     tips = {"Index": names, "Value": Tip(value), "Outside by": Tip(excess.astype(float), "percent")}
     layers += phrases.by_side(value, np.arange(len(names)) + 2, side == "above", side == "below", tips)
     ends = {"lower_bound": np.full(len(names), low[1]), "upper_bound": np.full(len(names), high[1])}
-    base, there = phrases.base(view), phrases.base(view, partner)
+    base, there = phrases.base(view), phrases.in_base(view, partner)
     figure = Chart(
         layers,
-        Axis(f"Cost in {there} of what costs 1 in {base}, each in its own currency", "log"),
+        Axis(f"Cost {there} of what costs 1 {phrases.in_base(view)}{phrases.own_currency(view)}", "log"),
         Axis(kind="rows", names=[*bounds, *map(chart.short, names)]),
         {"method": indices["method"].to_numpy(), "value": value, "side": side, **ends},
         chart.height_for(len(names) + 2),
     )
     return Exhibit(
-        f"The cost, in {there}, of the living standard of {base}",
+        f"The cost, {there}, of the living standard of {base}",
         "The bars are the bounds. An index between the two vertical lines could be the true cost of living.",
         figure,
         span=6,

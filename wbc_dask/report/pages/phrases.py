@@ -5,12 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from wbc_dask.description.periods import Length
 from wbc_dask.report.charts import chart, colours
-from wbc_dask.report.charts.chart import Axis, Columns, Layer
+from wbc_dask.report.charts.chart import Axis, Columns, Layer, Tip
 from wbc_dask.report.pages.view import View
-from wbc_dask.words.wording import apart, number, percent
+from wbc_dask.words.facts import UNNAMED_CURRENCY
+from wbc_dask.words.nouns import Noun
+from wbc_dask.words.wording import apart, number, part, percent, sentence
 
 NO_PEOPLE = "This needs populations, which the input lacks."
+ESTIMATED = "Weight of estimated prices"
 POORER = "real income by GEKS"
 
 
@@ -30,21 +34,26 @@ def near_one(values: np.ndarray) -> list[str]:
 
 
 def one(view: View, whole: bool = False) -> str:
-    """What a row of this year is, or of the ``whole`` sample: a country, an economy that may be none, or a year."""
-    if view.stored.one_country:
-        return "year"
-    return "country-year" if whole and view.stored.pooled else "country" if view.stored.on_map else "economy"
+    """What a row of this period is, or of the ``whole`` sample: a country, a place, a month, a country-year."""
+    found = view.stored.findings
+    is_of_pool = view.stored.one_country or (whole and view.stored.pooled)
+    return (found.units(view.sample) if is_of_pool else found.member_noun).one
 
 
 def many(view: View, whole: bool = False) -> str:
-    """The plural of ``one``."""
-    noun = one(view, whole)
-    return noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
+    """The same in the plural, as the findings count them."""
+    found = view.stored.findings
+    return (found.units(view.sample) if whole or view.stored.one_country else found.place_noun).many
+
+
+def period(view: View) -> Noun:
+    """Years, quarters, months and so on."""
+    return view.stored.findings.period_noun
 
 
 def when(view: View) -> str:
-    """The year of a pool that an exhibit is about, to end a title."""
-    return "" if view.year is None else f" in {view.year}"
+    """The period of a pool that an exhibit is about, to end a title."""
+    return "" if view.period is None else f" {view.stored.findings.during(view.period)}"
 
 
 def base(view: View, code: str | None = None) -> str:
@@ -52,9 +61,39 @@ def base(view: View, code: str | None = None) -> str:
     return view.stored.findings.called(view.sample, code or view.base)
 
 
+def in_base(view: View, code: str | None = None) -> str:
+    """``in Japan``, ``in 2019`` or ``on 2019-03-04``: of the base, or of another."""
+    found = view.stored.findings
+    if view.stored.one_country:
+        return found.during(found.observation(view.sample, code or view.base)["period"])
+    return f"in {base(view, code)}"
+
+
 def money(view: View) -> str:
     """The unit of real incomes at the run's base."""
     return view.stored.findings.currency(view.sample)
+
+
+def a_head(view: View) -> str:
+    """What follows an amount, if it is known to be per head."""
+    return "" if np.isnan(view.everyone["population"]).all() else " a head"
+
+
+def has_own_currencies(view: View) -> bool:
+    """Whether a parity may turn one currency into another, and so is no price level."""
+    named = view.stored.findings.rows("samples", view.sample)[0]["currency"]
+    return not (named or view.stored.one_country or money(view) == UNNAMED_CURRENCY)
+
+
+def own_currency(view: View) -> str:
+    """What ends a sentence that compares two costs."""
+    return ", each in its own currency" if has_own_currencies(view) else ""
+
+
+def gss(view: View) -> str:
+    """What the GSS is. Only against the run's base can outsiders be valued from their own budgets."""
+    rule = view.stored.findings.gss_rule(view.sample, view.tastes)
+    return f"The GSS (generalised star system) {rule if view.base == view.run_base else 'is the middle of the bounds'}."
 
 
 def in_money(view: View, figure: str) -> str:
@@ -64,25 +103,78 @@ def in_money(view: View, figure: str) -> str:
 
 def income_axis(view: View) -> Axis:
     """Real income by GEKS."""
-    return Axis(f"Real income a head by GEKS, in {money(view)}", "log")
+    return Axis(f"Real income{a_head(view)} by GEKS, in {money(view)}", "log")
+
+
+def time_axis(view: View) -> Axis:
+    """The periods, in order of time."""
+    return Axis(sentence(period(view).one), "time", periods=tuple(view.stored.database.periods))
 
 
 def line_up(view: View, rows: Columns, by: str = POORER) -> tuple[np.ndarray, Axis]:
-    """Positions for these rows and their axis: countries from the poorest, or one country's years along time."""
+    """Positions for these rows and their axis: places from the poorest, or one place's periods along time."""
     if view.stored.one_country:
-        return rows["year"], Axis("Year", "year")
+        return rows["time"], time_axis(view)
     names = [chart.short(name, 16) for name in rows["name"]]
-    return np.arange(len(names)), Axis(f"{many(view).capitalize()}, from the poorest ({by})", "names", names)
+    return np.arange(len(names)), Axis(f"{sentence(many(view))}, from the poorest ({by})", "names", names)
 
 
-def named(view: View, rows: Columns) -> dict[str, np.ndarray]:
-    """The first line of a tooltip."""
-    return {"Year" if view.stored.one_country else "Name": rows["who"]}
+def dated(view: View, rows: Columns) -> Columns:
+    """Each row's period, for a tooltip or a table."""
+    return {sentence(period(view).one): rows["period"]}
 
 
-def keys(view: View, rows: Columns, **more: Any) -> Columns:
-    """A figure's table: who each row is, and its figures."""
-    return chart.pick(rows, "country", "name", *["year"] * view.stored.pooled, **more)
+def named(view: View, rows: Columns) -> Columns:
+    """Who each row is, for a tooltip or a table."""
+    return dated(view, rows) if view.stored.one_country else {"Name": rows["who"]}
+
+
+def tips(view: View, rows: Columns, more: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """A tooltip: who each row is, its figures, and how far they rest on estimates."""
+    return named(view, rows) | dict(more or {}) | estimate_tip(view, rows)
+
+
+def time_keys(view: View, rows: Columns) -> Columns:
+    """The columns of a figure's table that say when."""
+    return chart.pick(rows, "year") if is_yearly(view) else chart.pick(rows, "year", "period")
+
+
+def is_yearly(view: View) -> bool:
+    """Whether a period's label says no more than its year."""
+    return all(period.length is Length.YEAR for period in view.stored.database.periods[:1])
+
+
+def keys(view: View, rows: Columns, over_time: bool = False, /, **more: Any) -> Columns:
+    """A figure's table: who each row is, its figures, and the weight of its estimated prices."""
+    times = time_keys(view, rows) if over_time or view.stored.pooled else {}
+    filled = chart.pick(rows, "filled") if view.stored.has_estimates else {}
+    return chart.pick(rows, "country", "name", **times, **more) | filled
+
+
+def estimate_tip(view: View, rows: Columns) -> dict[str, Tip]:
+    """The line of a tooltip on estimated prices, if the results have any."""
+    return {ESTIMATED: Tip(rows["filled"], "percent")} if view.stored.has_estimates else {}
+
+
+def estimate_column(view: View, rows: Columns) -> dict[str, list[str]]:
+    """The same for a table."""
+    weights = [percent(weight, 2 if weight >= 5e-5 else 4) if weight else "-" for weight in rows["filled"].tolist()]
+    return {ESTIMATED: weights} if view.stored.has_estimates else {}
+
+
+def estimate_marks(view: View, rows: Columns, x: Any, y: Any) -> list[Layer]:
+    """A cross for each row that has an estimated price."""
+    if not view.stored.has_estimates:
+        return []
+    marks = chart.dots(x, y, colours.ESTIMATE, "has estimated prices", tips(view, rows), 6, "x")
+    return [marks.only(rows["filled"] > 0)]
+
+
+def estimate_share(view: View) -> str:
+    """How much of the sample is estimated, in brief. It is empty if nothing is."""
+    for row in view.stored.findings.rows("estimates", view.sample):
+        return f"{sentence(part(row['share']))} of the prices are estimates, weighing {part(row['weight'])} of spending"
+    return ""
 
 
 def by_place(rows: Columns, x: Any, y: Any, tips: Mapping[str, Any], size: int = 7, tag: bool = True) -> list[Layer]:
@@ -108,8 +200,29 @@ def by_side(x: Any, y: Any, above: np.ndarray, below: np.ndarray, tips: Mapping[
     ]
 
 
+def has_one_unit(view: View) -> bool:
+    """Whether all periods have one base and one currency, so that their amounts can be joined by a line."""
+    return len(set(view.stored.units.values())) < 2
+
+
+def base_over_time(view: View) -> str:
+    """The base of all periods, as it stands in a sentence."""
+    stored = view.stored
+    if len({code for code, _ in stored.units.values()}) > 1:
+        return f"that {period(view).one}'s base"
+    return stored.findings.called(stored.latest, stored.findings.base(stored.latest))
+
+
+def money_over_time(view: View) -> str:
+    """The unit of all periods' real incomes."""
+    if len({currency for _, currency in view.stored.units.values()}) > 1:
+        return f"a currency that changes with the {period(view).one}"
+    return view.stored.findings.currency(view.stored.latest)
+
+
 def prices_of(view: View) -> str:
     """Whose prices value incomes along time."""
+    one, many = period(view)
     if view.stored.pooled:
-        return f"All years are valued at the prices of {base(view, view.run_base)}."
-    return f"Each year is valued at that year's prices in {base(view, view.run_base)}, so inflation there is included."
+        return f"All {many} are valued at the prices of {base_over_time(view)}."
+    return f"Each {one} is valued at its own prices in {base_over_time(view)}, so inflation there is included."

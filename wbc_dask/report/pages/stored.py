@@ -9,39 +9,44 @@ import numpy as np
 import pandas as pd
 
 from wbc_dask.report.charts import atlas
-from wbc_dask.report.charts.chart import Columns, take
+from wbc_dask.report.charts.chart import Columns, take, time_of
 from wbc_dask.store.database import Database
 from wbc_dask.words.findings import Findings
+from wbc_dask.words.wording import Line
 
 T = TypeVar("T")
 
-# `code` is a row's key in the tables, and `country` the same without the year that pooling adds.
-COUNTRIES = r"""
-    select sample, tastes, year, c.country as code,
-        if(sample = 'pooled', regexp_replace(c.country, ':\d+$', ''), c.country) as country,
-        population, exchange_rate, coverage, member as in_hub,
+# `code` is a row's key in the tables, and `country` its place, which is the same in every period.
+COUNTRIES = """
+    select sample, tastes, c.year, period, c.country as code, place as country,
+        population, exchange_rate, coverage, filled, member as in_hub,
         geks.real_expenditure as income_geks, gss.real_expenditure as income_gss,
         living.lower_bound as living_lower, middle as living_middle, living.upper_bound as living_upper,
         best_rank::double as best_rank, worst_rank::double as worst_rank
-    from countries as c join hub using (sample, country)
+    from countries as c join hub using (sample, country) left join internal.periods using (sample, period)
     join living_standards as living using (sample, tastes, country)
     join (from parities where method = 'geks') as geks using (sample, tastes, country)
     join (from parities where method = 'gss') as gss using (sample, tastes, country)
-    order by year, income_geks, code"""
+    order by number, income_geks, code"""
+ESTIMATED = """
+    select sample, country, list(name order by good) as goods
+    from prices join goods using (sample, good) where filled group by all"""
 
 
 class StoredResults:
-    """The stored results. A small table is fetched once, for all years and tastes."""
+    """The stored results. A small table is fetched once, for all periods and tastes."""
 
     def __init__(self, database: Database) -> None:
         self.database, self.findings = database, Findings(database)
-        self.pooled = database.samples == ["pooled"]
-        self.one_country = self.pooled and self.findings.one_country("pooled")
+        self.pooled, (self.latest, tastes) = database.pooled, database.choose(None, None)
+        self.one_country = self.findings.one_country(self.latest)
         self._kept: dict[Hashable, Any] = {}
-        self.years: list[str] = database.samples
-        """What the reader chooses from: the samples, or the years of a pool of several countries."""
+        self._times = {str(period): time_of(period) for period in database.periods}
+        # What the reader chooses from, in order of time: the samples, or the periods of a pool of several places.
+        self.choices, self.first_choice = database.samples, self.latest
         if self.pooled and not self.one_country:
-            self.years = database.column("select distinct year::varchar from countries order by year")
+            self.choices = list(dict.fromkeys(self.rows(COUNTRIES)["period"]))
+            self.first_choice = self.findings.latest(self.latest, tastes)["period"]
 
     def once(self, key: Hashable, make: Callable[[], T]) -> T:
         """What ``make`` gave when it was first asked for under this key."""
@@ -69,26 +74,61 @@ class StoredResults:
         return take(table, self.once((query, *keys), grouped).get(tuple(keys.values()), slice(0)))
 
     def countries(self, **keys: object) -> Columns:
-        """Countries by year, and then from the poorest. ``who`` is a row's name, with its year if pooled."""
+        """Countries by period, and then from the poorest. ``who`` is a row's name, with its period if pooled."""
         rows = self.rows(COUNTRIES)
         if "who" not in rows:
             rows["who"] = rows["name"] = np.array([*map(self.findings.place, rows["sample"], rows["code"])], object)
-            if self.pooled:
-                years = rows["year"].astype(str).astype(object)
-                rows["who"] = years if self.one_country else rows["name"] + " " + years
+            rows["time"] = self.times(rows["period"])
+            if self.one_country:
+                rows["who"] = rows["period"]
+            elif self.pooled:
+                rows["who"] = np.array([*map(self.findings.name, rows["sample"], rows["code"])], object)
         return self.rows(COUNTRIES, **keys)
+
+    def over_time(self, tastes: str) -> Columns:
+        """The same for all periods. A sample of one place compares nothing, and is left out."""
+        rows = self.countries(tastes=tastes)
+        return take(rows, np.isin(rows["sample"], self.database.compared))
+
+    def times(self, periods: np.ndarray) -> np.ndarray:
+        """Where these periods stand on an axis of time."""
+        return np.array([self._times.get(period, np.nan) for period in periods], float)
+
+    @cached_property
+    def has_estimates(self) -> bool:
+        """Whether any price was filled in."""
+        return any(self.findings.rows("estimates", sample) for sample in self.database.samples)
+
+    @cached_property
+    def estimated(self) -> dict[tuple[str, str], list[str]]:
+        """The names of the goods whose prices are estimates, for each sample and code that has any."""
+        if not self.has_estimates:
+            return {}
+        rows = self.fetch(ESTIMATED)
+        return dict(zip(zip(rows["sample"], rows["country"], strict=True), map(list, rows["goods"]), strict=True))
+
+    @cached_property
+    def changes(self) -> list[Line]:
+        """What keeps the periods from being like for like."""
+        return self.findings.changes()
+
+    @cached_property
+    def units(self) -> dict[str, tuple[str, str]]:
+        """The base and the currency of each sample that compares something."""
+        found = self.findings
+        return {sample: (found.base(sample), found.currency(sample)) for sample in self.database.compared}
 
     @cached_property
     def names(self) -> dict[str, str]:
-        """The latest name of every country that any year has, in the order of the names."""
+        """The name of every place that any period has, in the order of the names."""
         rows = self.countries()
         latest = dict(zip(rows["country"], rows["name"], strict=True))
         return dict(sorted(latest.items(), key=lambda item: item[1].casefold()))
 
     @cached_property
     def on_map(self) -> bool:
-        """Whether the codes are those of several countries, which a map can show."""
-        return len(self.names) > 1 and atlas.holds_most(self.names)
+        """Whether the places are several countries, which a map can show."""
+        return self.database.places == "countries" and len(self.names) > 1 and atlas.holds_most(self.names)
 
 
 def _filled(column: Any) -> Any:

@@ -1,4 +1,4 @@
-"""The findings year by year."""
+"""The findings period by period. A period of one place compares nothing, and is left out."""
 
 from typing import Any
 
@@ -11,123 +11,145 @@ from wbc_dask.report.pages import living_page, phrases
 from wbc_dask.report.pages.view import Exhibit, View
 from wbc_dask.words.wording import method_name, sentence
 
-YEARS = Axis("Year", "year")
-RATES = "select tastes, method, year, error_rate from appraisal_by_year where pairs > 0 order by method, year"
+RATES = """
+    select tastes, method, a.year, period, error_rate
+    from appraisal_by_year as a join internal.periods using (sample, period) order by method, number"""
 
 
-def _years(view: View, known: str = "year") -> Columns:
-    """The headline figures of the years that have one of them."""
-    rows = view.stored.findings.over_time
-    rows = rows[(rows["tastes"] == view.tastes) & rows[known].notna()]
-    return {str(name): column.to_numpy() for name, column in rows.items()}
+def changes(view: View) -> Exhibit | None:
+    """What keeps the periods from being like for like, and which of them are left out."""
+    stored, period = view.stored, phrases.period(view)
+    shown = set(_headlines(view)["period"])
+    guide = ""
+    if alone := [choice for choice in stored.choices if choice not in shown]:
+        guide = (
+            f"With one {stored.findings.place_noun.one}, there is no trend to draw for {stored.findings.spans(alone)}."
+        )
+    if not guide and not stored.changes:
+        return None
+    return Exhibit(f"The {period.many} are not like for like", guide, lines=stored.changes, span=6)
 
 
-def _series(years: np.ndarray, values: Tip, colour: str, label: str) -> list[Layer]:
-    tips = {"Year": years.astype(str), sentence(label): values}
-    return [chart.line(years, values.values, colour, label), chart.dots(years, values.values, colour, tips=tips)]
+def _headlines(view: View, known: str = "period") -> Columns:
+    """The headline figures of the periods that have one of them."""
+    frame = view.stored.findings.over_time
+    frame = frame[(frame["tastes"] == view.tastes) & frame[known].notna()]
+    rows = {str(name): column.to_numpy() for name, column in frame.items()}
+    return rows | {"time": view.stored.times(rows["period"])}
+
+
+def _series(view: View, rows: Columns, values: Tip, colour: str, label: str) -> list[Layer]:
+    time, tips = rows["time"], phrases.dated(view, rows) | {sentence(label): values}
+    size = 7 if len(time) < 20 else 4
+    return [chart.line(time, values.values, colour, label), chart.dots(time, values.values, colour, "", tips, size)]
 
 
 def error_rates_over_time(view: View) -> Exhibit:
     """Each index's error rate."""
-    rows, layers = view.stored.rows(RATES, tastes=view.tastes), []
-    year, rate = rows["year"], rows["error_rate"]
+    rows, layers, period = view.stored.rows(RATES, tastes=view.tastes), [], phrases.period(view)
+    rows = chart.take(rows, np.isin(rows["period"], _headlines(view)["period"]))
+    time, rate = view.stored.times(rows["period"]), rows["error_rate"]
     for method in dict.fromkeys(rows["method"]):
         look: dict[str, Any] = colours.of_method(method) | {"width": 3 if method == "geks" else 1.5}
-        layers.append(chart.line(year, rate, label=method_name(method), **look).only(rows["method"] == method))
-    tips = {"Index": [*map(method_name, rows["method"])], "Year": year.astype(str), "Error rate": Tip(rate, "percent")}
-    layers.append(chart.dots(year, rate, colours.INK, tips=tips, size=4))
-    guide = f"The share of each year's pairs of {phrases.many(view)} for which an index lies outside the bounds. " + (
-        "The bounds use the data of all years."
-        if view.stored.pooled
-        else "Years with different goods are not strictly comparable."
-    )
-    axis, data = Axis("Error rate", "percent", holds=[0, 0.01]), chart.pick(rows, "method", "year", "error_rate")
-    return Exhibit("Error rates over time", guide, Chart(layers, YEARS, axis, data, 480), span=6)
+        layers.append(chart.line(time, rate, label=method_name(method), **look).only(rows["method"] == method))
+    tips = {
+        "Index": [*map(method_name, rows["method"])],
+        **phrases.dated(view, rows),
+        "Error rate": Tip(rate, "percent"),
+    }
+    layers.append(chart.dots(time, rate, colours.INK, tips=tips, size=4))
+    places = view.stored.findings.place_noun.many
+    guide = f"The share of each {period.one}'s pairs of {places} for which an index lies outside the bounds."
+    if view.stored.pooled:
+        guide += f" The bounds use the data of all {period.many}."
+    data = chart.pick(rows, "method", **phrases.time_keys(view, rows), error_rate=rate)
+    figure = Chart(layers, phrases.time_axis(view), Axis("Error rate", "percent", holds=[0, 0.01]), data, 480)
+    return Exhibit("Error rates over time", guide, figure, span=6)
 
 
 def hub_size_over_time(view: View) -> Exhibit:
     """The hub against the number of countries."""
-    rows, many = _years(view), phrases.many(view)
+    rows, many = _headlines(view), view.stored.findings.place_noun.many
     layers = [
-        *_series(rows["year"], Tip(rows["countries"]), colours.FAINT, f"all {many}"),
-        *_series(rows["year"], Tip(rows["hub_size"]), colours.HUB, "in the hub"),
+        *_series(view, rows, Tip(rows["countries"]), colours.FAINT, f"all {many}"),
+        *_series(view, rows, Tip(rows["hub_size"]), colours.HUB, "in the hub"),
     ]
     guide = f"The hub holds the {many} that fit one consumer. Any space between the lines is the outsiders."
-    data = chart.pick(rows, "year", "countries", "hub_size")
-    axis = Axis(many.capitalize(), "count", holds=[0])
-    return Exhibit("The size of the hub over time", guide, Chart(layers, YEARS, axis, data), span=2)
+    data = phrases.time_keys(view, rows) | chart.pick(rows, "countries", "hub_size")
+    figure = Chart(layers, phrases.time_axis(view), Axis(sentence(many), "count", holds=[0]), data)
+    return Exhibit("The size of the hub over time", guide, figure, span=2)
 
 
 def output_gap_over_time(view: View) -> Exhibit:
     """Total spending by the GSS against GEKS."""
-    total, rows = view.stored.findings.total_name(view.sample), _years(view, "output_gap")
+    total, rows = view.stored.findings.total_name(view.stored.latest), _headlines(view, "output_gap")
     title = f"The gap in {total} over time"
-    if not len(rows["year"]):
+    if not len(rows["period"]):
         return Exhibit(title, phrases.NO_PEOPLE, span=2)
-    layers = [*_series(rows["year"], Tip(rows["output_gap"], "change"), colours.GSS, "GSS against GEKS")]
-    axis = Axis(f"{total.capitalize()}: GSS against GEKS", "percent")
-    figure = Chart([*layers, chart.rule(y=[0.0])], YEARS, axis, chart.pick(rows, "year", "output_gap"))
+    layers = _series(view, rows, Tip(rows["output_gap"], "change"), colours.GSS, "GSS against GEKS")
+    axis = Axis(f"{sentence(total)}: GSS against GEKS", "percent")
+    data = phrases.time_keys(view, rows) | chart.pick(rows, "output_gap")
+    figure = Chart([*layers, chart.rule(y=[0.0])], phrases.time_axis(view), axis, data)
     return Exhibit(title, f"Above zero, the GSS's parities make {total} larger than GEKS's do.", figure, span=2)
 
 
 def gini_over_time(view: View) -> Exhibit:
     """Inequality by the GSS and by GEKS."""
-    title, rows = "Inequality over time", _years(view, "gini")
-    if not len(rows["year"]):
+    title, rows = "Inequality over time", _headlines(view, "gini")
+    if not len(rows["period"]):
         return Exhibit(title, phrases.NO_PEOPLE, span=2)
     layers = [
-        *_series(rows["year"], Tip(rows["geks_gini"]), colours.GEKS, "GEKS"),
-        *_series(rows["year"], Tip(rows["gini"]), colours.GSS, "GSS"),
+        *_series(view, rows, Tip(rows["geks_gini"]), colours.GEKS, "GEKS"),
+        *_series(view, rows, Tip(rows["gini"]), colours.GSS, "GSS"),
     ]
-    data = chart.pick(rows, "year", gini_geks=rows["geks_gini"], gini_gss=rows["gini"])
-    guide = f"The Gini coefficient of real incomes between {phrases.many(view)}. Lower is more equal."
-    return Exhibit(title, guide, Chart(layers, YEARS, Axis("Gini coefficient"), data), span=2)
+    data = phrases.time_keys(view, rows) | {"gini_geks": rows["geks_gini"], "gini_gss": rows["gini"]}
+    guide = f"The Gini coefficient of real incomes between {view.stored.findings.place_noun.many}. Lower is more equal."
+    return Exhibit(title, guide, Chart(layers, phrases.time_axis(view), Axis("Gini coefficient"), data), span=2)
 
 
-def _paths(rows: Columns, values: Tip, what: str, axis: Axis, data: Columns) -> Chart:
-    """A line along time for each country, with a dot for each year that says whether it is in the hub."""
-    year, y, country = rows["year"], values.values, rows["country"]
-    before = pd.DataFrame({"year": year, "y": y}).groupby(country).shift()
-    steps = (before["year"].to_numpy(float), before["y"].to_numpy()), (year, y)
-    tips = {"Name": rows["name"], "Year": year.astype(str), what: values}
-    size = 4 if len(year) > 400 else 6
+def _paths(view: View, rows: Columns, values: Tip, what: str, axis: Axis, data: Columns) -> Chart:
+    """A line along time for each country, with a dot for each period that says whether it is in the hub.
+
+    The lines break where the base changes, and those of amounts where the currency does.
+    """
+    time, y, country, inside = rows["time"], values.values, rows["country"], rows["in_hub"]
+    units = pd.Series([view.stored.units[sample] for sample in rows["sample"]], dtype=object)
+    units = units if values.style == "number" else units.str[0]
+    before = pd.DataFrame({"time": time, "y": y}).groupby([country, (units != units.shift()).cumsum()]).shift()
+    steps = (before["time"].to_numpy(float), before["y"].to_numpy()), (time, y)
+    tips = {"Name": rows["name"], **phrases.dated(view, rows), what: values, **phrases.estimate_tip(view, rows)}
     layers = [
         chart.strokes(*steps, colours.FAINT, width=1),
-        chart.dots(year, y, colours.HUB, "in the hub", tips, size).only(rows["in_hub"]),
-        chart.dots(year, y, colours.OUTSIDER, "outside the hub", tips, 8 if (~rows["in_hub"]).sum() < 100 else 5).only(
-            ~rows["in_hub"]
-        ),
+        chart.dots(time, y, colours.HUB, "in the hub", tips, 4 if len(time) > 400 else 6).only(inside),
+        chart.dots(time, y, colours.OUTSIDER, "outside the hub", tips, 8 if (~inside).sum() < 100 else 5).only(~inside),
         chart.strokes(*steps, colours.GEKS, width=2.5).if_chosen(country),
-        *chart.chosen(year, y, rows, 13),
+        *chart.chosen(time, y, rows, 13),
     ]
-    return Chart(layers, YEARS, axis, chart.pick(rows, "country", "name", "year", "in_hub") | data, 520)
+    return Chart(layers, phrases.time_axis(view), axis, phrases.keys(view, rows, True, in_hub=inside) | data, 520)
 
 
 def living_over_time(view: View) -> Exhibit:
     """Every living standard along time, and who is outside the hub when."""
-    rows = view.stored.countries(tastes=view.tastes)
-    middle, data = Tip(rows["living_middle"]), living_page.data(view, rows)
+    rows, axis = view.stored.over_time(view.tastes), living_page.axis(view, over_time=True)
     return Exhibit(
         "Living standards over time, in and outside the hub",
-        f"Each line is one {phrases.one(view)}'s living standard, at the middle of its bounds. Orange marks a year "
-        f"outside the hub, the group whose purchases one consumer could have made. {phrases.prices_of(view)}",
-        _paths(rows, middle, "Living standard", living_page.axis(view), data),
+        f"Each line is one {view.stored.findings.member_noun.one}'s living standard, at the middle of its bounds. "
+        f"Orange marks a {phrases.period(view).one} outside the hub, the group whose purchases one consumer could "
+        f"have made. {phrases.prices_of(view)}",
+        _paths(view, rows, Tip(rows["living_middle"]), "Living standard", axis, living_page.data(view, rows)),
         span=6,
     )
 
 
 def incomes_over_time(view: View) -> Exhibit:
     """Every country's real income by the GSS against that by GEKS, along time."""
-    rows = view.stored.countries(tastes=view.tastes)
-    gap, axis = (
-        rows["income_gss"] / rows["income_geks"] - 1,
-        Axis("Real income: GSS against GEKS", "percent", holds=[0]),
-    )
+    rows, axis = view.stored.over_time(view.tastes), Axis("Real income: GSS against GEKS", "percent", holds=[0])
+    gap = Tip(rows["income_gss"] / rows["income_geks"] - 1, "change")
     data = {"real_income_gss": rows["income_gss"], "real_income_geks": rows["income_geks"]}
     return Exhibit(
         "How far the GSS and GEKS disagree, over time",
-        f"Each line is one {phrases.one(view)}. Above zero, the GSS (generalised star system), which takes the middle "
-        "of the bounds, finds its prices lower and its real income higher than the official formula GEKS does.",
-        _paths(rows, Tip(gap, "change"), "GSS against GEKS", axis, data),
+        f"Each line is one {view.stored.findings.member_noun.one}. Above zero, the GSS (generalised star system) "
+        "finds its prices lower and its real income higher than the official formula GEKS does.",
+        _paths(view, rows, gap, "GSS against GEKS", axis, data),
         span=6,
     )

@@ -52,8 +52,8 @@ function asCsv(table, about) {
   return new Blob([`\ufeff${lines.join("\r\n")}\r\n`], { type: "text/csv" });
 }
 
-// The figure drawn again as vectors, at the same size on any screen, with a line that says what it is.
-async function asSvg(figure, note) {
+// The figure drawn again as vectors, at the same size on any screen, with lines that say what it is.
+async function asSvg(figure, notes) {
   const owner = copyOf(new (Bokeh.require("core/serialization").Serializer)({ binary: false }).encode(figure));
   owner.roots()[0].setv({ output_backend: "svg", toolbar_location: null });
   for (const legend of owner.roots()[0].above) legend.stylesheets = ["svg { max-width: 20px; max-height: 20px }"]; // or keys start huge
@@ -65,11 +65,13 @@ async function asSvg(figure, note) {
     for (let frame = 0; frame < 4; frame++) await view.ready.then(() => new Promise(requestAnimationFrame)); // fit.js settles
     const drawn = view.export("svg").ctx.get_serialized_svg(false);
     const picture = new DOMParser().parseFromString(drawn, "image/svg+xml").documentElement;
-    const [width, height] = [view.bbox.width, view.bbox.height + 22];
-    const line = picture.appendChild(Object.assign(document.createElementNS(SVG, "text"), { textContent: note }));
-    const size = Math.min(11, (1.9 * width) / note.length);
+    const [width, height] = [view.bbox.width, view.bbox.height + 7 + 15 * notes.length];
     const set = (element, values) => Object.entries(values).forEach(([name, value]) => element.setAttribute(name, value));
-    set(line, { x: 6, y: height - 7, fill: "#555", "font-size": size, "font-family": "Helvetica, Arial, sans-serif" });
+    notes.forEach((note, number) => {
+      const line = picture.appendChild(Object.assign(document.createElementNS(SVG, "text"), { textContent: note }));
+      const size = Math.min(11, (1.9 * width) / note.length), y = view.bbox.height + 15 * (number + 1);
+      set(line, { x: 6, y, fill: "#555", "font-size": size, "font-family": "Helvetica, Arial, sans-serif" });
+    });
     set(picture, { width, height, viewBox: `0 0 ${width} ${height}`, style: "background: #fff; image-rendering: pixelated" });
     return new Blob([new XMLSerializer().serializeToString(picture)], { type: "image/svg+xml" });
   } finally {
@@ -87,11 +89,12 @@ async function asPng(svg) {
   return new Promise((resolve) => canvas.toBlob(resolve));
 }
 
-// `about` is what was chosen, such as the year and tastes. It goes into the file's name, its rows and its note.
+// `about` is what was chosen, such as the period and tastes. It goes into the file's name, its rows and its last lines.
 async function download(kind, { name, title, about, table, figure }) {
-  const chosen = Object.entries(about).filter(([key]) => key !== "simulated").map(([, value]) => value);
-  const note = [title, ...[about.year, `${about.tastes} tastes`, about.simulated && "simulated data"].filter(Boolean)].join(" · ");
-  const file = kind === "csv" ? asCsv(table(), about) : await asSvg(figure, note);
+  const chosen = Object.entries(about).filter(([key]) => key !== "simulated" && key !== "note").map(([, value]) => value);
+  const what = [title, about.year ?? about.period, `${about.tastes} tastes`, about.simulated && "simulated data"];
+  const notes = [what.filter(Boolean).join(" · "), about.note].filter(Boolean);
+  const file = kind === "csv" ? asCsv(table(), about) : await asSvg(figure, notes);
   const link = document.createElement("a");
   link.download = `${[name, ...chosen].join("-").replace(/[^\p{L}\p{N}_-]+/gu, "_")}.${kind}`;
   link.href = URL.createObjectURL(kind === "png" ? await asPng(file) : file);

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from wbc_dask.description.dataset import POOLED
 from wbc_dask.report.charts.chart import Chart, Columns, take
 from wbc_dask.report.pages.stored import StoredResults
 from wbc_dask.words.wording import Line
@@ -16,7 +17,8 @@ THE_COUNTRY = "\N{OBJECT REPLACEMENT CHARACTER}"
 """In a title, the place of the chosen country's name."""
 
 PARITIES = """
-    select sample, tastes, year, method, country as code, parity, lower_bound, upper_bound, corrected, real_expenditure
+    select sample, tastes, period, method, country as code, parity, lower_bound, upper_bound, corrected,
+        real_expenditure
     from parities join countries using (sample, country)"""
 PARITIES_AT_BASE = """
     with here as (from bounds where $here and base = $base),
@@ -24,7 +26,7 @@ PARITIES_AT_BASE = """
         select method, partner, value from indices where sample = $sample and base = $base
         union all select 'gss', partner, value from gss where $here and base = $base
     )
-    select year, method, partner as code, value as parity, lower_bound, upper_bound,
+    select period, method, partner as code, value as parity, lower_bound, upper_bound,
         coalesce(corrected, value) as corrected, expenditure / value as real_expenditure
     from found join here using (partner) join (from countries where sample = $sample) on country = partner
     left join (select method, partner, corrected from violations where $here and base = $base)
@@ -53,6 +55,7 @@ class Exhibit:
     table: Table | None = None
     lines: Sequence[Line] = ()
     lines_by_country: dict[str, list[Line]] | None = None
+    changes: Sequence[Line] = ()  # what keeps its periods from being like for like
     span: int = 3  # of the page's six columns; 0 keeps it off the page
 
 
@@ -60,21 +63,31 @@ class Exhibit:
 class View:
     """The results of one sample and kind of tastes, seen for a method and a base country.
 
-    ``year`` narrows a pool of several countries to one of its years.
+    ``period`` narrows a pool to one of its periods.
     """
 
     stored: StoredResults
     sample: str
     tastes: str
-    year: int | None = None
+    period: str | None = None
     method: str = "geks"
     chosen_base: str | None = None
 
     @classmethod
-    def of(cls, stored: StoredResults, year: str, tastes: str) -> "View":
-        """The results of one of the stored ``years``."""
-        sample = "pooled" if stored.pooled else year
-        return cls(stored, sample, tastes, None if year == sample else int(year))
+    def of(cls, stored: StoredResults, choice: str, tastes: str) -> "View":
+        """The results of one of the reader's ``choices``."""
+        sample = POOLED if stored.pooled else choice
+        return cls(stored, sample, tastes, None if choice == sample else choice)
+
+    @property
+    def dated(self) -> str | None:
+        """The one period that is shown, if there is one."""
+        return self.period if self.stored.pooled or not self.stored.database.periods else self.sample
+
+    @property
+    def compares(self) -> bool:
+        """Whether the sample has a pair to compare."""
+        return self.sample in self.stored.database.compared
 
     def fetch(self, query: str, **parameters: object) -> Columns:
         """A query of its own, for the large tables. ``$here`` is this sample and these tastes."""
@@ -85,7 +98,7 @@ class View:
     def of_pairs(self, query: str, bases: np.ndarray | None = None, **parameters: object) -> Columns:
         """A summary of the ``$pairs`` of these bases, or of all. DuckDB makes it once for both kinds of tastes."""
         some = {} if bases is None else {"some": bases.tolist()}
-        chosen = query.replace("$pairs", "sample = $sample" + " and list_contains($some, base)" * bool(some))
+        chosen = query.replace("$pairs", "sample = $sample" + (" and list_contains($some, base)" if some else ""))
         rows = self.stored.once((query, self.sample), lambda: self.fetch(chosen, **some, **parameters))
         return take(rows, rows["tastes"] == self.tastes)
 
@@ -93,22 +106,22 @@ class View:
         """The rows of a small table for this sample and these tastes."""
         return self.stored.rows(query, sample=self.sample, tastes=self.tastes)
 
-    def of_year(self, query: str) -> Columns:
-        """The same, for this year of a pool."""
-        return self.stored.rows(query, sample=self.sample, tastes=self.tastes, **self._year)
+    def of_period(self, query: str) -> Columns:
+        """The same, for this period of a pool."""
+        return self.stored.rows(query, sample=self.sample, tastes=self.tastes, **self._period)
 
     @property
-    def _year(self) -> dict[str, int]:
-        return {} if self.year is None else {"year": self.year}
+    def _period(self) -> dict[str, str]:
+        return {} if self.period is None else {"period": self.period}
 
     @cached_property
     def countries(self) -> Columns:
-        """This year's countries from the poorest by GEKS, or the years of one country."""
-        return self.stored.countries(sample=self.sample, tastes=self.tastes, **self._year)
+        """This period's countries from the poorest by GEKS, or the periods of one place."""
+        return self.stored.countries(sample=self.sample, tastes=self.tastes, **self._period)
 
     @cached_property
     def everyone(self) -> Columns:
-        """The whole sample, with all the years of a pool."""
+        """The whole sample, with all the periods of a pool."""
         key = "everyone", self.sample, self.tastes
         return self.stored.once(key, lambda: self.stored.countries(sample=self.sample, tastes=self.tastes))
 
@@ -128,10 +141,10 @@ class View:
         columns[:, at] = [rows[name] for name in names]
         return list(columns[:, :-1])
 
-    @cached_property
+    @property
     def run_base(self) -> str:
         """The base against which the run stored its parities."""
-        return str(self.stored.rows("select sample, base from samples", sample=self.sample)["base"][0])
+        return self.stored.findings.base(self.sample)
 
     @property
     def base(self) -> str:
@@ -148,9 +161,9 @@ class View:
     def parities(self) -> Columns:
         """A row for each of ``countries`` and each method that covers it, against the base."""
         if self.base == self.run_base:
-            return self.of_year(PARITIES)
+            return self.of_period(PARITIES)
         rows = self.fetch(PARITIES_AT_BASE)
-        return rows if self.year is None else take(rows, rows["year"] == self.year)
+        return rows if self.period is None else take(rows, rows["period"] == self.period)
 
     def parities_by(self, method: str, *names: str) -> list[np.ndarray]:
         """Columns of one method's ``parities``, in the order of ``countries``."""

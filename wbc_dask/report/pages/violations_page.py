@@ -6,7 +6,7 @@ from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Columns, Scale, Tip
 from wbc_dask.report.pages import phrases
 from wbc_dask.report.pages.view import APPRAISAL, Exhibit, Table, View
-from wbc_dask.words.wording import method_name, percent
+from wbc_dask.words.wording import method_name, percent, sentence
 
 CONTRASTS = {
     "1a": ("Additivity", "Geary-Khamis less GEKS"),
@@ -40,7 +40,7 @@ def _records(view: View, bases: str) -> Columns:
 def error_rates(view: View, bases: str = "all") -> Exhibit:
     """The paper's bars of error rates with diamonds for magnitudes, for one group of bases."""
     rows, records, outsiders = _records(view, bases), view.rows(APPRAISAL), not view.everyone["in_hub"].all()
-    span = 6 if bases == "all" else 3 * outsiders
+    span = 6 if bases == "all" else 3 if outsiders else 0
     floor = view.rows(FLOORS)["error_floor"] if bases == "all" else np.array([])
     title, guide = _about_error_rates(view, bases, floor)
     if not len(rows["method"]):
@@ -58,13 +58,30 @@ def error_rates(view: View, bases: str = "all") -> Exhibit:
         chart.dots(np.minimum(size, 1), y, colours.GEKS, "average miss", tips, 12, "diamond"),
         chart.rule(colours.GEKS, "error floor", "dashed", x=floor[floor > 0]),
     ]
+    within = _within(view, rows) if bases == "all" else None
+    if within is not None:
+        label = f"rate within a {phrases.period(view).one}"
+        tips = {"Index": rows["name"], sentence(label): Tip(within, "percent")}
+        layers.append(chart.dots(within, y, colours.INK, label, tips, 9, "square"))
     scaled_by = rows if bases == "all" else chart.take(records, records["bases"] != "all")
-    widest = min(1.0, np.nanmax([0.01, *scaled_by["error_rate"], *scaled_by["error_magnitude"]]))
+    widest = min(
+        1.0,
+        np.nanmax([0.01, *scaled_by["error_rate"], *scaled_by["error_magnitude"], *(() if within is None else within)]),
+    )
     x = Axis("Share of pairs (bars), and average miss (diamonds)", "percent", limits=(-0.02 * widest, 1.06 * widest))
     data = chart.pick(rows, "method", "pairs", "above", "below", "error_rate", "error_magnitude")
     data |= {"error_floor": np.repeat(floor, len(y))} if len(floor) else {}
+    data |= {} if within is None else {"error_rate_within_periods": within}
     names = Axis(kind="rows", names=[chart.short(name, 28) for name in rows["name"]])
     return Exhibit(title, guide, Chart(layers, x, names, data, chart.height_for(len(y))), span=span)
+
+
+def _within(view: View, rows: Columns) -> np.ndarray | None:
+    """In a pool of several places and periods, these indices' error rates on the pairs within one period."""
+    if not view.stored.pooled or len(view.stored.choices) == 1:
+        return None
+    rates = view.stored.findings.by_method("within", view.sample, view.tastes)
+    return np.array([rates[method]["error_rate"] if method in rates else np.nan for method in rows["method"]])
 
 
 def _about_error_rates(view: View, bases: str, floor: np.ndarray) -> tuple[str, str]:
@@ -78,11 +95,15 @@ def _about_error_rates(view: View, bases: str, floor: np.ndarray) -> tuple[str, 
         if floor[0] > 0
         else " The error floor, the least rate that the data force on any such index, is 0%."
     )
+    across = "".join(f" {line.text}" for line in view.stored.findings.across_periods(view.sample, view.tastes))
+    if len(view.stored.choices) > 1 and view.stored.pooled:
+        across = f" Squares are the error rate among the pairs of one {phrases.period(view).one}.{across}"
+    over = "" if view.period is None else f", over all {phrases.period(view).many}"
     return (
-        "How often each index lies outside the bounds" + ", over all years" * (view.year is not None),
+        f"How often each index lies outside the bounds{over}",
         f"An index outside its bounds cannot be a cost of living. Bars are the error rate: the share of pairs of "
         f"{phrases.many(view, whole=True)} for which that happens. Diamonds are how far outside it then is, on average "
-        f"(100% at most is drawn).{least}",
+        f"(100% at most is drawn).{least}{across}",
     )
 
 
@@ -96,6 +117,8 @@ def appraisal(view: View) -> Exhibit:
         "Error rate": phrases.shares(rows["error_rate"], 2),
         "Average miss": phrases.shares(rows["error_magnitude"], 2),
     }
+    if (within := _within(view, rows)) is not None:
+        columns[f"Error rate within a {phrases.period(view).one}"] = phrases.shares(within, 2)
     guide = f"The counts are out of {rows['pairs'].max():,} pairs: both directions count, as does each with itself."
     return Exhibit("Each index against the bounds", guide, table=Table(columns))
 
@@ -135,8 +158,8 @@ def heatmap(view: View) -> Exhibit:
     at = np.interp(np.arange(count), kept, np.arange(len(kept)))
     layers = [chart.cells(_violations(view, rows["code"]), rows["who"]), *chart.chosen(at, at, everyone, 12)]
     if view.stored.pooled:
-        first = np.diff(rows["year"], prepend=0) > 0
-        names, order = np.where(first, rows["year"].astype(str), "").tolist(), "by year"
+        first = np.diff(rows["time"], prepend=-np.inf) > 0
+        names, order = np.where(first, rows["period"], "").tolist(), f"by {phrases.period(view).one}"
     else:
         names, order = [chart.short(name, 14) for name in rows["name"]], "from the poorest"
         layers += [
@@ -147,7 +170,7 @@ def heatmap(view: View) -> Exhibit:
     scale = Scale("Below (-) or above the bounds", colours.EITHER_SIDE, (-HEAT_RANGE, HEAT_RANGE))
     guide = f"A cell is a pair of {many}. White is within the bounds, and the darker a colour, the further outside."
     if view.stored.pooled and not view.stored.one_country:
-        guide += " Within a year they run from the poorest."
+        guide += f" Within a {phrases.period(view).one} they run from the poorest."
     if len(kept) < count:
         guide += f" {len(kept)} of the {count:,} are drawn, evenly spaced."
     title = f"{method_name(view.method)}: which pairs lie outside the bounds"
@@ -156,7 +179,7 @@ def heatmap(view: View) -> Exhibit:
 
 def corrected(view: View) -> Exhibit:
     """The paper's table of taste-corrected parities."""
-    what = "price levels" if view.stored.one_country else "parities"
+    what = "parities" if phrases.has_own_currencies(view) else "price levels"
     title = f"{method_name(view.method)}: corrected {what}{phrases.when(view)} against {phrases.base(view)}"
     rows = chart.take(view.parities, view.parities["method"] == view.method)
     if not len(rows["code"]):
@@ -165,10 +188,12 @@ def corrected(view: View) -> Exhibit:
     if not len(rows["code"]):
         return Exhibit(title, "None needs correcting: all lie within their bounds.")
     about = view.about(rows["code"])
-    order = np.argsort(about["who"])
+    order = np.lexsort((about["time"], about["name"].astype(str)))
     rows, about = chart.take(rows, order), chart.take(about, order)
     headings = {"parity": "Index", "lower_bound": "Lower bound", "upper_bound": "Upper bound", "corrected": "Corrected"}
     columns = phrases.named(view, about) | {name: phrases.numbers(rows[key], 5) for key, name in headings.items()}
+    columns |= phrases.estimate_column(view, about)
     guide = f"The index is outside the bounds for {len(order)}. The taste correction moves it to the bounds' midpoint."
-    unit = "" if view.stored.one_country else " Figures are in each one's own currency, for one unit of the base's."
-    return Exhibit(title, guide + unit, table=Table(columns, about["country"]))
+    if phrases.has_own_currencies(view):
+        guide += " Figures are in each one's own currency, for one unit of the base's."
+    return Exhibit(title, guide, table=Table(columns, about["country"]))

@@ -1,20 +1,22 @@
 """The generalised star system against GEKS: parities, total spending and inequality."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Tip
 from wbc_dask.report.pages import phrases
 from wbc_dask.report.pages.view import Exhibit, Table, View
-from wbc_dask.words.wording import amount, between, method_name, percent
+from wbc_dask.words.wording import amount, between, method_name, percent, sentence
 
 WORLD = "from world order by method <> 'gss', method <> 'geks', output"
 LORENZ = """
-    select sample, tastes, year, method, country as code, population_share, expenditure_share from lorenz
+    select sample, tastes, period, method, country as code, population_share, expenditure_share from lorenz
     where method in ('exchange_rate', 'geks', 'gss') order by population_share"""
-SENSITIVITY = "select sample, tastes, year, base as code, output_gap, gini from base_sensitivity"
+SENSITIVITY = "select sample, tastes, period, base as code, output_gap, gini from base_sensitivity"
+BY_BOUNDS = (
+    " Here outsiders are valued from their bounds like the rest, and not from their own budgets, so the base's own "
+    "dot differs from the run's gap."
+)
 
 
 def parity_bounds(view: View) -> Exhibit:
@@ -23,25 +25,28 @@ def parity_bounds(view: View) -> Exhibit:
     star, low, high = view.parities_by("gss", "parity", "lower_bound", "upper_bound")
     (geks,) = view.parities_by("geks", "parity")
     data = phrases.keys(view, rows, lower_bound=low, gss=star, geks=geks, upper_bound=high)
-    unit = data["divided_by"] = rows["exchange_rate"] / view.about([view.base])["exchange_rate"]
+    unit = rows["exchange_rate"] / view.about([view.base])["exchange_rate"]
     label = f"Price level, with {base} at 1"
-    scaled = "Parities are divided by exchange rates, which makes them price levels."
-    if np.isnan(unit).any():
-        unit = data["divided_by"] = geks
-        label, scaled = "Parity as a multiple of GEKS's", "All are divided by GEKS's parity."
+    scaled = " Parities are divided by exchange rates, which makes them price levels."
+    if not phrases.has_own_currencies(view) and not view.stored.one_country:
+        unit, scaled = np.ones(len(geks)), ""
+    elif np.isnan(unit).any():
+        unit, label, scaled = geks, "Parity as a multiple of GEKS's", " All are divided by GEKS's parity."
+    data["divided_by"] = unit
     low, star, geks, high = low / unit, star / unit, geks / unit, high / unit
     figures = {"Lower bound": Tip(low), "GSS": Tip(star), "GEKS": Tip(geks), "Upper bound": Tip(high)}
-    tips, (x, axis) = phrases.named(view, rows) | figures, phrases.line_up(view, rows)
+    tips, (x, axis) = phrases.tips(view, rows, figures), phrases.line_up(view, rows)
     layers = [
         chart.strokes((x, low), (x, high), colours.FAINT, "bounds", width=phrases.bar_width(len(x))),
         chart.dots(x, star, colours.GSS, "GSS", tips),
         chart.dots(x, geks, colours.GEKS, "GEKS", tips, 8, "diamond"),
         *chart.chosen(x, star, rows),
+        *phrases.estimate_marks(view, rows, x, low),
     ]
     return Exhibit(
         f"What the living standard of {base} costs elsewhere{phrases.when(view)}",
-        "Grey spans the costs that the data allow. The GSS (generalised star system) is its geometric middle. GEKS is "
-        f"the formula behind official parities, and a diamond off the grey cannot be a cost of living. {scaled}",
+        f"Grey spans the costs that the data allow. {phrases.gss(view)} GEKS is the formula behind official parities, "
+        f"and a diamond off the grey cannot be a cost of living.{scaled}",
         Chart(layers, axis, Axis(label, "log"), data, 520),
         span=6,
     )
@@ -51,26 +56,21 @@ def parity_scatter(view: View) -> Exhibit:
     """The paper's scatter of the two parities."""
     rows, (star,), (geks,) = view.countries, view.parities_by("gss", "parity"), view.parities_by("geks", "parity")
     gap, ends = star / geks - 1, [min(star.min(), geks.min()), max(star.max(), geks.max())]
-    tips = phrases.named(view, rows) | {"GEKS": Tip(geks), "GSS": Tip(star), "Difference": Tip(gap, "change")}
+    tips = phrases.tips(view, rows, {"GEKS": Tip(geks), "GSS": Tip(star), "Difference": Tip(gap, "change")})
     layers = [chart.line(ends, ends, colours.FAINT, width=1), *phrases.by_place(rows, geks, star, tips)]
     side = f"{percent(abs(gap.mean()))} {'below' if gap.mean() < 0 else 'above'}"
     x, y = Axis("Parity by GEKS", "log"), Axis("Parity by the GSS", "log")
     return Exhibit(
         f"The GSS's parities are {side} GEKS's on average{phrases.when(view)}",
-        f"A parity is the amount of a currency that buys what one unit buys in {phrases.base(view)}. Below the line, "
-        f"the GSS finds prices lower, and so real income higher, than GEKS does.",
+        f"A parity is the cost of what costs 1 {phrases.in_base(view)}{phrases.own_currency(view)}. Below the line, "
+        "the GSS finds prices lower, and so real income higher, than GEKS does.",
         Chart(layers, x, y, phrases.keys(view, rows, geks=geks, gss=star)),
     )
 
 
-def _one_year(view: View) -> View:
-    """Totals are of one year, so the years of one country give those of the last."""
-    return replace(view, year=int(view.countries["year"][-1])) if view.stored.one_country else view
-
-
 def _curves(view: View) -> dict[str, tuple[np.ndarray, np.ndarray, np.ndarray, float]]:
     """Each method's Lorenz curve, as codes, shares of people and shares of spending, with its Gini."""
-    totals, points = view.of_year(WORLD), view.of_year(LORENZ)
+    totals, points = view.of_period(WORLD), view.of_period(LORENZ)
     curves = {}
     for method in sorted(set(points["method"])):
         own, (gini,) = chart.take(points, points["method"] == method), totals["gini"][totals["method"] == method]
@@ -85,8 +85,7 @@ def _curves(view: View) -> dict[str, tuple[np.ndarray, np.ndarray, np.ndarray, f
 
 def lorenz(view: View) -> Exhibit:
     """The paper's Lorenz curves."""
-    view = _one_year(view)
-    title, curves = f"Inequality between {phrases.many(view)}{phrases.when(view)}", _curves(view)
+    title, curves = f"Inequality between {view.stored.findings.place_noun.many}{phrases.when(view)}", _curves(view)
     if not curves:
         return Exhibit(title, phrases.NO_PEOPLE)
     layers = [chart.line([0, 1], [0, 1], colours.FAINT, width=1)]
@@ -101,7 +100,7 @@ def lorenz(view: View) -> Exhibit:
     return Exhibit(
         title,
         "The nearer a curve is to the diagonal, and the lower its Gini coefficient, the more equal are real incomes. "
-        f"Everyone counts as having the average of their {phrases.one(view)}.",
+        f"Everyone counts as having the average of their {view.stored.findings.member_noun.one}.",
         Chart(
             layers,
             Axis("Share of people, from the poorest", "percent", limits=(0, 1.04)),
@@ -113,13 +112,13 @@ def lorenz(view: View) -> Exhibit:
 
 def world_table(view: View) -> Exhibit:
     """Total spending and the Gini by every method."""
-    total, rows = view.stored.findings.total_name(view.sample), view.of_year(WORLD)
-    title = f"{total.capitalize()} and inequality by each method{phrases.when(view)}"
+    total, rows = view.stored.findings.total_name(view.sample), view.of_period(WORLD)
+    title = f"{sentence(total)} and inequality by each method{phrases.when(view)}"
     if not len(rows["method"]):
         return Exhibit(title, phrases.NO_PEOPLE)
     columns = {
         "Method": [method_name(method) for method in rows["method"]],
-        total.capitalize(): [amount(output) for output in rows["output"]],
+        sentence(total): [amount(output) for output in rows["output"]],
         "Against GEKS": phrases.shares(rows["output"] / rows["output"][rows["method"] == "geks"] - 1, 1, "+"),
         "Gini": [f"{abs(gini):.3f}" for gini in rows["gini"]],
     }
@@ -134,30 +133,31 @@ def world_table(view: View) -> Exhibit:
 
 def base_sensitivity(view: View) -> Exhibit:
     """The output gap at every hub country's living standard."""
-    view = _one_year(view)
-    total, gaps = view.stored.findings.total_name(view.sample), view.of_year(SENSITIVITY)
-    title = f"The gap in {total} depends on whose living standard is priced{phrases.when(view)}"
+    total, gaps = view.stored.findings.total_name(view.sample), view.of_period(SENSITIVITY)
+    title = f"The gap in {total}{phrases.when(view)}, by whose living standard is priced"
     if not len(gaps["code"]):
         return Exhibit(title, phrases.NO_PEOPLE)
-    if (of_this_year := view.positions(gaps["code"]) >= 0).any() and not view.stored.one_country:
-        gaps = chart.take(gaps, of_this_year)  # a pool has every year's members as bases
+    whose, of_this_period = "", view.positions(gaps["code"]) >= 0
+    if of_this_period.any() and not view.stored.one_country:  # a pool has every period's members as bases
+        gaps, whose = chart.take(gaps, of_this_period), phrases.when(view)
     rows, gap = view.about(gaps["code"]), gaps["output_gap"]
     income, ends = rows["income_geks"], [gap.argmin(), gap.argmax()]
-    tips = phrases.named(view, rows) | {"GSS against GEKS": Tip(gap, "change"), "Gini by the GSS": Tip(gaps["gini"])}
+    tips = phrases.tips(view, rows, {"GSS against GEKS": Tip(gap, "change"), "Gini by the GSS": Tip(gaps["gini"])})
     layers = [
         chart.dots(income, gap, colours.HUB, tips=tips),
         chart.rule(y=[0.0]),
         *chart.chosen(income, gap, rows),
     ]
     low, high = (f"{percent(gap[end], 1, '+')} ({rows['who'][end]})" for end in ends)
+    by_budget = view.stored.findings.by_budget(view.sample, view.tastes)
     return Exhibit(
         title,
-        f"Each dot takes one hub member's living standard in the place of the base's. Above zero, the GSS then makes "
-        f"{total} larger than GEKS does. The gap runs from {low} to {high}.",
+        f"Each dot takes the living standard of one hub member{whose} in the place of the base's. Above zero, the GSS "
+        f"then makes {total} larger than GEKS does. The gap runs from {low} to {high}.{BY_BOUNDS if by_budget else ''}",
         Chart(
             layers,
             phrases.income_axis(view),
-            Axis(f"{total.capitalize()}: GSS against GEKS", "percent"),
+            Axis(f"{sentence(total)}: GSS against GEKS", "percent"),
             phrases.keys(view, rows, real_income_geks=income, output_gap=gap, gini=gaps["gini"]),
         ),
     )

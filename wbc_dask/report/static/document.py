@@ -1,6 +1,6 @@
 """``report.html``: one file that needs no server and no network.
 
-Each figure is drawn once. A year adds only its data, which the page puts into the drawing when that year is chosen.
+Each figure is drawn once. A period adds only its data, which the page puts into the drawing when it is chosen.
 """
 
 import json
@@ -29,14 +29,15 @@ SCRIPTS = ("pages/tools.js", "static/figures.js", "static/report.js")
 
 @warnings_kept()
 def write_report(database: Database, file: Path) -> None:
-    """Store every page for every year and kind of tastes."""
+    """Store every page for every period and kind of tastes."""
     with database.connection():
         stored = StoredResults(database)
-        pages, years = catalogue.pages(stored), stored.years[::-1]
+        pages, (caption, periods) = catalogue.pages(stored), markup.period_choices(stored)
+        choices = dict.fromkeys([stored.first_choice, *periods.values()])
         made = _Views({name: make for page in pages.values() for name, make in page.items()})
-        with progress("Drawing the report", len(years) * len(database.tastes)) as advance:
-            for year, tastes in product(years, database.tastes):
-                made.add(f"{year}|{tastes}", View.of(stored, year, tastes))
+        with progress("Drawing the report", len(choices) * len(database.tastes)) as advance:
+            for choice, tastes in product(choices, database.tastes):
+                made.add(f"{choice}|{tastes}", View.of(stored, choice, tastes))
                 advance()
         data = {
             "pages": {title: list(page) for title, page in pages.items()},
@@ -44,14 +45,19 @@ def write_report(database: Database, file: Path) -> None:
             "parcels": made.parcels | {"drawings": made.drawings.parcel.packed()},
             "names": list(stored.names.items()) if len(stored.names) > 1 else [],
             "hint": markup.EXAMPLE,
+            "firstChoice": stored.first_choice,
+            "countryPage": catalogue.country_title(stored),
         }
         html = Template(asset("static/report.html")).substitute(
-            title=markup.TITLE + " (simulated)" * database.simulated,
+            title=markup.window_title(database),
             style=asset("pages/style.css"),
             heading=markup.heading(database),
-            years=_options(years),
-            tastes=_options(database.tastes),
-            lead=markup.lead(first := View.of(stored, years[0], database.tastes[0])),
+            search=markup.search_hint(stored),
+            period=caption,
+            undated="" if caption else " hidden",
+            periods=_options(periods),
+            tastes=_options({tastes: tastes for tastes in database.tastes}),
+            lead=markup.lead(first := View.of(stored, stored.first_choice, database.tastes[0])),
             opening=markup.opening(first),
             tabs="".join(f'<button role="tab">{escape(title)}</button>' for title in pages),
             downloads=markup.DOWNLOADS,
@@ -77,7 +83,7 @@ class _Views:
         """Pack a view, and note where its shared exhibits are."""
         parcel, elsewhere = parcels.Parcel(), {}
         for name in self.exhibits:
-            about = name, view.tastes, catalogue.is_of_a_year(name, view) and key
+            about = name, view.tastes, catalogue.is_of_a_period(name, view) and key
             home = self._homes.setdefault(about, key)
             if home != key:
                 elsewhere[name] = home
@@ -89,11 +95,16 @@ class _Views:
         parcel.contents["lead"], parcel.contents["opening"] = words
         self.parcels[key] = parcel.packed()
         methods = [[method, method_name(method)] for method in view.methods]
-        self.views[key] = {"elsewhere": elsewhere, "methods": methods, "example": country_page.example(view)}
+        self.views[key] = {
+            "elsewhere": elsewhere,
+            "methods": methods,
+            "example": country_page.example(view),
+            "compares": view.compares,
+        }
 
     def _card(self, name: str, view: View, parcel: parcels.Parcel) -> dict[str, Any] | None:
-        exhibit = self.exhibits[name](view)
-        if not exhibit or not exhibit.span:
+        exhibit = catalogue.exhibit(name, self.exhibits, view)
+        if exhibit is None:
             return None
         return parcels.card(exhibit, parcel, self.drawings) | {"about": catalogue.about(name, view)}
 
@@ -106,5 +117,5 @@ def _of(view: View, method: str) -> View:
     return other
 
 
-def _options(values: list[str]) -> str:
-    return "".join(f"<option>{escape(value)}</option>" for value in values)
+def _options(values: dict[str, str]) -> str:
+    return "".join(f'<option value="{escape(value)}">{escape(label)}</option>' for label, value in values.items())

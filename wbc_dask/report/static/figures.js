@@ -1,4 +1,4 @@
-// Unpacks the parcels of report.html, and puts a year's columns, ranges and texts into a figure's drawing.
+// Unpacks the parcels of report.html, and puts a period's columns, ranges and texts into a figure's drawing.
 // Each figure starts from a fresh copy of its drawing, so nothing is left over from an earlier choice.
 "use strict";
 

@@ -1,4 +1,4 @@
-"""Exhibits as ``report.html`` stores them: each form of chart drawn once, and each year's data in a parcel."""
+"""Exhibits as ``report.html`` stores them: each form of chart drawn once, and each period's data in a parcel."""
 
 import json
 import zlib

@@ -1,10 +1,10 @@
 // Shows the page of report.html that its address asks for. All HTML was escaped when it was stored.
 "use strict";
 
-const { pages, views, parcels, names, hint } = JSON.parse(document.getElementById("data").textContent);
+const { pages, views, parcels, names, hint, firstChoice, countryPage } = JSON.parse(document.getElementById("data").textContent);
 const [year, tastes, search, found, lead, opening, main] = ["year", "tastes", "country", "found", "lead", "opening", "page"].map((id) => document.getElementById(id));
 const tabs = [...document.querySelectorAll("[role=tab]")];
-const nameOf = new Map(names), unpacked = new Map(), COUNTRY = "Country";
+const nameOf = new Map(names), unpacked = new Map();
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").trim().toLowerCase();
 const slug = (title) => title.toLowerCase().replaceAll(" ", "-");
@@ -14,8 +14,8 @@ let chosen = {}, drawn = [], queue = Promise.resolve();
 function asked() {
   const address = new URLSearchParams(location.hash.slice(1));
   const among = (key, values, fallback = values[0]) => (values.includes(address.get(key)) ? address.get(key) : fallback);
-  const options = (select) => [...select.options].map((option) => option.textContent);
-  const choice = { page: among("page", Object.keys(pages).map(slug)), year: among("year", options(year)), tastes: among("tastes", options(tastes)) };
+  const options = (select) => [...select.options].map((option) => option.value);
+  const choice = { page: among("page", Object.keys(pages).map(slug)), year: among("year", options(year), firstChoice), tastes: among("tastes", options(tastes)) };
   const methods = views[`${choice.year}|${choice.tastes}`].methods.map(([method]) => method);
   return { ...choice, country: among("country", [...nameOf.keys()], ""), index: among("index", methods, "geks") };
 }
@@ -43,7 +43,7 @@ function parcel(key) {
 async function show(choice) {
   const key = `${choice.year}|${choice.tastes}`, view = views[key];
   const title = Object.keys(pages).find((page) => slug(page) === choice.page);
-  const country = choice.country || (title === COUNTRY ? view.example : "");
+  const country = choice.country || (title === countryPage ? view.example : "");
   const drawings = (await parcel("drawings")).contents, cards = [];
   for (const name of pages[title]) {
     const { contents, columns } = await parcel(view.elsewhere[name] ?? key);
@@ -55,11 +55,11 @@ async function show(choice) {
   [chosen, year.value, tastes.value] = [choice, choice.year, choice.tastes];
   tabs.forEach((tab) => tab.setAttribute("aria-selected", tab.textContent === title));
   ({ lead: lead.innerHTML, opening: opening.innerHTML } = (await parcel(key)).contents);
-  opening.hidden = title !== tabs[0].textContent;
+  opening.hidden = view.compares && title !== tabs[0].textContent;
   main.style.minHeight = `${main.offsetHeight}px`; // so that the window keeps its place
   drawn.splice(0).forEach(discard);
   main.replaceChildren();
-  if (country && !choice.country) main.append(make("p", { className: "hint", textContent: hint }));
+  if (view.compares && country && !choice.country) main.append(make("p", { className: "hint", textContent: hint }));
   for (const card of cards) {
     if (card === cards.find((other) => other.byMethod)) main.append(methodChoice(view.methods));
     card.owner = card.chart && filled(drawings[card.chart.drawing], card.chart, card.columns, country);
@@ -117,7 +117,6 @@ function find() {
 
 document.getElementById("names").append(...names.map(([code, name]) => new Option(code === name ? "" : code, name)));
 search.closest("label").hidden = !names.length;
-year.closest("label").hidden = !/^\d+$/.test(year.options[0].textContent);
 search.onchange = find;
 search.oninput = (event) => (!search.value || (event.inputType ?? "insertReplacementText") === "insertReplacementText") && find();
 year.onchange = () => choose({ year: year.value });
