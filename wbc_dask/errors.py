@@ -5,7 +5,17 @@ from collections.abc import Iterable
 
 
 class WbcError(Exception):
-    """A problem that the user can mend. The message names the place, the cause and the remedy."""
+    """A problem that the user can mend. The message names the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import wbc_dask as wbc
+    >>> try:
+    ...     wbc.run("absent.csv")
+    ... except wbc.WbcError as error:
+    ...     print(error)
+    absent.csv: there is no such file or folder. Check the path.
+    """
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -1,7 +1,8 @@
 """A run's options, checked before any file is read."""
 
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -12,6 +13,10 @@ GOODS_SETS = ("auto", "icp-12", "icp-21", "basic-headings", "all", "groups")
 GAPS = ("countries", "goods", "fill")
 ADD_UP = ("rows", "month", "quarter", "year")
 PLACES = ("countries", "other")
+MEASURES: tuple[str, ...] = ("ppp", "price", "expenditure", "quantity", "expenditure_per_capita", "quantity_per_capita")
+MEASURES += ("population", "exchange_rate")
+ROLES = ("country", "name", "good", "good_name", "group", "year", "quarter", "month", *MEASURES)
+OTHER_WORDS = {"place": "country", "period": "year", "spending": "expenditure"}
 TASTES = ("general", "homothetic", "both")
 HOMOTHETIC_HUBS = ("greedy", "largest")
 OUTSIDERS = ("base", "budget")
@@ -33,8 +38,8 @@ class Options:
     index: tuple[str, ...] = ()
     pool: bool = False
     time_limit: float = TIME_LIMIT
-    countries: tuple[str, ...] = ()
-    exclude: tuple[str, ...] = ()
+    countries: str | tuple[str, ...] = ()  # text with commas, or a list
+    exclude: str | tuple[str, ...] = ()
     residents: bool = False
     columns: tuple[tuple[str, str], ...] = ()  # a role, and its column's header
     scale: tuple[tuple[str, float], ...] = ()  # a measure, and its factor
@@ -71,13 +76,61 @@ def codes(given: str | Iterable[Any] | None) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, (" ".join(str(item).split()) for item in items))))
 
 
-def places(option: str, given: str | Iterable[Any] | None) -> tuple[str, ...]:
-    """Countries' codes or names. Repeats stay, since they may be the ends of names: ``Congo, Rep.,Korea, Rep.``."""
-    items = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
-    named = () if given is None else tuple(code for item in items for code in codes([item]))
+def places(option: str, given: str | Iterable[Any] | None) -> str | tuple[str, ...]:
+    """Places' codes or names. Only the input can tell where text is to be split, and a list is never joined."""
+    listed = codes(given if given is None or isinstance(given, Iterable) else [given])
+    named = " ".join(given.split()) if isinstance(given, str) and listed else listed
     if option == "--countries" and given is not None and not named:
         raise WbcError("--countries: no country is named. Give codes or names, such as DEU,FRA,Italy.")
     return named
+
+
+def columns(given: Mapping[str, Any] | None) -> tuple[tuple[str, str], ...]:
+    """Roles with their headers. An empty header says that no column has the role."""
+    pairs = _by_role("--column", given, ROLES)
+    return tuple((role, "" if header is None else " ".join(str(header).split())) for role, header in pairs)
+
+
+def scale(given: Mapping[str, Any] | None) -> tuple[tuple[str, float], ...]:
+    """Measures with their factors."""
+    factors = []
+    for measure, factor in _by_role("--scale", given, MEASURES):
+        try:
+            number = float(factor)
+        except (TypeError, ValueError):
+            number = 0.0
+        if not 0 < number < math.inf:
+            raise WbcError(f"--scale {measure}={factor}: the factor must be a positive number, such as 1000 or 1e6.")
+        factors.append((measure, number))
+    return tuple(factors)
+
+
+def _by_role(option: str, given: Mapping[str, Any] | None, roles: Iterable[str]) -> list[tuple[str, Any]]:
+    if not isinstance(given, Mapping | None):
+        raise WbcError(f"{option}: give a dict, such as {{'expenditure': ...}}.")
+    pairs = [(str(role).strip().lower(), value) for role, value in (given or {}).items()]
+    pairs = [(OTHER_WORDS.get(role, role), value) for role, value in pairs]
+    for role, _ in pairs:
+        check_choice(option, role, roles)
+    return sorted(pairs, key=lambda pair: pair[0])
+
+
+def of_reading(**given: Any) -> Options:
+    """The options that decide how the input is read, from the keywords of ``wbc.run``."""
+    return Options(
+        year=years(given["year"]),
+        goods=goods(given["goods"]),
+        pool=bool(given["pool"]),
+        countries=places("--countries", given["countries"]),
+        exclude=places("--exclude", given["exclude"]),
+        residents=bool(given["residents"]),
+        columns=columns(given["columns"]),
+        scale=scale(given["scale"]),
+        currency=" ".join(str(given["currency"] or "").split()) or None,
+        places=given["places"],
+        gaps=given["gaps"],
+        add_up=given["add_up"],
+    )
 
 
 def years(given: Any) -> tuple[int | str, ...]:

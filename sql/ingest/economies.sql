@@ -71,13 +71,17 @@ rated as (
 ),
 
 kinds as (
-    select period, sum(known(coalesce(cd, cd_pc) + coalesce(pp, pp_pc))) > count(stated_price) as mostly_dollars
+    select
+        period, sum(known(coalesce(cd, cd_pc) + coalesce(pp, pp_pc))) > count(stated_price) as mostly_dollars,
+        count(stated_price) = 0 as unpriced
     from given
     group by period
 ),
 
 marked as (
-    select rated.*, coalesce(mostly_dollars, false) as mostly_dollars, coalesce(aside, reason) as aside
+    select
+        rated.*, coalesce(mostly_dollars, false) as mostly_dollars, unpriced,
+        coalesce(aside, reason) as aside
     from rated
     left join kinds using (period)
     join country_keys using (country)
@@ -86,7 +90,7 @@ marked as (
 
 -- With no rate at all, dollars stand in for every currency.
 select
-    period, country, aside, population.value as population, population.route as population_from,
+    period, country, aside, unpriced, population.value as population, population.route as population_from,
     coalesce(published_pc, published / coalesce(population.value, 1)) as published, official,
     own_population is not null as population_stated, own_rate is not null as rate_stated, implied_population,
     implied_rate,

@@ -26,12 +26,10 @@ end;
 
 create macro is_icp(good) as regexp_full_match(good, '(1[0-6]|9[0-2])\d{5}');
 
-create macro iso_code(country) as
-    case upper(country) when 'RUT' then 'RUS' when 'KSV' then 'XKX' else country end;
-
-create macro is_aggregate(country, among_icp_series) as
-    country in ('WLD', 'WORLD', 'TOTAL')
-    or among_icp_series and country in ('EAB', 'ECB', 'LCB', 'MEB', 'NAB', 'SAB', 'SSB', 'HIB', 'LIB', 'LMB', 'UMB');
+-- The classification's own form: a main aggregate, a category, and up to three finer levels, with zeros after the last.
+create macro is_classified(good) as regexp_full_match(
+    good, '1[0-6]00000|1[1-6](0[1-9]|1[0-3])(000|[1-9]00|[1-9]{2}0|[1-9]{3})|9[0-2]\d0000'
+);
 
 -- A row is a good of one of the two public partitions of actual individual consumption.
 create table partitions as

@@ -27,17 +27,24 @@ select kind, key, id from spellings anti join aliases using (kind, key)
 union all
 select a.kind, a.key, id from aliases as a join spellings as s on a.kind = s.kind and target = s.key;
 
--- A row is a good.
-create table good_keys as select id as good, key, code, name, is_icp(key) as icp from spellings where kind = 'good';
+-- A row is a good. Its code is the ICP's only in a publisher's table, or in a column that as a whole has their form.
+create table good_keys as
+with columns_of_icp as (
+    select list(distinct key) as keys
+    from mentions join sources using (source)
+    where kind = 'good' and role in ('price', 'amount')
+    group by source, own
+    having not own or count(distinct key) filter (is_classified(key)) > 0.75 * count(distinct key)
+)
+select
+    id as good, key, code, name,
+    is_icp(key) and (code is null or key in (select unnest(keys) from columns_of_icp)) as icp
+from spellings
+where kind = 'good';
 
 -- A row is a country, with the reason why it is no part of any sample, if it is not.
 create table country_keys as
-select
-    id as country, key, code, name, false as unwanted,
-    case when is_aggregate(key, exists (from good_keys where icp and code is not null))
-        then 'an aggregate, not a country' end as aside
-from spellings
-where kind = 'country';
+select id as country, key, code, name, false as unwanted, null::varchar as aside from spellings where kind = 'country';
 
 -- A row is a location, and a row of the next a meaning, with the numbers of its country and good.
 create table located as

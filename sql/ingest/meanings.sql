@@ -5,18 +5,19 @@ with cleaned as (
     select
         series, written,
         case
-            when regexp_matches(written, '^\d{7} ?:') then written[:7]
-            when regexp_full_match(written, '[19]([,. ]\d{3}){2}') then regexp_replace(written, '\D', '', 'g')
+            when is_icp(written[:7]) and regexp_matches(written, '^\d{7} ?:') then written[:7]
+            when regexp_full_match(written, '\d([,. ]\d{3}){2}') and is_icp(regexp_replace(written, '\D', '', 'g'))
+                then regexp_replace(written, '\D', '', 'g')
             else written
         end as good,
         coalesce(tidied(raw_good_name), nullif(regexp_extract(written, '^\d{7} ?:.*'), '')) as good_name,
         upper(tidied(raw_measure)) as label
-    from (select *, code(raw_good) as written from new_series)
+    from (select *, item(raw_good, raw_group) as written from new_series)
 ),
 
 headed as (
     select
-        source, series, position, stamp, iso_code(country) as country, name, scale,
+        source, series, position, stamp, country, name, scale,
         coalesce(s.good, c.good) as good, coalesce(s.good_name, c.good_name) as good_name,
         case upper(coalesce(s.good, c.good))
             when 'SP.POP.TOTL.ICP' then 'POP'

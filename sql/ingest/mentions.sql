@@ -1,6 +1,6 @@
 -- A row is a country or a good as one table writes it, with how many cells of a measure it has in a period,
 -- and how many of them are filled.
-create table mentions as
+create or replace table mentions as
 -- The facts are many, so they are counted by numbers alone. Meanings that differ only in their good are alike.
 with alike as (
     select meaning, min(meaning) over (partition by source, country, name, measure) as heading from meanings

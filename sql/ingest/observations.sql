@@ -11,7 +11,10 @@ with joined as (
         case when not in_dollars then expenditure end as expenditure,
         least(expenditure, quantity, expenditure_pc, quantity_pc, cd, pp, cd_pc, pp_pc) as least_amount,
         coalesce(pp, pp_pc * population) as real_total, in_dollars,
-        case when needs_population then population else 1 end as heads
+        case when needs_population then population else 1 end as heads,
+        case when unpriced then valid(
+            coalesce(expenditure, expenditure_pc * heads) / coalesce(quantity, quantity_pc * heads)
+        ) end as unit_value
     from given join economies using (period, country)
 ),
 
@@ -20,10 +23,11 @@ priced as (
         *,
         coalesce(
             valid(stated_price), valid(expenditure / real_total), valid(cd / real_total * rate),
-            valid(cd_pc / coalesce(pp_pc, pp / population) * rate)
+            valid(cd_pc / coalesce(pp_pc, pp / population) * rate), unit_value
         ) as price,
         case
             when stated_price > 0 then price_label::varchar
+            when unit_value > 0 then 'expenditure / quantity'
             when valid(expenditure / real_total) > 0
                 then expenditure_label || if(pp is null, ' / PCAP.PP', ' / PP.CD')
             when valid(cd / real_total * rate) > 0

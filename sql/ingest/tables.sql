@@ -48,6 +48,9 @@ create macro tidied(cell) as
 -- A code, which a spreadsheet may have turned into a number.
 create macro code(cell) as regexp_replace(tidied(cell), '^([1-9]\d*|0)\.0+$', '\1');
 
+-- A row that has a group and no item is about the whole group.
+create macro item(good, "group") as coalesce(code(good), 'the group ' || code("group"));
+
 create macro is_missing(text) as
     text is null
     or lower(text) in ('..', '...', '…', '.', ':', 'na', 'n/a', 'n.a.', '#n/a', 'nan', 'null', 'none', '\n');

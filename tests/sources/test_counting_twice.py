@@ -78,6 +78,15 @@ def test_small_whole_numbers_and_fixed_shares_are_never_taken_for_certain():
     assert found and not any(total.certain for total in found)
 
 
+@pytest.mark.parametrize("digits", [2, 15])
+def test_places_that_share_two_sets_of_weights_prove_no_sum(digits):
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        weights = rng.integers(5, 100, (2, 30))[np.arange(20) % 2]
+        table = (rng.lognormal(9, 0.3, (20, 1)) * weights / weights.sum(axis=1, keepdims=True)).round(digits)
+        assert not any(total.certain for total in find_sums(table, np.full(20, rounding(table)), 20))
+
+
 def test_parents_at_two_levels_are_left_out_once_for_all_years():
     honest = world(years=3)
     nested = with_total(with_total(honest, "Essentials", ["g001", "g004"]), "Total", honest.good.unique())

@@ -42,6 +42,24 @@ def few(long):
     return long[long.na_item.isin(["PPP_EU27_2020", "PPP_EU15", "EXP_NAC", "EXP_EUR", "EXP_EUR_HAB"])]
 
 
+def dbnomics(rows):
+    """As the client's ``fetch_series`` gives them: with no flags, and each period and value twice."""
+    rows = rows.drop(columns=["flag", "OBS_STATUS"], errors="ignore")
+    year, value = rows.pop("TIME_PERIOD").astype(str), rows.pop("OBS_VALUE").astype(float)
+    if "UNIT_MULT" in rows:  # which it leaves out too
+        power = rows.pop("UNIT_MULT").astype(int)
+        value *= 10.0 ** (power - 6).where(power > 0, 0)
+    about = {
+        "@frequency": "annual",
+        "provider_code": "P",
+        "dataset_code": "D",
+        "series_code": "A.B",
+        "series_name": "S",
+    }
+    twice = {"original_period": year, "period": pd.to_datetime(year), "original_value": value, "value": value}
+    return pd.concat([pd.DataFrame(about | twice), rows], axis=1).to_parquet()
+
+
 FORMS = {
     **{f"{k}.csv": lambda long, k=k: csv(europe.sdmx(long, k)) for k in ("codes", "labels", "joined", "columns")},
     **{f"oecd {k}.csv": lambda long, k=k: csv(europe.oecd(long, k)) for k in ("codes", "joined", "columns")},
@@ -53,6 +71,8 @@ FORMS = {
     "typed.parquet": lambda long: long.astype({"time": int, "geo": "category", "ppp_cat": "category"}).to_parquet(),
     "labels.xlsx": lambda long: europe.workbook(few(long[long.ppp_cat.str.len() <= 5])),
     "categories across.xlsx": lambda long: europe.workbook(few(long), "ppp_cat", codes=True),
+    "DBnomics.parquet": lambda long: dbnomics(long.rename(columns={"time": "TIME_PERIOD", "value": "OBS_VALUE"})),
+    "DBnomics oecd.parquet": lambda long: dbnomics(europe.oecd(long)),
     "years across, with no flags.csv": lambda long: csv(years_across(long)),
 }
 
@@ -115,6 +135,21 @@ def test_price_levels_and_euros_alone_are_compared_in_euros():
     in_euros = TIDY.assign(ppp=TIDY.ppp / rate, expenditure=TIDY.expenditure / rate, exchange_rate=1.0)
     dataset = assert_reads_as(in_euros, only("PLI_EU27_2020 EXP_EUR EXP_EUR_HAB"))
     assert any("everything is in euros" in notice for notice in dataset.notices)
+    assert dataset.samples[0].currency == "euros"
+
+
+def test_labels_alone_show_the_current_data_set():
+    header = "Analytical categories for purchasing power parities (PPPs) calculation (based on COICOP18)"
+    rows = europe.sdmx(WHOLE, "labels").rename(columns={"ppp_cat": header})
+    assert read([rows]).samples[0].goods.name[7] == "Information and communication"
+
+
+def test_a_table_of_some_populations_is_mixed_with_the_implied_ones_only_if_they_agree():
+    some = PEOPLE[PEOPLE.country != "CZE"]
+    (said, *_) = assert_reads_as(TIDY, WHOLE, some).inferred
+    assert "lack CZE, for which those that the amounts imply are used. The two agree" in said
+    with pytest.raises(wbc.WbcError, match=r"lack CZE, and cannot be mixed.*--scale population"):
+        read([WHOLE, some.assign(population=some.population / 1e6)])
 
 
 def test_a_table_of_populations_wins_over_those_that_rounded_amounts_imply():

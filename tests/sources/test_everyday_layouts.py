@@ -42,28 +42,31 @@ PLACES = TIDY.groupby(["country", "year"], as_index=False)[["population", "excha
         ("Exchange rate (LCU/US$)", "exchange_rate", 1),
         ("Official exchange rate (LCU per US$, period average)", "exchange_rate", 1),
         ("CPI (2015=100)", "deflator", 1),
+        ("Expenditure (thousand million)", "expenditure", 1e9),
+        ("Expenditure (100 million yuan)", "expenditure", 1e8),
+        ("Expenditure (€m)", "expenditure", 1e6),
+        ("Expenditure, Rs crore", "", 1),
+        ("Population (10 000 persons)", "population", 1e4),
+        ("Quantity (x 1,000 tonnes)", "quantity", 1e3),
         *(
             (header, "", 1)
             for header in [
                 "Expenditure (%)",
                 "Expenditure (% of GDP)",
                 "Expenditure (PPP)",
-                "Expenditure (real)",
                 "Expenditure share",
-                "Expenditure (constant 2015 prices)",
                 "Price level",
-                "PPP (USA=100)",
                 "Exchange rate (US$ per LCU)",
                 "Population 15-64",
                 "Population growth",
                 "ppp_food",
-                "Expenditure (thousand million)",
             ]
         ),
     ],
 )
 def test_a_header_is_understood_whole_or_not_at_all(header, role, scale):
-    assert (heading(header).role, heading(header).scale) == (role, scale)
+    said = heading(header)
+    assert ("" if said.unit.unclear else said.role, said.unit.scale) == (role, scale)
 
 
 def test_the_units_in_headers_are_applied():
@@ -83,7 +86,7 @@ def test_a_plain_name_wins_over_one_with_a_unit():
 
 
 def test_a_named_currency_is_refused_unless_all_the_money_is_in_it():
-    with pytest.raises(WbcError, match=r"row 1: the column 'Expenditure \(US\$\)' is in US dollars"):
+    with pytest.raises(WbcError, match=r"is in US dollars, by the header 'Expenditure \(US\$\)'"):
         read([TIDY.rename(columns={"expenditure": "Expenditure (US$)"})])
     names = {"ppp": "Price (EUR)", "expenditure": "Expenditure (EUR)"}
     assert_reads_as(TIDY, TIDY.drop(columns="exchange_rate").rename(columns=names), rates=False)
@@ -143,8 +146,8 @@ def test_tables_of_one_measure_with_years_or_values_in_the_columns(tmp_path):
         ("table.csv", "good,DEU,USA\nx,1,2\ny,3,4", "If it is a matrix.*name the file"),
         ("table.csv", "economy,YR2016,YR2017\nDEU,1,2", "columns are years, but nothing says what"),
         ("ppp.csv", "country,pop,ppp_x,ppp_y\nDEU,1,2,3", "no ppp or price.*not used: 'ppp_x'"),
-        ("real_expenditure.csv", "good,DEU,USA\nx,1,2\ny,3,4", "no known header"),
-        ("expenditure_usd.csv", "good,DEU,USA\nx,1,2\ny,3,4", "is in US dollars"),
+        ("real_expenditure.csv", "good,DEU,USA\nx,1,2\ny,3,4", "'real' is not understood"),
+        ("expenditure_mn.csv", "good,DEU,USA\nx,1,2\ny,3,4", "'mn' is not understood.*--scale expenditure"),
         ("ppp.csv", ",a,b\nx,1,2\ny,3,4", "head its first column good or country"),
         ("ppp.csv", "good,DEU,USA\nx,1,2\ny,3,four", "row 3, column USA: 'four' is not a number"),
     ],

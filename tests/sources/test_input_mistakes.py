@@ -22,7 +22,7 @@ D,y,4,8,1
 FILES = {
     "empty": ("", "data.csv: it is empty", "Give a DataBank export"),
     "header only": (GOOD[:40], "data.csv: it is empty below its header", "again"),
-    "no header": (GOOD[40:], "data.csv: no known header", "columns country, good"),
+    "no header": (GOOD[40:], "data.csv: no known header", "--column country=HEADER --column good=HEADER"),
     "no good": (GOOD.replace("good", "what"), "data.csv, row 1: no column 'good'", "Add it"),
     "no price": (GOOD.replace("ppp", "cost"), "data.csv: there is no ppp or price", "Add that column"),
     "no amount": (
@@ -33,7 +33,7 @@ FILES = {
     "two columns": (
         GOOD.replace("population", "PPP"),
         "data.csv, row 1: the columns 'ppp' and 'PPP'",
-        "Rename or remove",
+        "--column ppp=ppp",
     ),
     "zero price": (GOOD.replace("B,x,7", "B,x,0"), "data.csv, row 4, column ppp: the PPP for B, x is 0", "Correct it"),
     "negative price": (

@@ -48,7 +48,7 @@ def assert_joined(whole, *tables):
     (sample,) = dataset.samples
     assert (sample.codes, sample.goods.good.tolist(), len(sample.exclusions)) == (CODES, GOODS, 0)
     np.testing.assert_allclose(sample.quantities.ravel(), whole.expenditure / whole.ppp / whole.population)
-    return dataset.notices
+    return dataset.inferred + dataset.notices
 
 
 @pytest.mark.parametrize("way", WRITTEN)
@@ -62,8 +62,8 @@ def test_a_code_wins_over_a_name_where_each_file_has_half(whole, prices, spendin
 
 
 def test_goods_join_across_leading_zeros_in_either_file(whole, prices, spending):
-    assert assert_joined(whole, prices, spending.astype({"good": float})) == []
-    assert assert_joined(whole, prices.astype({"good": float}), spending) == []
+    assert "matched: 1 = 01" in assert_joined(whole, prices, spending.astype({"good": float}))[0]
+    assert "matched: 1 = 01" in assert_joined(whole, prices.astype({"good": float}), spending)[0]
 
 
 def test_goods_join_by_name_against_code(whole, prices, spending):

@@ -24,6 +24,17 @@ def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], C
     return decorate
 
 
+def _pairs(_: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    """A repeated option of the form ``NAME=VALUE``."""
+    found: dict[str, str] = {}
+    for pair in pairs:
+        name, equals, value = pair.partition("=")
+        if not name or not equals or name in found:
+            raise WbcError(f"{option.opts[0]} {pair}: give {option.metavar}, and each name once.")
+        found[name] = value
+    return found
+
+
 output = click.option("-o", "--output", metavar="DIR", default="out", show_default=True, help="Folder for the results.")
 tastes = click.option(
     "--tastes",
@@ -35,6 +46,31 @@ tastes = click.option(
 reading = together(
     click.argument("inputs", metavar="INPUT...", nargs=-1, required=True),
     click.option(
+        "--column",
+        "columns",
+        metavar="ROLE=HEADER",
+        multiple=True,
+        callback=_pairs,
+        help="The column that holds the country (or other place), good, year, quarter, month, group, price, ppp, "
+        "expenditure, quantity, population and so on. Repeatable.",
+    ),
+    click.option(
+        "--scale",
+        metavar="MEASURE=FACTOR",
+        multiple=True,
+        callback=_pairs,
+        help="Multiply a measure of your own tables, whatever their text says, as in expenditure=1e6. Repeatable.",
+    ),
+    click.option("--currency", metavar="NAME", help="All places' amounts are in this one currency."),
+    click.option(
+        "--places", type=click.Choice(given.PLACES), help="What the places are, whatever their codes suggest."
+    ),
+    click.option(
+        "--add-up",
+        type=click.Choice(given.ADD_UP),
+        help="The rows are sales or purchases: add them into unit values, in their own periods or in longer ones.",
+    ),
+    click.option(
         "--year",
         metavar="PERIOD",
         multiple=True,
@@ -45,7 +81,7 @@ reading = together(
         metavar="SET|CODE,...",
         default="auto",
         help="auto (the default: the finest set that keeps the countries), icp-12, icp-21, basic-headings, all, "
-        "or a list of codes.",
+        "groups (those of the column group), or a list of codes.",
     ),
     click.option("--countries", metavar="A,B,C", help="Use only these countries, by code or name."),
     click.option("--exclude", metavar="A,B", help="Leave these countries out, by code or name."),
@@ -107,6 +143,7 @@ def demo(**options: Any) -> None:
 @click.option(
     "--index",
     metavar="NAME=FILE",
+    callback=_pairs,
     multiple=True,
     help="Appraise your parities: country, parity, optional year. Repeatable.",
 )
@@ -115,18 +152,16 @@ def demo(**options: Any) -> None:
 )
 @click.option("--simulated", is_flag=True, help="Mark every output as simulated.")
 @computing
-def run(inputs: tuple[str, ...], index: tuple[str, ...], **options: Any) -> None:
+def run(inputs: tuple[str, ...], index: dict[str, str], **options: Any) -> None:
     """Bound the cost of living and appraise the indices.
 
     INPUT is any mix of files and folders: DataBank exports, World Bank API replies, researcher workbooks, or
     tidy tables with the columns country, good, ppp or price, and expenditure or quantity.
     """
-    files = {}
-    for pair in index:
-        name, _, file = pair.partition("=")
-        if not name or not file or name in files:
-            raise WbcError(f"--index {pair}: give NAME=FILE, with a different name for each index.")
-        files[name] = str(Path(file).expanduser())
+    for name, file in index.items():
+        if not file:
+            raise WbcError(f"--index {name}=: give NAME=FILE.")
+    files = {name: str(Path(file).expanduser()) for name, file in index.items()}
     _show(wbc.run(inputs, index=files, **options), options)
 
 
@@ -135,21 +170,12 @@ def run(inputs: tuple[str, ...], index: tuple[str, ...], **options: Any) -> None
 def check(inputs: tuple[str, ...], deflators: str | None, **chosen: Any) -> None:
     """Show how the input is read, and write nothing.
 
-    It lists the layouts, the measures, the goods and what is left out, and says whether a reference consumer
-    exists.
+    It gives each column's role and unit, the kind of places, the goods, what is left out and a few resulting
+    figures, and says whether a reference consumer exists.
     """
     from wbc_dask.runs.check import check
 
-    options = given.Options(
-        year=given.years(chosen["year"]),
-        goods=given.goods(chosen["goods"]),
-        pool=chosen["pool"],
-        countries=given.places("--countries", chosen["countries"]),
-        exclude=given.places("--exclude", chosen["exclude"]),
-        residents=chosen["residents"],
-        gaps=chosen["gaps"],
-    )
-    click.echo(check(inputs, options, deflators))
+    click.echo(check(inputs, given.of_reading(**chosen), deflators))
 
 
 @click.command()

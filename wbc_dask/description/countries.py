@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from enum import Enum
 from functools import cache, lru_cache
 
 UNITED_STATES = ("USA", "US", "UNITED STATES")
@@ -88,8 +89,14 @@ GROUP_NAME = re.compile(
     r"|(.* )?small (island developing )?states|.*(developed|developing|indebted poor|candidate) (countries|regions).*"
     r"|(advanced|emerging) .*economies|fragile conflict .*|not classified"
 )
+NEARLY_ALL = 0.9
+ALSO_STATES = frozenset(  # of the United States, as well as countries
+    re.findall(r"\w+", "AL AR AS AZ CA CO DE GA GU ID IL IN KY LA MA MD ME MN MO MP MS MT NC NE PA PR SC SD TN VA VI")
+)
+Fit = Enum("Fit", "NONE POSSIBLE SURE")
 
 
+@lru_cache(maxsize=1 << 15)
 def iso3(text: str) -> str | None:
     """The three-letter code of the country that has this ISO code or number, or this English name."""
     codes, names = _register()
@@ -118,10 +125,29 @@ def is_group_name(text: str) -> bool:
 
 def are_countries(codes: Collection[str]) -> bool:
     """Whether these stand for countries, and are not states, towns or serial numbers that resemble some."""
-    known = sum(iso3(code) is not None for code in codes)
-    if all(code.isdecimal() for code in codes):
-        return known >= max(2, 0.9 * len(codes))
-    return known > (0.75 if all(len(code) == 2 for code in codes) else 0.5) * len(codes)
+    return fit(dict.fromkeys(codes, "")) is Fit.SURE
+
+
+def fit(names: Mapping[str, str]) -> Fit:
+    """How well a column of codes, each with its name or none, fits the lists of countries. Groups count for nothing."""
+    numbered = all(map(str.isdecimal, names))
+    codes = [code for code in names if not (int(code) in UN_REGIONS if numbered else is_group(code))]
+    known = [code for code in codes if iso3(code)]
+    agreeing = [iso3(code) == iso3(names[code]) for code in known if iso3(names[code])]
+    if not known or sum(agreeing) < NEARLY_ALL * len(agreeing):
+        return Fit.NONE
+    if not numbered and any(len(code) != 2 for code in codes):
+        return Fit.SURE if 2 * len(known) > len(codes) else Fit.NONE
+    # A quarter of all numbers, and a third of all pairs of letters, are some country's.
+    if 2 * len(agreeing) > len(codes):
+        return Fit.SURE
+    if len(known) < NEARLY_ALL * len(codes):
+        return Fit.NONE
+    if numbered:
+        plain_to_see = len(known) > 2 and max(map(int, known)) > 200 and not any(names.values())
+    else:
+        plain_to_see = not ALSO_STATES.issuperset(map(str.upper, codes))
+    return Fit.SURE if plain_to_see else Fit.POSSIBLE
 
 
 def _words(text: str) -> list[str]:

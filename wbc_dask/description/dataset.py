@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from wbc_dask.description.periods import Period
+from wbc_dask.description.tables import Source
 from wbc_dask.solvers.arrays import Ids, Matrix, Relation, Vector
 
 Places = Literal["countries", "other", "unnamed"]
@@ -15,16 +16,6 @@ Places = Literal["countries", "other", "unnamed"]
 
 US_DOLLARS = "US dollars"
 POOLED, UNDATED_LABEL = "pooled", "all"
-
-
-@dataclass(frozen=True)
-class Source:
-    """One table that was read."""
-
-    place: str
-    layout: str
-    measures: tuple[str, ...]
-    ignored: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +47,7 @@ class Sample:
     places: Places = "countries"
     currency: str | None = None  # of all the places' amounts, such as "euros"; None if each has its own
     icp: bool = False  # the goods are the ICP's
+    other_gaps: str = ""  # what the other choices of --gaps would keep, if that is more places
 
     @property
     def codes(self) -> list[str]:

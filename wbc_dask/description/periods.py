@@ -73,12 +73,3 @@ class Period:
             return None
         parts = PARTS.get(self.length, 1)
         return date(self.year, self.number % parts * 12 // parts + 1, 1)
-
-    def is_named(self, name: object) -> bool:
-        """Whether a user means this period: by its label in any case, or as ``2019Q1``, ``2019M03``, ``2017-18``."""
-        return _bare(str(name)) == _bare(str(self))
-
-
-def _bare(label: str) -> list[str]:
-    parts = label.strip().upper().replace("M", "-").replace("Q", "-Q-").replace("/", "-").replace(" ", "-").split("-")
-    return [part.lstrip("0") for part in parts if part]

@@ -97,7 +97,7 @@ def _cells(chunk: pa.Table, columns: Mapping[str, Column], keys: pa.Table, moved
         position = pa.repeat(pa.scalar(column.position, pa.int32()), len(rows))
         added = [position, pc.if_else(pc.is_nan(stored), None, stored), cell]
         stacked.append(pa.table([*rows.columns, *added], names=[*rows.column_names, "position", "stored", "cell"]))
-    return pa.concat_tables(stacked)
+    return pa.concat_tables(stacked) if stacked else keys.slice(0, 0)
 
 
 def _changes(column: pa.Array) -> NDArray[np.bool_]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from wbc_dask.db.records import records
-from wbc_dask.description import countries
 from wbc_dask.errors import listing
 from wbc_dask.sources.staging import Staging
 
@@ -42,41 +41,26 @@ def match(staging: Staging, pooled: bool) -> None:
                 set(row["sources"]),
                 set(row["roles"]),
                 set(row["periods"]),
-                row["key"] if kind == "good" and row["icp"] else None,
+                staging.identities.get(row["key"]) if kind == "country" else row["key"] if row["icp"] else None,
             )
             for row in records(staging.db, WRITTEN, kind)
             if row["roles"]
         ]
         if all(code.sources == codes[0].sources for code in codes):
             continue
-        if kind == "country":
-            _identify_countries(codes)
         pairs = _pairs(codes, across_periods=pooled and kind == "good")
         if pairs:
             query = "insert into aliases select ?, unnest(?), unnest(?)"
             staging.db.execute(query, [kind, [alias.key for alias, _ in pairs], [target.key for _, target in pairs]])
-        if named := [f"{a.code} = {b.code}" for a, b in pairs if _plain(a.code) != _plain(b.code) and DATA & b.roles]:
-            what = "countries" if kind == "country" else "goods"
-            staging.notice(f"The files write {what} differently, and these were matched: {listing(named, 6)}.")
+        if named := [f"{a.code} = {b.code}" for a, b in pairs if DATA & b.roles]:
+            what = staging.nouns[1] if kind == "country" else "goods"
+            text = f"The files write {what} differently, and these were matched: {listing(named, 6)}."
+            staging.notices.add(text, inferred=True)
 
 
 def _plain(code: str) -> str:
     """A code without case, punctuation and leading zeros."""
     return re.sub(r"^0+(?=\d[\d ]*$)", "", " ".join(re.findall(r"[^\W_]+", code.casefold()))) or code
-
-
-def _identify_countries(codes: list[Code]) -> None:
-    """Look up the codes of the files that hold countries. In a file of states, DE is not Germany."""
-    by_source = defaultdict(list)
-    for code in codes:
-        for source in code.sources if not countries.is_group(code.code) else ():
-            by_source[source].append(code)
-    for written in by_source.values():
-        if countries.are_countries([code.code for code in written]):
-            for code in written:
-                code.identity = countries.iso3(code.code)
-    for code in codes:
-        code.identity = code.identity or next(filter(None, map(countries.iso3, code.names)), None)
 
 
 def _pairs(codes: list[Code], across_periods: bool) -> list[tuple[Code, Code]]:

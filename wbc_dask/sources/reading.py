@@ -15,7 +15,7 @@ from wbc_dask.db.scripts import run_script, scratch
 from wbc_dask.description.dataset import Dataset, Sample
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.options import Options
-from wbc_dask.sources import choosing, gaps, limits, matching, own_indices, pooling, residents
+from wbc_dask.sources import choosing, gaps, limits, matching, meaning, own_indices, places, pooling, residents, sales
 from wbc_dask.sources.batch import Batch
 from wbc_dask.sources.checks import cautions, faults, losses, nested, shortfalls, twins
 from wbc_dask.sources.checks.shortfalls import Insufficient
@@ -33,6 +33,7 @@ from wbc_dask.sources.timeline import UNDATED
 
 LEAST_MEMORY = 160_000_000  # DuckDB's limit, past which the raw tables go to a temporary folder
 MEMORY_PER_FACT = 400  # bytes, for each value of the periods in hand
+MEMORY_FOR_SALES = 800_000_000
 FACTS_PER_BATCH = 330_000
 
 
@@ -74,10 +75,10 @@ def _load(loader: Loader, inputs: Sequence[Input], indices: Mapping[str, Input],
         loader.load(source, "the DataFrame" if len(inputs) == 1 else f"DataFrame {number}")
     for name, source in indices.items():
         layout = partial(tidy.own_index, name=name)
-        loader.load(source, f"the DataFrame of {name}", [layout], "a table with the columns country and parity")
+        loader.load(source, f"the DataFrame of {name}", layout, "a table with the columns country and parity")
     if deflators is not None:
         expected = "a table with the columns good, year and deflator"
-        loader.load(deflators, "the DataFrame of deflators", [tidy.deflators], expected)
+        loader.load(deflators, "the DataFrame of deflators", tidy.deflators, expected)
     loader.finish()
     dataset = loader.dataset
     dataset.notices += _unread(dataset)
@@ -92,10 +93,15 @@ def _identify(staging: Staging, options: Options) -> None:
     """Number the countries and goods, and set aside the countries that are no part of the study."""
     listed = [] if isinstance(options.goods, str) else list(options.goods)
     staging.db.execute("set variable listed = ?::varchar[]", [listed])
+    places.identify(staging)
     matching.match(staging, options.pool)
     run_script(staging.db, "ingest/keys")
     choosing.set_aside(staging, options)
     run_script(staging.db, "ingest/values")
+    meaning.check_units(staging)
+    if options.add_up:
+        staging.db.execute("set memory_limit = ?", [f"{MEMORY_FOR_SALES}B"])
+        sales.add_up(staging)
 
 
 class _Reader:
@@ -158,6 +164,7 @@ class _Reader:
     def _sizes(self, periods: list[int], counted: str) -> dict[int, int]:
         """How many cells apply to each period, of all or of those that are filled."""
         query = f"select period, sum({counted}) from mentions where kind = 'country' group by period"
+        query = "select period, 2 * count(*) from totals group by period" if self.options.add_up else query
         sizes = dict(self.db.execute(query).fetchall())
         return {number: sizes.get(number, 0) + sizes.get(None, 0) for number in periods}
 
@@ -185,14 +192,15 @@ class _Reader:
     def _sample(self, verdict: Verdict) -> Sample:
         staging, kept = self.staging, verdict.kept()
         limits.check_shape("--pool" if self.options.pool else "the input", len(kept.countries), len(kept.goods))
-        losses.note_losses(staging, verdict, kept, self.notices)
+        other_gaps = losses.choices(staging, verdict) if verdict.countries else ""
+        losses.note_losses(staging, verdict, kept, other_gaps, self.notices)
         cautions.check_grid(staging, kept, self.notices)
         cautions.note_rounding(kept, self.notices)
         if self.options.countries:
             choosing.note_missing(staging, kept, self.notices)
         if self.deflators and not self.groups:
             kept = self.deflators.applied(kept, self.notices)
-        sample = sample_of(staging, verdict, kept, self.indices)
+        sample = replace(sample_of(staging, verdict, kept, self.indices), other_gaps=other_gaps)
         return residents.corrected(sample, kept.periods, self.notices) if self.options.residents else sample
 
     def _insufficient(self, among: Sequence[int] = ()) -> Insufficient:

@@ -1,27 +1,16 @@
 """The raw tables of ``sql/ingest/tables.sql``, and how a publisher's whole download gets into them."""
 
 from collections.abc import Iterable
-from typing import Protocol
 
 from duckdb import DuckDBPyConnection
 
 from wbc_dask.db.records import values
 from wbc_dask.db.scripts import run_script
-from wbc_dask.description.dataset import Dataset, Places, Source
+from wbc_dask.description.dataset import Dataset, Places
+from wbc_dask.description.tables import Source
 from wbc_dask.options import Options
-from wbc_dask.sources.files.sheet import Sheet
 from wbc_dask.sources.notices import Notices
 from wbc_dask.sources.timeline import Timeline
-
-
-class Publisher(Protocol):
-    """A layout whose own views choose what is needed from a download. One is made for each reading."""
-
-    def take(self, sheet: Sheet) -> bool:
-        """Put a sheet's cells into tables of one's own, if it has this layout."""
-
-    def finish(self) -> None:
-        """Hand what was taken to the staging area, once every input has been seen."""
 
 
 class Staging:
@@ -32,6 +21,8 @@ class Staging:
         self.notices, self.timeline = Notices(), Timeline(db, options.add_up)
         self.currencies: dict[int | None, str] = {}  # the one of all places, in a period or always
         self.places: Places = "countries"
+        self.identities: dict[str, str] = {}  # the ISO code of each place that is a country, by its code in capitals
+        self.groups: set[str] = set()  # the codes of groups of countries
         self.units: dict[int | None, str] = {}
         self.population_advice = ""
         run_script(db, "ingest/tables")
@@ -39,15 +30,17 @@ class Staging:
 
     def source(self, place: str, layout: str, header: str = "value", unit: str = "row") -> int:
         """Number a table, whose values messages will place as ``place, row 12, column header``."""
-        number = self.describe(Source(place, layout, ()), unit)
+        number = self.describe(Source(place, layout), unit)
         self.db.execute("insert into value_columns (source, position, header) values (?, 0, ?)", [number, header])
         return number
 
-    def describe(self, source: Source, unit: str, delimiter: str = "", own: bool = False) -> int:
+    def describe(self, source: Source, unit: str, delimiter: str = "") -> int:
         """Number a table whose columns of values are described apart."""
         number = len(self.dataset.sources)
         self.dataset.sources.append(source)
-        self.db.execute("insert into sources values (?, ?, ?, ?, ?)", [number, source.place, unit, delimiter, own])
+        self.db.execute(
+            "insert into sources values (?, ?, ?, ?, ?)", [number, source.place, unit, delimiter, source.own]
+        )
         return number
 
     def add(self, query: str) -> None:

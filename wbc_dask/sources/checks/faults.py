@@ -6,7 +6,7 @@ from shlex import quote
 from duckdb import DuckDBPyConnection
 
 from wbc_dask.db.records import Record, records, values
-from wbc_dask.errors import WbcError, listing
+from wbc_dask.errors import WbcError, counted, listing
 from wbc_dask.sources.staging import Staging
 from wbc_dask.sources.timeline import UNDATED
 
@@ -18,6 +18,12 @@ CELL_FAULTS = {
     "positive": "the {noun} for {about} is {value:g}, and must be positive. Correct it, or leave the cell empty.",
 }
 FIRST = 'order by period, source, "row", position limit 1'
+REPEATS = """select place, count(*) as cells, min({'period': period, 'country': country, 'good': good}) as first
+    from (
+        select source, period, country, good
+        from placed semi join (from given where repeated) using (period, country, good)
+        where role = 'amount' and value is not null group by all having count(*) > count(distinct measure)
+    ) join sources using (source) where own group by place order by place"""
 UnusedCells = Callable[[int, Sequence[int]], dict[str, list[str]]]
 
 
@@ -53,6 +59,14 @@ def check_cells(staging: Staging, unused_cells: UnusedCells) -> None:
         check_values(staging, "in_hand(period)")
     for cell in records(db, "from conflicts order by period, country, good, measure limit 1"):
         raise _conflict(staging, cell, unused_cells)
+    for cells in records(db, REPEATS) if values(db, "from given where repeated limit 1") else ():
+        text = (
+            f"{cells['place']}: the same amount stands more than once for {counted(cells['cells'], 'cell')}, first for "
+            f"{about(staging, cells['first'])}, and was read once. If the rows are separate sales or purchases, give "
+            "--add-up rows."
+        )
+        for inferred in (False, True):
+            staging.notices.add(text, topic=("repeats", cells["place"]), inferred=inferred)
 
 
 def check_values(staging: Staging, where: str) -> None:

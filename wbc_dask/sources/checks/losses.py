@@ -20,15 +20,15 @@ from wbc_dask.sources.staging import Staging
 LARGE_SHARE = 0.05  # of spending, of the people or of the countries
 
 
-def note_losses(staging: Staging, verdict: Verdict, kept: Grid, notices: Notices) -> None:
-    """Name the goods and countries whose loss matters."""
+def note_losses(staging: Staging, verdict: Verdict, kept: Grid, others: str, notices: Notices) -> None:
+    """Name the goods and countries whose loss matters. ``others`` is what ``choices`` says."""
     if verdict.goods:
         lost = lost_shares(verdict)
         _note_goods(staging, verdict, lost, notices)
         unmatched.note_goods(staging.db, verdict, lost, notices)
     losses = _losses(verdict) if verdict.countries else []
     named = unmatched.note_countries(staging.db, kept, losses, notices) if staging.dataset.sources[1:] else set()
-    _note_countries(staging, verdict, [country for country in losses if country["id"] not in named], notices)
+    _note_countries(staging, verdict, [country for country in losses if country["id"] not in named], others, notices)
     if (share := np.isnan(kept.prices).mean()) > 0.5:
         notices.add(
             f"The table is mostly gaps: {share:.0%} of its prices are estimates, so the bounds say more about the "
@@ -77,7 +77,7 @@ def _note_goods(staging: Staging, verdict: Verdict, lost: Vector, notices: Notic
         "gap": "--gaps goods leaves out",
     }
     for reason, cause in causes.items():
-        if columns := by_reason.get(reason):
+        if (columns := by_reason.get(reason)) and (reason != gaps.UNLINKED or lost[columns].any()):
             codes = listing((grid.goods[column]["code"] for column in columns), 6)
             remedy = " --gaps fill would estimate their missing prices." if reason == gaps.PATCHY else ""
             text = f"{cause} {counted(len(columns), 'good')}, with {lost[columns].sum():.1%} of spending: {codes}."
@@ -113,7 +113,7 @@ def _shares(figures: np.ndarray) -> np.ndarray:
     return np.divide(figures, figures.sum(axis=-1, keepdims=True), np.zeros_like(figures), where=figures > 0)
 
 
-def _note_countries(staging: Staging, verdict: Verdict, losses: list[Record], notices: Notices) -> None:
+def _note_countries(staging: Staging, verdict: Verdict, losses: list[Record], others: str, notices: Notices) -> None:
     periods = verdict.grid.periods
     if apart := list(dict.fromkeys(country["code"] for country in losses if country["reason"] == gaps.UNLINKED)):
         notices.add(
@@ -124,11 +124,11 @@ def _note_countries(staging: Staging, verdict: Verdict, losses: list[Record], no
         )
     losses = [country for country in losses if country["reason"] != gaps.UNLINKED]
     share = sum(country["of_countries"] for country in losses)
-    many, others = share >= LARGE_SHARE and len(losses) > 1, choices(staging, verdict) if losses else ""
+    many = share >= LARGE_SHARE and len(losses) > 1
     for country in [country for country in losses if country["of_world"] >= LARGE_SHARE][: 3 if many else None]:
         text = f"{country['code']}, {country['of_world']:.0%} of the people or of spending, is left out"
         notices.add(f"{text}: {country['reason']}.", [country["period"]], topic=("large", country["code"]))
-    if many or others:
+    if many or (losses and others):
         causes = Counter(cause for country in losses for cause in country["lacking"] or [country["reason"]])
         commonest = listing(f"{cause} ({times})" for cause, times in causes.most_common(3))
         notices.add(

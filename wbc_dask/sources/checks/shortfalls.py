@@ -5,6 +5,8 @@ from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.sources.checks import unmatched
 from wbc_dask.sources.gaps import Verdict
 from wbc_dask.sources.grids import NO_DATA, Grid
+from wbc_dask.sources.layouts.headers import is_share
+from wbc_dask.sources.layouts.tidy import column_option
 from wbc_dask.sources.staging import Staging
 from wbc_dask.sources.timeline import UNDATED
 
@@ -130,9 +132,16 @@ def _lacks_measure(staging: Staging, period: int, goods: list[Record]) -> str:
         return f"there is no {missing} for this {staging.timeline.noun}. Those in {places} are for {periods}."
     if codes and not has:
         return f"every cell of {listing(codes, 4)} is empty. Save or download it again with its values."
+    unused = list(dict.fromkeys(column for source in staging.dataset.sources for column in source.ignored))
+    if prices and (shares := list(filter(is_share, unused))):
+        return (
+            f"the column {shares[0]!r} holds budget shares, and shares alone give no bounds: those rest on whether one "
+            "place could afford another's basket, which needs the level of its spending. Multiply each share by the "
+            "place's total spending, and call that column expenditure."
+        )
     missing += "" if has else ", and no expenditure or quantity"
-    unused = dict.fromkeys(repr(column) for source in staging.dataset.sources for column in source.ignored)
+    option = column_option("expenditure" if prices else "price", "HEADER")
     return (
-        f"there is no {missing}{f' for {listing(codes, 4)}' if codes else ''}. Add that column, or rename the one "
-        f"that holds it.{f' Columns not used: {listing(unused, 12)}.' if unused else ''}"
+        f"there is no {missing}{f' for {listing(codes, 4)}' if codes else ''}. Add that column, or name the one that "
+        f"holds it with {option}.{f' Columns not used: {listing(map(repr, unused), 20)}.' if unused else ''}"
     )

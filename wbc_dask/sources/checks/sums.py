@@ -3,6 +3,7 @@
 Most tables cost one QR factorisation, which shows that no column depends on the smaller ones.
 """
 
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ PROBES = 8  # rows on which subsets are tried
 SEARCHED = 60  # of the columns that could be sums, the largest
 LARGEST_POOL = 200  # columns whose subsets are tried
 SUBSETS = 4_000  # held at once
+WEIGHTS_DIGITS = 1e-3
 CERTAIN, LIKELY = log(1e-6), log(0.05)
 
 
@@ -102,7 +104,8 @@ def _proposals(pool: Matrix, target: Vector, units: Vector) -> Iterator[Mask]:
         return
     yield _best_run(pool, target)
     if rows >= PROBES:  # with fewer, any columns can be weighted to fit
-        from scipy.optimize import nnls
+        with warnings.catch_warnings():  # SciPy adds filters of its own as it is imported
+            from scipy.optimize import nnls
 
         with suppress(RuntimeError, np.linalg.LinAlgError):
             yield nnls(pool, target, maxiter=30 * count)[0] > 0.5
@@ -139,7 +142,8 @@ def _log_chance(table: Matrix, units: Vector, independent: int, whole: int, part
     """Roughly how often some set of honest columns would come this close to some other.
 
     Each independent row, or else each direction in which the rows vary, is one more coincidence. The first is not
-    counted, since shares may be round numbers.
+    counted, since shares may be round numbers. Places that share a few sets of weights count once for each set, and
+    since weights are published with few digits, a match in more digits proves nothing.
     """
     sizes = np.linalg.norm(table, axis=0)
     residual = np.linalg.norm(table[:, parts].sum(axis=1) - table[:, whole])
@@ -149,7 +153,20 @@ def _log_chance(table: Matrix, units: Vector, independent: int, whole: int, part
     spread = min(variation * sizes[whole], sizes[parts].sum() - sizes[parts].max())
     if 4 * miss >= spread:
         return 0.0
+    patterns = _patterns(table, units)
+    if 2 * patterns <= len(table):
+        independent, miss = min(independent, patterns), max(miss, WEIGHTS_DIGITS * spread)
     directions = np.linalg.svd(table[:, parts], compute_uv=False)[1:]
     by_directions = float(np.log(2 * miss / directions[directions > 2 * miss]).sum())
     tries = log(table.shape[1]) + min(pool * log(2), len(parts) * log(pool))
     return tries + min((independent - 1) * log(2 * miss / spread), by_directions)
+
+
+def _patterns(table: Matrix, units: Vector) -> int:
+    """How many different sets of shares the rows have, or mix, as far as rounding shows."""
+    rank = int(np.linalg.matrix_rank(table, max(np.median(units) * np.sqrt(table.shape).sum(), 1e-9)))
+    if 2 * rank < min(table.shape):
+        return rank
+    order = np.argsort(table @ np.cos(np.arange(table.shape[1])))
+    slack = 2 * (units[order[1:]] + units[order[:-1]]) + 1e-12
+    return 1 + int((np.abs(np.diff(table[order], axis=0)).max(axis=1) > slack).sum())

@@ -28,6 +28,7 @@ def apart(db: DuckDBPyConnection, period: int, kind: str, first: str, second: st
     return (
         f"the {PLURALS[kind]} do not match. {_places(db, first)} has {NOUNS[first]} for {listing(a, 5)}, and "
         f"{_places(db, second)} has {NOUNS[second]} for {listing(b, 5)}. Write them the same way in both."
+        + (" If they are countries under different codes, give --places countries." if kind == "country" else "")
     )
 
 

@@ -24,7 +24,6 @@ class TextSheet(Sheet):
 
     def __init__(self, place: str, text: io.TextIOBase, delimiter: str) -> None:
         super().__init__(place, [], delimiter=delimiter)
-        csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))
         self._text, self._line, self._widest = text, 0, 0
         self.head = list(self._rows(text, HEAD_ROWS))
         self._rest = self._rows(text)
@@ -49,7 +48,7 @@ class TextSheet(Sheet):
         """Whole records until enough lines are read. A record of several lines counts as its last."""
         reader, start = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True), self._line
         try:
-            for row in reader:
+            for row in _with_long_cells(reader):
                 self._line += 1
                 if further := start + reader.line_num - self._line:
                     # A note of several lines leaves its row whole, and has fewer separators than a row has.
@@ -66,6 +65,19 @@ class TextSheet(Sheet):
             raise WbcError(
                 f"{self.place}, near row {max(self._line, 1)}: {error}. Close or remove the stray quote."
             ) from None
+
+
+def _with_long_cells(reader: Iterator[Row]) -> Iterator[Row]:
+    """Python's limit on a cell is the whole process's, so it is raised only while a row is read."""
+    while True:
+        limit = csv.field_size_limit(LONGEST_CELL)
+        try:
+            row = next(reader, None)
+        finally:
+            csv.field_size_limit(limit)
+        if row is None:
+            return
+        yield row
 
 
 def _has_row_names(rows: list[Row], delimiter: str) -> bool:

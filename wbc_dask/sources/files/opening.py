@@ -38,9 +38,10 @@ DAMAGED = (
     ValueError,
 )
 UNPACK, EXPORT = "Unpack it and give the files, or pack them with zip or gzip", "Save the table as CSV or Parquet"
+R_FILE = "one of R's own files", 'In R, save the table with write.csv(table, "prices.csv", row.names = FALSE)'
 OTHER_KINDS = {
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|.{257}ustar": ("an archive of another kind", UNPACK),
-    rb"RD[AXB][23]\n|X\n\0\0\0": ("one of R's own files", EXPORT),
+    rb"RD[AXB][23]\n|X\n\0\0\0": R_FILE,
     rb"ARROW1|FEA1": ("a Feather file", EXPORT),
     rb"\$FL[23]@": ("an SPSS file", EXPORT),
     rb"\x80[\x04\x05]\x95": ("a Python pickle", EXPORT),
@@ -93,6 +94,7 @@ class Opener:
             return
         for signature, (kind, remedy) in OTHER_KINDS.items():
             if re.match(signature, start, re.DOTALL):
+                kind, remedy = R_FILE if name.endswith((".rds", ".rda", ".rdata")) else (kind, remedy)  # R packs them
                 raise WbcError(f"{place}: this is {kind}. {remedy}.")
         if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             yield from workbook.sheets(place, file)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from wbc_dask.description.tables import NO_UNIT, Unit
 from wbc_dask.errors import WbcError
 
 BATCH_ROWS = 10_000
@@ -93,22 +94,22 @@ class Column:
     name: str | None = None
     good: str | None = None
     good_name: str | None = None
-    scale: float = 1.0
+    unit: Unit = NO_UNIT
 
 
 @dataclass(frozen=True)
 class Layout:
     """Where a sheet's header is, which columns say what a row is about, and which hold values.
 
-    ``keys`` maps year, country, name, good, good_name and measure to positions.
+    ``keys`` maps the roles in ``headers.KEYS``, and ``measure``, to positions.
     """
 
     name: str
     header: int
     keys: dict[str, int]
     values: list[Column]
-    ignored: list[str] = field(default_factory=list)
     own: bool = False  # the user's table, and no publisher's
+    named: Collection[int] = ()  # the columns that --column chose
 
 
 def gathered(batches: Iterable[pa.Table], rows: int) -> Iterator[pa.Table]:

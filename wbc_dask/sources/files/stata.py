@@ -13,6 +13,7 @@ from wbc_dask.sources.layouts.headers import heading
 
 ICP_CODE = re.compile(r"(1[0-6]|9[0-2])\d{5}")
 NAME_OF = {"good": "good_name", "country": "name"}
+MILLISECONDS = 86_400_000  # in a day
 EPOCH = pd.Timestamp("1960-01-01")
 
 
@@ -31,7 +32,7 @@ def sheet(place: str, file: IO[bytes]) -> Sheet:
         labels = label_sets.get(label_set, {})
         labels = {n: labels[n] for n in numbers[numbers.isin(list(labels))].unique() if labels[n]}
         if not labels:
-            frame[name] = _dates(numbers, display) if role == "year" else numbers
+            frame[name] = _dates(numbers, display)
         elif not _are_codes(role, labels):
             frame[name] = numbers.astype(object).mask(numbers.isin(list(labels)), numbers.map(labels))
         elif role in NAME_OF and NAME_OF[role] not in roles:
@@ -54,6 +55,7 @@ def _dates(numbers: pd.Series, display: str) -> pd.Series:
         return numbers
     letter = (unit[1] or unit[2]).lower()
     if letter in "cd":
-        return EPOCH + pd.to_timedelta(numbers, unit="ms" if letter == "c" else "D")
+        days = numbers // MILLISECONDS if letter == "c" else numbers
+        return EPOCH + pd.to_timedelta(days.where(days.abs() < 100_000), unit="D")
     parts = {"w": 52, "m": 12, "q": 4, "h": 2}[letter]
     return numbers.map(lambda n: f"{1960 + n // parts:.0f}{letter}{n % parts + 1:.0f}", na_action="ignore")

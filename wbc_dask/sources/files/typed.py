@@ -37,5 +37,13 @@ def of_arrow(array: pa.Array, field: pa.Field) -> pa.Array:
 def _periods(ordinals: pa.Array, note: bytes) -> pa.Array:
     length, coded = json.loads(note)["freq"], ordinals.dictionary_encode()
     yearly = length.startswith(("A", "Y"))  # which pandas has written in both ways
-    shown = [str(1970 + n if yearly else pd.Period(ordinal=n, freq=length)) for n in coded.dictionary.to_pylist()]
+    shown = [
+        str(1970 + n) if yearly else _shown(pd.Period(ordinal=n, freq=length)) for n in coded.dictionary.to_pylist()
+    ]
     return pa.array(shown, pa.string()).take(coded.indices)
+
+
+def _shown(period: pd.Period) -> str:
+    """pandas numbers the quarters of a financial year from its start, so those are given by their first day."""
+    is_financial = period.freqstr.startswith("Q") and period.freqstr != "Q-DEC"
+    return str(period.start_time.date() if is_financial else period)

@@ -42,6 +42,9 @@ class Programme:
         layout = f"{found.data_set.publisher.removeprefix('the ')} {found.data_set.name}, {found.form}"
         source = self.staging.source(sheet.place, layout, "value", found.unit)
         self.places[source] = sheet.place, found.unit
+        if found.unscaled:
+            text = f"{sheet.place} has no column UNIT_MULT, so its totals are taken to be in millions."
+            self.staging.notices.add(text, inferred=True)
         self.data_sets.append(found.data_set)
         self.tables += [eurostat_oecd_cells.numbered(table, source, found.data_set) for table in found.tables]
         return True

@@ -1,10 +1,13 @@
 """What a header, a title or a file's name says that a column holds, and in which unit."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from wbc_dask.description.tables import NO_UNIT, Unit
 from wbc_dask.sources.files.sheet import Row, plain, word
+from wbc_dask.sources.layouts import units
 
 # Each role's names. A name on a role's first line is a code, and wins over one on its second.
 NAMES = {
@@ -18,6 +21,7 @@ NAMES = {
     ),
     "name": ("name country_name economy_name",),
     "good_name": ("good_name item_name basic_heading_name bh_name heading_name product_name series_name",),
+    "group": ("group",),
     "year": ("year time yr period time_period",),
     "quarter": ("quarter qtr",),
     "month": ("month",),
@@ -43,7 +47,7 @@ ROLES = {
     for name in line.split()
 }
 TIME = ("year", "month", "quarter", "week", "date")
-KEYS = (*TIME, "country", "name", "good", "good_name")
+KEYS = (*TIME, "country", "name", "good", "good_name", "group")
 PRICES = ("ppp", "price")
 AMOUNTS = ("expenditure", "quantity", "expenditure_per_capita", "quantity_per_capita")
 OF_COUNTRY = ("population", "exchange_rate")
@@ -54,39 +58,13 @@ OTHER_NAMES = {
     "population": "sp_pop_totl sp_pop_totl_icp total_population populations",
     "exchange_rate": "pa_nus_fcrf official_exchange_rate nominal_exchange_rate exchange_rates",
     "ppp": "purchasing_power_parities",
-    "country": "countries economies country_iso3 country_iso3_code country_code_iso3",
+    "country": "countries economies country_iso3 country_iso3_code country_code_iso3 "
+    "place region state province city town market store shop outlet",
     "good": "items products categories basic_headings",
 }
 OTHER_ROLES = {word(name): role for role, line in OTHER_NAMES.items() for name in line.split()}
-LOOSE = 2  # the rank of such a name, and of one with a unit
-
-SCALES = {
-    1e3: "thousands?|000s?|1 ?000s?|ths",
-    1e6: "millions?|mn|mln|mil|mill|mio",
-    1e9: "billions?|bn|bln|bil",
-    1e12: "trillions?|tn",
-}
-CURRENCIES = {"US dollars": r"usd|us dollars?|us \$|us|dollars?|\$", "euros": "eur|euros?|€"}
-MONEY = "|".join(CURRENCIES.values())
-LOCAL = "(?:local|national|domestic|own) currency(?: units?)?|lcus?|ncu|nac"
-PER_HEAD = "per (?:capita|head|person|inhabitant)|pc"
-YEAR = r"(?:19|20)\d\d"
-PLAIN = "in|of|total|current(?: prices)?|nominal|annual|per year|units?"
-NUMERAIRE = rf"(?:{MONEY}|usa|united states|eu ?\d*(?: 2020)?|oecd|world|base|pps|(?:international|intl) (?:\$|dollar))"
-PER_NUMERAIRE = rf"{NUMERAIRE} 1|(?:{LOCAL}) (?:per )?{NUMERAIRE}|per {NUMERAIRE}|{LOCAL}"
-PHYSICAL = "kg|kilos?|kilograms?|tonnes?|tons?|litres?|liters?|pieces?"
-# All that a header may say after its name. Anything else, such as "real" or "% of GDP", makes it another measure.
-UNITS = {
-    "ppp": f"{PER_NUMERAIRE}|{MONEY}|conversion factor",
-    "parity": f"{PER_NUMERAIRE}|{MONEY}",
-    "exchange_rate": f"{PER_NUMERAIRE}|(?:period|annual) average",
-    "price": f"{LOCAL}|{MONEY}|per (?:unit|{PHYSICAL})",
-    "expenditure": f"{LOCAL}|{MONEY}|{PER_HEAD}|{'|'.join(SCALES.values())}",
-    "quantity": f"{PHYSICAL}|{PER_HEAD}|{'|'.join(SCALES.values())}",
-    "population": f"persons|people|inhabitants|number|mid ?year|{'|'.join(SCALES.values())}",
-    "deflator": f"{YEAR} (?:100|1)",
-}
-ANOTHER_MEASURE = r"%|percent(age)?|shares?|weights?|real|constant|growth|levels?|index|indices|log|ln"
+LOOSE, UNCLEAR = 2, 3  # the rank of such a name or of one with a unit, and of one whose unit is not understood
+SHARES = re.compile(r"(?:budget|expenditure|spending|exp)?(?:shares?|weights?)|(?:expenditure|spending)(?:pct|percent)")
 
 
 @dataclass(frozen=True)
@@ -95,31 +73,31 @@ class Heading:
 
     role: str = ""
     rank: int = LOOSE
-    scale: float = 1.0
-    currency: str = ""  # where it is not each country's own
+    unit: Unit = NO_UNIT
     year: str | None = None
 
 
 @lru_cache(maxsize=1 << 14)
 def heading(header: str) -> Heading:
-    """The meaning of ``ppp``, ``Expenditure (millions, LCU)``, R's ``PPP..US..1.``, or ``pop2017``."""
+    """The meaning of ``ppp``, ``Expenditure (millions, LCU)``, R's ``PPP..US..1.``, or ``pop2017``.
+
+    Any other word after the measure's name makes it another measure, unless a part of the unit is unclear too.
+    """
     if not re.search("[a-df-z]", header, re.IGNORECASE):  # most cells are numbers
         return Heading()
-    words = _words(header)
-    if "%" in words or len(words) > 16:
+    said = units.words(header)
+    if len(said) > 20 or "%" in said:
         return Heading()
     if word(header) in ROLES:
         return Heading(*ROLES[word(header)])
-    for length in range(len(words), 0, -1):
-        role, rest = _role(words[:length]), " ".join(words[length:])
-        allowed = UNITS.get(role.removesuffix("_per_capita"))
-        if role and not rest:
-            return Heading(role)
-        if allowed and re.fullmatch(rf"(?:(?:{allowed}|{PLAIN}|{YEAR}) )+", rest + " "):
-            # R has made "US$ per LCU" and "LCU/US$" hard to tell apart, so the order of the words decides.
-            inverted = role in ("ppp", "parity", "exchange_rate") and _says(rest, f"(?:{MONEY}) (?:per )?(?:{LOCAL})")
-            return Heading() if inverted else described(role, rest)
-    return Heading()
+    length = next((length for length in range(len(said), 0, -1) if _role(said[:length])), 0)
+    role, rest = _role(said[:length]), said[length:]
+    if not role or not rest or role in KEYS or _says(rest, units.ANOTHER_MEASURE):
+        return Heading("" if rest else role)
+    unit, left = units.read(role, [units.DONE, *rest], f"the header {plain(header)!r}")
+    if (left and not unit.unclear) or (unit.unclear and role not in (*PRICES, *AMOUNTS, "population")):
+        return Heading()
+    return Heading(per_head(role, unit), UNCLEAR if unit.unclear else LOOSE, unit, year_in(header))
 
 
 def has_measures(row: Row) -> bool:
@@ -127,42 +105,67 @@ def has_measures(row: Row) -> bool:
     return any(heading(cell).role in (*PRICES, *AMOUNTS) for cell in row)
 
 
+def is_share(header: str) -> bool:
+    """Whether this heads budget shares."""
+    said = units.words(header)
+    return bool(SHARES.fullmatch(word(header))) or ("%" in said and _role(said[:1]) == "expenditure")
+
+
 def named_measure(name: str) -> str | None:
     """The one measure that a file's name or a title mentions, as in ``icp_expenditure_2017``."""
-    words, found, start = _words(name)[:30], set(), 0
-    while start < len(words):
-        ends = range(min(start + 4, len(words)), start, -1)
-        end = next((end for end in ends if _role(words[start:end]) in MEASURES), None)
-        found |= {_role(words[start:end])} if end else set()
-        start = end or start + 1
-    if "expenditure" in found and _says(" ".join(words), "current prices"):
-        found.discard("price")
-    return found.pop() if len(found) == 1 and not _says(" ".join(words), ANOTHER_MEASURE) else None
+    said, found = _mentions(name)
+    return found.pop() if len(found) == 1 and not _says(said, units.ANOTHER_MEASURE) else None
 
 
-def described(role: str, text: str) -> Heading:
-    """A measure with the scale, the currency and the year that some text gives it."""
-    text = " ".join(_words(text))
-    text = re.sub(rf"\beu ?27 2020\b|\b{YEAR} (?:100|1|\d\d \d\d)\b", "", text)  # a base, or a day
-    if role in ("expenditure", "quantity") and _says(text, PER_HEAD):
-        role += "_per_capita"
-    scales = [scale for scale, names in SCALES.items() if role in (*AMOUNTS, "population") and _says(text, names)]
-    currencies = [name for name, names in CURRENCIES.items() if _says(text, names) and not _says(text, LOCAL)]
-    years = set(re.findall(rf"\b{YEAR}\b", text))
-    if len(scales) > 1:
-        return Heading()
-    currency = currencies[0] if currencies and role.startswith(("price", "expenditure")) else ""
-    return Heading(role, LOOSE, scales[0] if scales else 1.0, currency, years.pop() if len(years) == 1 else None)
+def unit_in(role: str, text: str, origin: str, is_file_name: bool = False) -> Unit:
+    """What a title, a name or a header that the user chose says of a measure's unit. Plain words may be among it."""
+    said, found = _mentions(text)
+    unit, left = units.read(role, said, f"{origin} {plain(text)!r}", is_file_name)
+    other = [part for part in left if role in AMOUNTS and re.fullmatch(units.ANOTHER_MEASURE, part)]
+    if other and not unit.unclear:
+        return replace(unit, unclear=other[0], origin=f"{origin} {plain(text)!r}")
+    per_capita = role in AMOUNTS and any(name.endswith("_per_capita") for name in found)
+    return replace(unit, per_head=True, origin=f"{origin} {plain(text)!r}") if per_capita else unit
 
 
-def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+|\d+|[%$€]", plain(text).casefold())
+def titles_unit(role: str, titles: Iterable[str]) -> Unit:
+    """What the titles above a table say of a measure, less those that are about another."""
+    kind = role.removesuffix("_per_capita")
+    about = [text for text in titles if (named_measure(text) or kind).removesuffix("_per_capita") == kind]
+    return units.combined(unit_in(role, text, "the title") for text in about)
 
 
-def _role(words: list[str]) -> str:
-    name = "".join(words)
+def per_head(role: str, unit: Unit) -> str:
+    """A measure's name, once its unit is known."""
+    return f"{role}_per_capita" if unit.per_head and role in ("expenditure", "quantity") else role
+
+
+def year_in(text: str) -> str | None:
+    """The one year that some text has, unless that is a base or a part of a date."""
+    said = re.sub(rf"{units.BASE_YEAR}\b|{units.YEAR} \d\d \d\d\b", "", " ".join(units.words(text)))
+    years = set(re.findall(rf"\b{units.YEAR}\b", said))
+    return years.pop() if len(years) == 1 else None
+
+
+def _mentions(text: str) -> tuple[list[str], set[str]]:
+    """Some text's words with the names of measures marked as understood, and those measures."""
+    rest, said, found = units.words(text)[:60], list[str](), set()
+    while rest:
+        length = next((n for n in range(min(4, len(rest)), 0, -1) if _role(rest[:n]) in MEASURES), 0)
+        if length and said[-1:] not in (["current"], ["constant"], ["at"]):  # as in "at PPPs" or "current prices"
+            found.add(_role(rest[:length]))
+            said.append(units.DONE)
+        else:
+            said.append(rest[0])
+            length = 1
+        del rest[:length]
+    return said, found
+
+
+def _role(said: list[str]) -> str:
+    name = "".join(part for part in said if part != units.BREAK) if units.BREAK not in said[-1:] else ""
     return ROLES[name][0] if name in ROLES else OTHER_ROLES.get(name, "")
 
 
-def _says(text: str, pattern: str) -> bool:
-    return bool(re.search(rf"(?<!\S)(?:{pattern})(?!\S)", text))
+def _says(said: list[str], pattern: str) -> bool:
+    return any(re.fullmatch(pattern, part) for part in said)

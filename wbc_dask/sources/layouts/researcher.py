@@ -5,13 +5,15 @@ The layouts are known only from public scripts that read them, so headers are fo
 
 import re
 
+from wbc_dask.description.tables import Unit
 from wbc_dask.errors import WbcError
 from wbc_dask.sources.files.sheet import Column, Layout, Sheet, plain, word
+from wbc_dask.sources.layouts.headers import titles_unit
+from wbc_dask.sources.layouts.units import SPELT
 
 BY_HEADING = {"exp": "expenditure", "expbh": "expenditure", "ppp": "ppp", "pppsbh": "ppp", "pppbh": "ppp"}
 BY_COUNTRY = {"exr": "exchange_rate", "exchangerate": "exchange_rate", "pop": "population", "population": "population"}
 KEYS = {"year": "year", "itemcode": "good", "code": "good", "itemname": "good_name", "name": "good_name"}
-SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 ITEM_CODE = re.compile(r"\d{7}|[19]([,. ]\d{3}){2}")  # a spreadsheet may have put separators in
 NOT_COUNTRIES = {"YEAR", "CODE", "NAME", "LCU", "PPP", "EXP", "ISO"}
 
@@ -41,9 +43,9 @@ def _headings_by_country(sheet: Sheet, measure: str) -> Layout | None:
             keys.setdefault("good_name", keys["good"] + 1)
 
     year = "2011" if word(sheet.name).endswith("bh") else None
-    scale = _scale(rows[:first]) if measure == "expenditure" else 1.0
-    values = [Column(p, code, measure, year, code, scale=scale) for p, code in countries]
-    return Layout(_name(scale), first - 1, keys, values)
+    unit = _unit(measure, rows[:first]) if measure == "expenditure" else Unit()
+    values = [Column(p, code, measure, year, code, unit=unit) for p, code in countries]
+    return Layout("researcher workbook", first - 1, keys, values)
 
 
 def _countries_by_year(sheet: Sheet, measure: str) -> Layout | None:
@@ -62,9 +64,9 @@ def _countries_by_year(sheet: Sheet, measure: str) -> Layout | None:
         keys = {"country": words.index("countrycode")}
         for name in {"country", "countryname", "economy"}.intersection(words):
             keys["name"] = words.index(name)
-        scale = _scale(sheet.head[: header + 1]) if measure == "population" else 1.0
-        values = [Column(position, plain(row[position]), measure, year, scale=scale) for position, year in years]
-        return Layout(_name(scale), header, keys, values)
+        unit = _unit(measure, sheet.head[: header + 1]) if measure == "population" else Unit()
+        values = [Column(position, plain(row[position]), measure, year, unit=unit) for position, year in years]
+        return Layout("researcher workbook", header, keys, values)
     return None
 
 
@@ -72,11 +74,6 @@ def _is_country(cell: str) -> bool:
     return bool(re.fullmatch("[A-Za-z]{3}", cell)) and cell.upper() not in NOT_COUNTRIES
 
 
-def _scale(titles: list[list[str]]) -> float:
-    """The unit that the title rows state."""
-    text = " ".join(cell for row in titles for cell in row).lower()
-    return next((scale for name, scale in SCALES.items() if name in text), 1.0)
-
-
-def _name(scale: float) -> str:
-    return "researcher workbook" + "".join(f", in {name}s" for name in SCALES if SCALES[name] == scale)
+def _unit(measure: str, titles: list[list[str]]) -> Unit:
+    """The scale that the title rows state."""
+    return titles_unit(measure, [cell for row in titles for cell in row if re.search(SPELT, cell.lower())])

@@ -40,6 +40,7 @@ class Observations:
     form: str
     tables: Iterator[pa.Table]
     unit: str = "row"
+    unscaled: bool = False  # the OECD's, without the column of multipliers
 
 
 def role_of(header: str) -> tuple[str, int]:
@@ -70,7 +71,8 @@ def recognise(sheet: Sheet) -> Observations | None:
         if packed.keys() >= set(KEYS) and years:
             return Observations(data_set, "bulk TSV", _wide(sheet, header, {"keys": first}, packed, years))
         if columns.keys() >= {*KEYS, "year", "value"}:
-            return Observations(data_set, "SDMX-CSV", _long(sheet, header, columns, data_set))
+            unscaled = data_set is series.OECD and "power" not in columns
+            return Observations(data_set, "SDMX-CSV", _long(sheet, header, columns, data_set), unscaled=unscaled)
         if columns.keys() >= set(KEYS) and years and data_set is not series.OECD:
             keys = {role: columns[role] for role in KEYS}
             return Observations(data_set, "years in the columns", _wide(sheet, header, keys, {}, years))

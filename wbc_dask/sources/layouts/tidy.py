@@ -1,135 +1,191 @@
-"""Tidy tables: a row for each country and good, and a column for each measure."""
+"""Tidy tables: a row for each place and good, and a column for each measure."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
+from shlex import quote
 
+from wbc_dask.description.tables import Unit
 from wbc_dask.errors import WbcError, listing
+from wbc_dask.options import Options
 from wbc_dask.sources.files.sheet import Column, Layout, Row, Sheet, plain, word
-from wbc_dask.sources.layouts.headers import AMOUNTS, KEYS, LOOSE, MEASURES, OF_COUNTRY, PRICES, TIME, heading
+from wbc_dask.sources.layouts import headers, units
+from wbc_dask.sources.layouts.headers import AMOUNTS, KEYS, MEASURES, OF_COUNTRY, PRICES, TIME, Heading, heading
+
+UNNAMED = "ALL"
+"""The one place of a table that has no column for it."""
+
+LABELS = {"country": "name", "good": "good_name"}
+Columns = dict[str, int]
 
 
-def recognise(sheet: Sheet) -> Layout | None:
-    """The layout of a table of prices and amounts, or of populations and rates alone."""
-    found = _header(sheet, MEASURES)
+def recognise(sheet: Sheet, options: Options) -> Layout | None:
+    """The layout of a table of prices and amounts, of populations and rates alone, or of the items' groups."""
+    grouped = options.goods == "groups"
+    found = _header(sheet, (*MEASURES, "group") if grouped else MEASURES, options)
     if found is None:
         return None
     header, columns = found
-    _require(sheet, header, columns, "country", *(["good"] if columns.keys() & {*PRICES, *AMOUNTS} else []))
+    if columns.keys() & {*PRICES, *AMOUNTS} and not (grouped and "group" in columns):
+        _require(sheet, header, columns, "good")
+    if not columns.keys() & set(TIME) and columns.keys() & set(MEASURES):
+        _require(sheet, header, columns, "country")
     if "ppp" in columns and "price" in columns:
-        raise WbcError(f"{sheet.place}, row {header + 1}: it has both ppp and price. Keep one of the two.")
-    _check_currency(sheet, header, columns)
-    return _layout("tidy table", sheet, header, columns)
+        raise WbcError(
+            f"{sheet.place}, row {header + 1}: it has both ppp and price. Choose one, as with "
+            f"{column_option('price', sheet.head[header][columns['price']])}."
+        )
+    if "name" in columns and _names_goods(sheet.head[header + 1 :], columns):
+        columns.setdefault("good_name", columns.pop("name"))
+    return _layout(sheet, header, columns, options)
 
 
-def own_index(sheet: Sheet, name: str) -> Layout | None:
+def own_index(sheet: Sheet, options: Options, name: str) -> Layout | None:
     """The layout of a user's parities: country, parity and perhaps year."""
-    found = _header(sheet, ("parity", "ppp"))
-    if found is None:
+    if (found := _header(sheet, ("parity", "ppp"), options)) is None:
         return None
     header, columns = found
-    _require(sheet, header, columns, "country")
+    if not columns.keys() & set(TIME):
+        _require(sheet, header, columns, "country")
     position = columns.get("parity", columns.get("ppp", 0))
     keys = {role: position for role, position in columns.items() if role in (*TIME, "country")}
-    return Layout("own index", header, keys, [Column(position, "parity", "parity", good=name)])
+    column = Column(position, "parity", "parity", country=None if "country" in keys else UNNAMED, good=name)
+    return Layout("own index", header, keys, [column])
 
 
-def deflators(sheet: Sheet) -> Layout | None:
+def deflators(sheet: Sheet, options: Options) -> Layout | None:
     """The layout of the price indices that make PPPs comparable over time: good, year, deflator, perhaps country."""
-    found = _header(sheet, ("deflator", "price"))
-    if found is None:
+    if (found := _header(sheet, ("deflator", "price"), options)) is None:
         return None
     header, columns = found
-    _require(sheet, header, columns, "good", "year")
+    _require(sheet, header, columns, "good", *([] if columns.keys() & set(TIME) else ["year"]))
     position = columns.get("deflator", columns.get("price", 0))
-    keys: dict[str, int] = {role: columns[role] for role in (*TIME, "good", "country") if role in columns}
+    keys = {role: position for role, position in columns.items() if role in (*TIME, "good", "country")}
     return Layout("deflators", header, keys, [Column(position, "deflator", "deflator", country="*")])
 
 
-def _header(sheet: Sheet, measures: Collection[str]) -> tuple[int, dict[str, int]] | None:
+def named_columns(row: Row, options: Options) -> Columns:
+    """The roles that ``--column`` gives to some of these headers. Case and punctuation count only if they must."""
+    found = {}
+    for role, header in options.columns:
+        for spelt in (plain, word) if header else ():
+            if spelt(header) and (same := [p for p, cell in enumerate(row) if spelt(cell) == spelt(header)]):
+                found[role] = same[0]
+                break
+    return found
+
+
+def column_option(role: str, header: str) -> str:
+    """The option that gives a column its role, as a shell needs it."""
+    return f"--column {quote(f'{role}={plain(header)}')}"
+
+
+def _header(sheet: Sheet, measures: Collection[str], options: Options) -> tuple[int, Columns] | None:
     """The row with the most known names, if one of them is a measure, and each role's column."""
-    rows = [_candidates(row, measures) for row in sheet.head]
+    rows = [_candidates(row, measures, options) for row in sheet.head]
     header = max(range(len(rows)), key=lambda number: len(rows[number]), default=0)
     if not rows or len(rows[header]) < 2 or not rows[header].keys() & set(measures):
         return None
-
-    columns = {}
+    names, columns = sheet.head[header], {}
     for role, candidates in rows[header].items():
         (rank, columns[role]), *others = sorted(candidates)
-        same = {word(sheet.head[header][p]) for _, p in candidates}
+        same = {word(names[position]) for _, position in candidates}
         if others and (len(same) < len(candidates) or (others[0][0] == rank and (rank or role not in KEYS))):
-            names = listing(repr(plain(sheet.head[header][position])) for _, position in candidates)
+            if role in ("group", *TIME[1:]):  # which a table can do without
+                continue
             raise WbcError(
-                f"{sheet.place}, row {header + 1}: the columns {names} could each be the {role}. "
-                "Rename or remove all but one."
+                f"{sheet.place}, row {header + 1}: the columns {listing(repr(plain(names[p])) for _, p in candidates)} "
+                f"could each be the {role}. Choose one, as with {column_option(role, names[columns[role]])}."
             )
-        label = {"country": "name", "good": "good_name"}.get(role)
-        if label and label not in rows[header] and others and others[-1][0] > rank:
-            columns[label] = others[-1][1]
+        if role in LABELS and LABELS[role] not in rows[header] and others and others[-1][0] > rank:
+            columns[LABELS[role]] = others[-1][1]
     return header, columns
 
 
-def _candidates(row: Row, measures: Collection[str]) -> dict[str, list[tuple[int, int]]]:
+def _candidates(row: Row, measures: Collection[str], options: Options) -> dict[str, list[tuple[int, int]]]:
     """The rank and position of each column that could have each role."""
-    named, loose = (defaultdict[str, list[tuple[int, int]]](list) for _ in range(2))
+    chosen, refused = named_columns(row, options), {role for role, header in options.columns if not header}
+    refused |= {*chosen, *(PRICES if chosen.keys() & set(PRICES) else ())}
+    ranks = [defaultdict[str, list[tuple[int, int]]](list) for _ in range(3)]
     for position, cell in enumerate(row):
         said = heading(cell)
-        if said.role in KEYS or said.role in measures:
-            (loose if said.rank == LOOSE else named)[said.role].append((said.rank, position))
-    # A header with a unit counts only where no plain name does its work, and no other header could. A measure may
-    # have a column for each year, as in ppp2017.
-    taken = {*named, *(PRICES if named.keys() & set(PRICES) else ()), *(AMOUNTS if named.keys() & set(AMOUNTS) else ())}
-    for role, found in loose.items():
-        own = [candidate for candidate in found if not heading(row[candidate[1]]).currency] or found
-        years = {heading(row[position]).year for _, position in own}
-        by_year = None not in years and len(years) == len(own) and "year" not in named
-        if role not in taken and (by_year or (len(own) == 1 and None in years)):
-            named[role] = own[:1]
-    return named
+        if said.role in (*KEYS, *measures) and said.role not in refused and position not in chosen.values():
+            ranks[max(0, said.rank - 1)][said.role].append((said.rank, position))
+    found = ranks[0] | {role: [(0, position)] for role, position in chosen.items() if role in (*KEYS, *measures)}
+    # A header with a unit counts only where no plainer one does its work. A measure may have a column for each year.
+    for looser in ranks[1:]:
+        priced = (found.keys() | looser.keys()) & set(PRICES)  # without a price, spending needs its quantity
+        taken = set(found).union(*(same for same in (PRICES, AMOUNTS) if priced and found.keys() & set(same)))
+        for role, own in looser.items():
+            own = [candidate for candidate in own if not heading(row[candidate[1]]).unit.currency] or own
+            years = {heading(row[position]).year for _, position in own}
+            by_year = None not in years and len(years) == len(own) and "year" not in found
+            if role not in taken and (by_year or None in years):
+                found[role] = own[:1] if by_year else own
+    return found
 
 
-def in_another_currency(place: str, what: str, currency: str) -> WbcError:
-    """The refusal of amounts that may not be in the currency of their prices."""
-    return WbcError(
-        f"{place}: {what} is in {currency}, and prices and expenditures must be in each country's own currency. "
-        "Convert it. Or, if that is the currency of all the prices and amounts, take it out of the name."
-    )
-
-
-def _check_currency(sheet: Sheet, header: int, columns: dict[str, int]) -> None:
-    """A named currency will do only if all the money is in it."""
-    money = {
-        plain(sheet.head[header][position]): heading(sheet.head[header][position]).currency
-        for role, position in columns.items()
-        if role in (*PRICES, "expenditure", "expenditure_per_capita", "exchange_rate")
-    }
-    whole = "price" in columns and columns.keys() & set(AMOUNTS) and len(set(money.values())) == 1
-    for name, currency in money.items():
-        if currency and not whole:
-            raise in_another_currency(f"{sheet.place}, row {header + 1}", f"the column {name!r}", currency)
-
-
-def _require(sheet: Sheet, header: int, columns: dict[str, int], *roles: str) -> None:
+def _require(sheet: Sheet, header: int, columns: Columns, *roles: str) -> None:
     for role in roles:
         if role not in columns:
+            names = [plain(cell) for cell in sheet.head[header]]
+            spare = [name for position, name in enumerate(names) if name and position not in columns.values()]
             raise WbcError(
-                f"{sheet.place}, row {header + 1}: no column '{role}' among "
-                f"{listing(filter(None, map(plain, sheet.head[header])), 12)}. Add it, or rename the one that holds it."
+                f"{sheet.place}, row {header + 1}: no column '{role}' among {listing(filter(None, names), 20)}. Add "
+                f"it, or name the one that holds it, as with {column_option(role, spare[0] if spare else 'HEADER')}."
             )
 
 
-def _layout(name: str, sheet: Sheet, header: int, columns: dict[str, int]) -> Layout:
-    headers = [plain(cell) for cell in sheet.head[header]]
-    values = []
+def _names_goods(body: list[Row], columns: Columns) -> bool:
+    """Whether the column ``name`` follows the good, and not the place."""
+    if not columns.keys() >= {"country", "good"}:
+        return "good" in columns
+    whole = [row for row in body if len(row) > max(columns.values()) and plain(row[columns["good"]])]
+
+    def distinct(*roles: str) -> int:
+        return len({tuple(plain(row[columns[role]]).upper() for role in roles) for row in whole})
+
+    one_each = distinct("country", "name") == distinct("country") == distinct("name")
+    return distinct("good", "name") == distinct("good") and not one_each and any(row[columns["name"]] for row in whole)
+
+
+def _layout(sheet: Sheet, header: int, columns: Columns, options: Options) -> Layout:
+    names, named = [plain(cell) for cell in sheet.head[header]], named_columns(sheet.head[header], options)
+    keys = {role: position for role, position in columns.items() if role in KEYS}
+    titles = [" ".join(filter(None, map(plain, row))) for row in sheet.head[:header]]
+    below = _units_row(sheet.head[header + 1 :], keys)
+    place, values = None if "country" in keys else UNNAMED, []
     for role, position in columns.items():
-        first = heading(headers[position])
-        for p, said in enumerate(map(heading, headers)) if role not in KEYS else ():
-            another_year = first.year and said.year and (said.role, said.currency) == (role, first.currency)
+        first = Heading(role, unit=headers.unit_in(role, names[position], "the header"))
+        first = first if role in named else heading(names[position])
+        for p, said in enumerate(map(heading, names)) if role not in KEYS else ():
+            another_year = first.year and said.year and (said.role, said.unit.currency) == (role, first.unit.currency)
             if p == position or another_year:
-                values.append(Column(p, headers[p], role, said.year, scale=said.scale))
+                said = first if p == position else said
+                under = [headers.unit_in(role, text, "the line under the header") for text in below[p : p + 1]]
+                unit = units.combined([said.unit, *under, _in_titles(role, titles, columns)])
+                values.append(Column(p, names[p], headers.per_head(role, unit), said.year, place, unit=unit))
     if len(years := {column.year for column in values} - {None}) == 1:  # which then is the whole table's
         of_people = all(column.measure in OF_COUNTRY for column in values if column.year) and "good" in columns
         values = [replace(column, year=None if of_people else min(map(str, years))) for column in values]
-    keys = {role: position for role, position in columns.items() if role in KEYS}
-    used = {*keys.values(), *(column.position for column in values)}
-    return Layout(name, header, keys, values, [text for p, text in enumerate(headers) if text and p not in used], True)
+    return Layout("tidy table", header, keys, values, own=True, named=tuple(named.values()))
+
+
+def _units_row(body: list[Row], keys: Columns) -> Row:
+    """The line under the header, if it has no keys and so can only give units."""
+    row = body[0] if body else []
+    is_data = any(plain(row[position]) for position in keys.values() if position < len(row))
+    return [] if is_data or any(re.fullmatch(r"[-\d.,]*[1-9][\d.,]*", plain(cell)) for cell in row) else row
+
+
+def _in_titles(role: str, titles: list[str], columns: Columns) -> Unit:
+    """A title that names no measure may be about any, so only its currency can be taken, unless there is just one."""
+    about = headers.titles_unit(role, [title for title in titles if headers.named_measure(title)])
+    general = headers.titles_unit(role, [title for title in titles if not headers.named_measure(title)])
+    scalable = columns.keys() & {*AMOUNTS, "population"}
+    if role not in scalable:
+        general = Unit(currency=general.currency, origin=general.origin) if general.currency else Unit()
+    elif general.scale != 1 and len(scalable) > 1:
+        general = replace(general, unclear="a scale for one of several columns")
+    return units.combined([about, general])

@@ -1,0 +1,179 @@
+"""Text about units, which is understood whole or not at all.
+
+Each phrase that is understood becomes a mark. What is left is plain words, which do no harm, or ``unclear``.
+"""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache
+
+from wbc_dask.description.dataset import US_DOLLARS
+from wbc_dask.description.tables import Unit
+from wbc_dask.sources.files.sheet import plain
+
+DONE, BREAK = "§", "|"
+YEAR = r"(?:19|20)\d\d"
+FACTORS = {
+    10.0: "ten|tens of",
+    1e2: "hundreds?(?: of)?",
+    1e3: "thousands?|ths|tsd|000s?|k",
+    1e5: "lakhs?",
+    1e6: "millions?|mn|mln|mil|mill|mio|m",
+    1e7: "crores?",
+    1e9: "billions?|bn|bln|bil",
+    1e12: "trillions?|tn|trn",
+}
+FACTOR = rf"{'|'.join(FACTORS.values())}|10*s?"
+SCALE = rf"(?:x )?(?:(?:{FACTOR}) )*(?:{FACTOR})"
+SPELT = r"thousands?|[mb]illions?|trillions?|lakhs?|crores?"
+OTHER_SCALES = (
+    r"millones|miles de|milliers|milliards?|millionen|milliarden|milioni|milhões|tausend|mrd|mld|\w*[万亿千]\w*"
+)
+LOCAL = "(?:local|national|domestic|own) currenc(?:y|ies)(?: units?)?|lcus?|ncu|nac"
+CURRENCIES = {
+    US_DOLLARS: r"usd|u ?s (?:dollars?|\$)",
+    "euros": "eur|euros?|€",
+    "pounds sterling": "gbp|£|(?:pounds )?sterling",
+    "dollars": r"dollars?|\$",
+    "yuan": "cny|rmb|yuan|renminbi",
+    "yen": "jpy|yen",
+}
+OTHER_CURRENCIES = (
+    "rupees|rupiahs?|pesos|francs|kron(?:er|or)|z[lł]otys?|forints?|rou?bles|liras?|reais|rand|won|baht|dong|naira|"
+    "shillings|dinars|dirhams|riyals|ringgit|shekels|cents|pence"
+)
+ALSO_WORDS = {"all", "bob", "cup", "gel", "mad", "mop", "pen", "sos", "top", "try"}  # and currencies' codes
+MONEY = "|".join(CURRENCIES.values())
+PER_HEAD = "per (?:capita|head|person|inhabitant)|a head|pc"
+PHYSICAL = {
+    "kg": "kgs?|kilos?|kilograms?",
+    "g": "g|grams?",
+    "tonnes": "t|tonnes?|tons?",
+    "litres": "l|litres?|liters?",
+    "lb": "lbs?",
+    "pieces": "pieces?",
+}
+NUMERAIRE = rf"(?:{MONEY}|us|usa|united states|eu ?\d*|oecd|world|base|pps|(?:international|intl) (?:\$|dollar))"
+PER_NUMERAIRE = rf"{NUMERAIRE} (?:= )?1|(?:{LOCAL}) (?:per )?{NUMERAIRE}|per {NUMERAIRE}|{MONEY}|us"
+BASE_YEAR = rf"{YEAR} (?:= )?(?:100|1)"
+HARMLESS = (
+    rf"euro (?:area|zone)|real estate|(?:table|annex|figure|sheet) \d+(?: \d+)*|{YEAR}(?: \d\d \d\d)?|{LOCAL}|"
+    r"per (?:year|annum|quarter|month|week|day|country|economy|region|state|city|store|good|item|product|category)|"
+    r"total|(?:at )?current(?: prices)?|nominal|annual|units?"
+)
+# What else each measure's text may say.
+ALLOWED = {
+    "ppp": f"{PER_NUMERAIRE}|conversion factor",
+    "parity": PER_NUMERAIRE,
+    "exchange_rate": f"{PER_NUMERAIRE}|(?:period|annual) average",
+    "price": f"per units?|{BASE_YEAR}",
+    "population": "persons|people|inhabitants|number|mid ?year",
+    "deflator": BASE_YEAR,
+}
+ANOTHER_MEASURE = "%|percent(?:age)?|shares?|weights?|growth|levels?|index|indices|log|ln"
+NOT_NOMINAL = (
+    r"real|constant|deflated|chained|at ppps?|ppp (?:\$|dollars|terms|adjusted)|pps|international (?:\$|dollars)"
+)
+SUSPECT = (
+    rf"per \S+|(?:x )?1?0{{3,}}s?|(?:= )10*|10 \^ \d+|1 e \d+|{SPELT}|mn|mln|mio|bn|bln|{OTHER_SCALES}|real|constant"
+)
+
+
+def words(text: str) -> list[str]:
+    """Words, numbers and signs in lower case, with a break for punctuation. ``10 000`` is one number."""
+    text = re.sub(r"(?<![\d.])\d{1,3}([ ,.'\u2019]000)+(?!\d)", lambda n: re.sub(r"\D", "", n[0]), plain(text))
+    text = re.sub(r"eu ?27.2020", "eu27", text.casefold()).replace("\u00d7", " x ")
+    found = re.findall(r"[^\W\d_]+|0*\d*000s\b|\d+|[%$€£=^]|[(),:;\[\]]| [-\u2013] ", text)
+    return [BREAK if re.fullmatch(r"[(),:;\[\]]| . ", word) else word for word in found]
+
+
+def read(role: str, said: Iterable[str], origin: str, is_file_name: bool = False) -> tuple[Unit, list[str]]:
+    """The unit that some words give a measure, whose own name is ``DONE`` among them, and the plain words left."""
+    text, role = _Text(said), role.removesuffix("_per_capita")
+    amount = role in ("expenditure", "quantity")
+    unclear = text.take(NOT_NOMINAL) if role == "expenditure" else []
+    if role in ("ppp", "parity", "exchange_rate"):  # R makes "US$ per LCU" and "LCU/US$" differ only in their order
+        unclear += text.take(rf"(?:{MONEY}|us) (?:per )?(?:{LOCAL})")
+    text.take(ALLOWED.get(role, DONE))
+    per_head = amount and bool(text.take(PER_HEAD))
+    physical = [
+        f"{' '.join(found.split()[1:-1])} {name}".strip()
+        for name, pattern in (PHYSICAL.items() if role in ("price", "quantity") else ())
+        for found in text.take(rf"per (?:\d+ )?(?:{pattern})" if role == "price" else pattern)
+    ]
+    text.take(HARMLESS)
+    currencies = _currencies(text) if role in ("price", "expenditure") else []
+    scales = _scales(text, is_file_name) if amount or role == "population" else []
+    unclear += [scale for scale in scales if scale == "m" and role == "quantity"]  # metres or millions
+    if is_file_name:  # where an abbreviation may stand for anything
+        unclear += [scale for scale in scales if not re.search(rf"{SPELT}|000", scale)]
+        text.take("mn|mln|mio|bn|bln")
+    unclear += text.take(SUSPECT) + (scales if len(set(map(_factor, scales))) > 1 else [])
+    unclear += currencies if len(set(currencies)) > 1 else []
+    unit = Unit(_factor(scales[0]) if scales else 1.0, "".join(currencies[:1]), per_head, "".join(physical[:1]))
+    unit = replace(unit, unclear=" ".join(unclear))
+    left = [word for word in text.words if word not in (DONE, BREAK, "in", "of", "=")]
+    return (unit if unit == Unit() else replace(unit, origin=origin)), left
+
+
+def combined(units: Iterable[Unit]) -> Unit:
+    """What several texts say together. Two scales or two currencies are unclear."""
+    said = [unit for unit in units if unit != Unit()]
+    scales, currencies = {unit.scale for unit in said} - {1.0}, {unit.currency for unit in said} - {""}
+    unclear = [unit for unit in said if unit.unclear]
+    clash = "two scales" if len(scales) > 1 else "two currencies" if len(currencies) > 1 else ""
+    return Unit(
+        max(scales, default=1.0),
+        max(currencies, default=""),
+        any(unit.per_head for unit in said),
+        max((unit.physical for unit in said), default=""),
+        unclear[0].unclear if unclear else clash,
+        " and ".join(dict.fromkeys(unit.origin for unit in unclear[:1] or said)),
+    )
+
+
+class _Text:
+    def __init__(self, said: Iterable[str]) -> None:
+        self.text = f" {BREAK} {' '.join(said)} {BREAK} "
+
+    @property
+    def words(self) -> list[str]:
+        return self.text.split()
+
+    def take(self, pattern: str, before: str = "", after: str = "") -> list[str]:
+        """Mark the phrases of a pattern as understood, and give them."""
+        phrase = re.compile(rf"{before}(?<= )(?:{pattern})(?= ){after}")
+        found, self.text = phrase.findall(self.text), phrase.sub(DONE, self.text)
+        return found
+
+
+def _currencies(text: _Text) -> list[str]:
+    found = [name for name, pattern in CURRENCIES.items() if text.take(pattern)] + text.take(OTHER_CURRENCIES)
+    codes = [word for word in text.words if len(word) == 3 and word not in ALSO_WORDS and word in _currency_codes()]
+    return found + [code.upper() for code in codes if text.take(code)]
+
+
+@cache
+def _currency_codes() -> set[str]:
+    import pycountry
+
+    return {currency.alpha_3.lower() for currency in pycountry.currencies}
+
+
+def _scales(text: _Text, is_file_name: bool) -> list[str]:
+    """The scales that stand where a unit does: among other words about the unit, and not in ``over 10,000 people``."""
+    opens = rf"(?:(?<=[{DONE}{BREAK}] )|(?<= in ))"
+    closes = rf"(?= [{DONE}{BREAK}]| (?:of |in )?(?:\w+ )?{DONE})"
+    found = text.take(rf"(?!(?:ten|1|10|100) [^\w]){SCALE}", opens, closes)
+    found += text.take("thousands|[mb]illions", after="(?! of)" if is_file_name else rf"(?= [{DONE}{BREAK}])")
+    return found
+
+
+def _factor(scale: str) -> float:
+    factors = []
+    for part in re.findall(rf"(?<!\S)(?:{FACTOR})(?!\S)", scale):
+        named = [factor for factor, pattern in FACTORS.items() if re.fullmatch(pattern, part)]
+        factors.append(named[0] if named else float(part.rstrip("s")))
+    return math.prod(factors)

@@ -1,0 +1,135 @@
+"""What a table is taken to mean, once the user has overruled it. A unit that stays unclear stops the run."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from wbc_dask.db.records import values
+from wbc_dask.description.dataset import US_DOLLARS
+from wbc_dask.description.tables import Role, Source, Unit
+from wbc_dask.errors import WbcError, listing, suggestion
+from wbc_dask.options import Options
+from wbc_dask.sources.files.sheet import Column, Layout, Sheet, plain
+from wbc_dask.sources.layouts.headers import TIME
+from wbc_dask.sources.layouts.units import SPELT
+from wbc_dask.sources.staging import Staging
+
+MONEY = ("ppp", "price", "expenditure", "expenditure_per_capita")
+BY_OPTION = "--scale"
+RATES_DIFFER = """select 1 from valued where role = 'exchange_rate' group by period having min(value) < max(value)"""
+
+
+def settled(staging: Staging, sheet: Sheet, layout: Layout) -> tuple[Layout, Source]:
+    """The layout with the user's scales and without the keys that are of no use, and its description."""
+    part = [role for role in TIME[1:] if role in layout.keys][1:]
+    spare = [*part, *([] if staging.options.goods == "groups" else ["group"])]
+    keys = {role: position for role, position in layout.keys.items() if role not in spare}
+    values = [replace(column, unit=_unit(staging, sheet, layout, column)) for column in layout.values]
+    names = [plain(cell) for cell in sheet.head[layout.header]] if layout.header >= 0 else []
+    roles, measures = [], defaultdict(list)
+    for role, position in keys.items() if layout.own else ():
+        roles.append(Role(role, (names[position],), named=position in layout.named))
+    for column in values:
+        if layout.own or column.unit.origin:
+            measures[column.measure or "", column.unit, column.position in layout.named].append(column.header)
+    roles += [Role(role, tuple(headers), unit, named) for (role, unit, named), headers in measures.items()]
+    used = {*keys.values(), *(column.position for column in values)}
+    ignored = tuple(name for position, name in enumerate(names) if layout.own and name and position not in used)
+    source = Source(sheet.place, layout.name, layout.own, tuple(roles), ignored=ignored)
+    return replace(layout, keys=keys, values=values), source
+
+
+def _unit(staging: Staging, sheet: Sheet, layout: Layout, column: Column) -> Unit:
+    unit, measure, scales = column.unit, column.measure or "", dict(staging.options.scale)
+    factor = scales.get(measure, scales.get(measure.removesuffix("_per_capita")))
+    if factor is not None and (layout.own or unit.origin):
+        return replace(unit, scale=factor, physical="", unclear="", origin=BY_OPTION)
+    if not unit.unclear:
+        return unit
+    cause = f"{sheet.place}: in {unit.origin}, {unit.unclear!r} is not understood"
+    remedy = f"If it is a scale, or if it changes nothing, give --scale {measure}=FACTOR, with 1 for none."
+    if column.position in layout.named and not re.search(SPELT, unit.unclear) and "header" in unit.origin:
+        staging.notice(f"{cause}, and the {measure} is taken as it stands. {remedy}")
+        return replace(unit, scale=1.0, unclear="")
+    needs = {
+        "expenditure": "Spending must be at current prices, in the currency of the prices, in total or per head. ",
+        "exchange_rate": "A rate must be in the country's currency per unit of one other. ",
+        "ppp": "A PPP must be in the country's currency per unit of one other. ",
+    }
+    raise WbcError(f"{cause}. {needs.get(measure.removesuffix('_per_capita'), '')}{remedy}")
+
+
+def check_options(sources: Sequence[Source], headers: Sequence[str], options: Options) -> None:
+    """Refuse a ``--column`` or a ``--scale`` that no table used. ``headers`` are those of all the tables."""
+    roles = [role for source in sources for role in source.roles]
+    found = {role.role.removesuffix("_per_capita") for role in roles if role.named}
+    for role, header in options.columns:
+        if header and role.removesuffix("_per_capita") not in found:
+            if role == "group" and options.goods != "groups":
+                raise WbcError(f"--column group={header}: groups are used only with --goods groups. Add that.")
+            raise WbcError(f"--column {role}={header}: no table has that column. {suggestion(header, headers)}")
+    scaled = {name for role in roles for name in (role.role, role.role.removesuffix("_per_capita"))}
+    for measure, factor in options.scale:
+        if measure not in scaled:
+            raise WbcError(f"--scale {measure}={factor:g}: none of your own tables has that measure. See `wbc check`.")
+
+
+def check_units(staging: Staging) -> None:
+    """Say which scales and which currency were read, and refuse units that do not fit together."""
+    measures = [(source, role) for source in staging.dataset.sources for role in source.roles]
+    for source, role in measures:
+        if role.unit.scale != 1 and role.unit.origin != BY_OPTION:
+            text = (
+                f"The {role.role.replace('_', ' ')} is multiplied by {role.unit.scale:,.0f}, from {role.unit.origin}."
+            )
+            staging.notices.add(text, inferred=True)
+        if role.unit.per_head and "header" not in role.unit.origin and "name" not in role.unit.origin:
+            staging.notices.add(f"The amounts in {source.place} are per head, from {role.unit.origin}.", inferred=True)
+    sizes = {role.unit.physical: role for _, role in measures if role.unit.physical}
+    if len({role.role == "price" for role in sizes.values()}) > 1:
+        (first, one), (second, other) = sorted(sizes.items(), key=lambda item: item[1].role)[:: len(sizes) - 1]
+        raise WbcError(
+            f"The price is for {first} ({one.unit.origin}), and the quantity is in {second} ({other.unit.origin}). "
+            "Put the quantity into the price's unit with --scale quantity=FACTOR."
+        )
+    _check_currency(staging, [(source, role) for source, role in measures if role.role in MONEY])
+
+
+def _check_currency(staging: Staging, money: list[tuple[Source, Role]]) -> None:
+    """A named currency is that of all the money, if all of it says so or if the places are not countries."""
+    named = {role.unit.currency: (source, role) for source, role in money if role.unit.currency}
+    if US_DOLLARS in named:
+        named.pop("dollars", None)
+    if not named and not staging.options.currency:
+        return
+    if values(staging.db, RATES_DIFFER):
+        said = f"--currency {staging.options.currency}" if staging.options.currency else next(_quoted(named))
+        raise WbcError(
+            f"{said}, but the exchange rates differ between places. Prices and spending must be in each place's own "
+            "currency. If they are all in one, leave the rates out, as with --column exchange_rate=."
+        )
+    if staging.options.currency:
+        return
+    query = "select distinct id from roles where role = 'amount' and kind = 'country'"
+    alone = staging.places != "countries" or len(values(staging.db, query)) < 2
+    published = values(
+        staging.db, "from roles join sources using (source) where role in ('price', 'amount') and not own"
+    )
+    whole = all(role.unit.currency for _, role in money) and not published
+    if len(named) > 1 or not (whole or alone):
+        raise WbcError(
+            f"{listing(_quoted(named))}. Prices and spending must be in the same currency, which for countries is "
+            "usually their own. Convert them. Or, if they are all in one currency, say so with --currency NAME."
+        )
+    ((currency, (_, role)),) = named.items()
+    staging.currencies[None] = currency
+    if not whole:
+        staging.notices.add(
+            f"All prices and spending are taken to be in {currency}, from {role.unit.origin}.", inferred=True
+        )
+
+
+def _quoted(named: dict[str, tuple[Source, Role]]) -> Iterator[str]:
+    for currency, (source, role) in named.items():
+        yield f"{source.place}: the {role.role.replace('_', ' ')} is in {currency}, by {role.unit.origin}"
