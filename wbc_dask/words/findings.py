@@ -11,7 +11,6 @@ from wbc_dask.words.wording import (
     Line,
     apart,
     between,
-    method_name,
     more_or_less,
     named,
     of_pairs,
@@ -254,7 +253,7 @@ class Findings(Facts):
 
 
 def _in_sentence(method: str) -> str:
-    return "exchange rates" if method == "exchange_rate" else method_name(method)
+    return "exchange rates" if method == "exchange_rate" else f"your index {method}"
 
 
 def _against_geks(gap: float) -> str:

@@ -39,7 +39,9 @@ def missed(facts: Facts, sample: str) -> str:
             parts.append(f"For {named(methods, 4)}, the whole range lies {side} the rate that the data have. {why}")
     if parts:
         few = _stress(facts)["draws"] < ENOUGH_DRAWS
-        parts.append("With so few repetitions it may also be chance." if few else "It is no margin of error.")
+        parts.append(
+            "With so few repetitions it may also be chance." if few else "So read no range as a margin of error."
+        )
     return " ".join(parts)
 
 
@@ -86,7 +88,8 @@ def _hub(facts: Facts, sample: str) -> str:
     (size,) = _findings(facts, sample, "hub_size")
     total = facts.units(sample).counted(len(facts.rows("countries", sample)))
     lead = "The hub keeps" if facts.database.options["hub"] else "One consumer could have chosen the baskets of"
-    return f"{lead} {_range(size, _whole)} of the {total}{_without_noise(size, _whole)}."
+    some = "all" if size["low"] == len(facts.rows("countries", sample)) else f"{_range(size, _whole)} of the"
+    return f"{lead} {some} {total}{_without_noise(size, _whole)}."
 
 
 def _indices(facts: Facts, sample: str) -> str:
@@ -133,8 +136,8 @@ def _waste(facts: Facts, sample: str) -> str:
     if exact["error_rate"]:
         text = (
             f"GEKS is outside the bounds for {of_pairs(exact['error_rate'])}{whose}. If 1% of each budget may be "
-            f"misspent, the bounds widen and that is {of_pairs(little['error_rate'])}. At 5% it is "
-            f"{of_pairs(more['error_rate'])}"
+            f"misspent, the bounds widen, and it is outside for {of_pairs(little['error_rate'])}. At 5% it is outside "
+            f"for {of_pairs(more['error_rate'])}"
         )
     else:
         text = f"If 5% of each budget may be misspent, GEKS is outside the bounds for {of_pairs(more['error_rate'])}"
