@@ -22,7 +22,7 @@ import wbc_dask as wbc
 from wbc_dask.db.scripts import connect
 from wbc_dask.store import folder, writer
 from wbc_dask.store.outcomes import sample_tables
-from wbc_dask.store.rows import Tables, rows
+from wbc_dask.store.rows import by_table, rows
 
 STOP_AFTER_ONE_YEAR = """
 import os, signal, sys
@@ -146,7 +146,7 @@ def test_samples_are_stored_in_order_unless_too_much_waits_for_a_slow_one(tmp_pa
     with writer.new_results(tmp_path, "id") as draft:
         with draft.batches(["9", "10", "11"]) as add:
             for label in ("11", "9", "10"):
-                add(label, Tables([rows("samples", countries=2)], label))
+                add(label, by_table([rows("samples", countries=2)], label))
         assert draft.column("select sample from samples") == stored
 
 

@@ -18,7 +18,7 @@ from wbc_dask.runs.jobs import restored_job
 from wbc_dask.store import folder, writer
 from wbc_dask.store.database import Database
 from wbc_dask.store.restore import restore
-from wbc_dask.store.rows import Rows, Tables, rows, when
+from wbc_dask.store.rows import Rows, by_table, rows, when
 from wbc_dask.words.progress import notify, progress
 
 PERCENTILES = {"low": 2.5, "median": 50, "high": 97.5}
@@ -52,12 +52,12 @@ def stress(database: Database, draws: int, noise: float, seed: int, runner: Runn
                 timed_out += sum(allowance.timed_out for allowance in allowances)
                 actual, noisy, smaller = trials[0], trials[1 : draws + 1], trials[draws + 1 :]
                 found = _rows(samples[label].codes, jobs[label], actual, noisy, smaller)
-                draft.add(Tables([*found, *_power_rows(power), *map(_waste_rows, allowances)], label))
+                draft.add(by_table([*found, *_power_rows(power), *map(_waste_rows, allowances)], label))
                 jobs[label].market.forget()
 
             with progress("Stressing", sum(len(plan.graph) for plan in plans)) as advance:
                 runner(plans, store, advance)
-            draft.add(Tables([rows("stress", draws=draws, noise=noise, seed=seed, timed_out=timed_out)]))
+            draft.add(by_table([rows("stress", draws=draws, noise=noise, seed=seed, timed_out=timed_out)]))
             draft.publish()
     if timed_out:
         notify(

@@ -7,7 +7,7 @@ from wbc_dask.method import analysis, living
 from wbc_dask.method.bounds import CONSUMERS
 from wbc_dask.store.outcomes import yardstick_rows
 from wbc_dask.store.restore import Restored, restore
-from wbc_dask.store.rows import Tables, labelled
+from wbc_dask.store.rows import by_table, labelled
 from wbc_dask.store.writer import Draft
 
 
@@ -40,7 +40,7 @@ def _add(draft: Draft, sample: Restored, tastes: str) -> None:
     above = living.revealed_above(CONSUMERS[tastes](market, hub))
     found = analysis.yardsticks_of(market, sample.base, periods, indices, hub, above, lower, upper, real)
     new = yardstick_rows(pa.array(sample.codes), hub, found, list(indices))
-    draft.add(Tables(labelled(new, tastes=tastes), sample.label))
+    draft.add(by_table(labelled(new, tastes=tastes), sample.label))
 
     # Format 1 took an efficiency of 1 for consistency, which a tie in a violating cycle also gives.
     query = "select consistent from consistency where sample = ? and tastes = ?"

@@ -11,7 +11,7 @@ from wbc_dask.method.analysis import Findings, Outcome, Yardsticks
 from wbc_dask.method.world import World
 from wbc_dask.solvers.arrays import Mask, Matrix, Vector
 from wbc_dask.solvers.covering import Effort
-from wbc_dask.store.rows import Rows, Tables, labelled, rows, when
+from wbc_dask.store.rows import Rows, Tables, by_table, labelled, rows, when
 
 
 def sample_tables(sample: Sample, spending: Vector, base: int, named: dict[str, Mask], outcome: Outcome) -> Tables:
@@ -27,7 +27,7 @@ def sample_tables(sample: Sample, spending: Vector, base: int, named: dict[str, 
             yardstick_rows(codes, found.hub.members, found.yardsticks, methods),
         )
         parts += labelled(own, tastes=found.tastes)
-    return Tables(parts, sample.label)
+    return by_table(parts, sample.label)
 
 
 def _input_rows(sample: Sample, spending: Vector, base: int) -> Iterator[Rows]:

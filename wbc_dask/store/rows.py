@@ -10,22 +10,18 @@ import pyarrow as pa
 from wbc_dask.description.periods import Period
 
 Rows = tuple[str, pa.Table]
+Tables = dict[str, pa.Table]
+"""Rows by table, ready to insert. Dask sends a plain dict of Arrow tables with the fewest copies."""
 
 
-class Tables:
-    """Rows by table, ready to insert."""
-
-    def __init__(self, parts: Iterable[Rows], sample: str | None = None) -> None:
-        pieces = defaultdict(list)
-        for table, data in parts:
-            if len(data):
-                pieces[table].append(data)
-        self.rows = {table: pa.concat_tables(data, promote_options="permissive") for table, data in pieces.items()}
-        if sample is not None:
-            self.rows = dict(labelled(self.rows.items(), sample=sample))
-
-    def __sizeof__(self) -> int:
-        return sum(data.nbytes for data in self.rows.values())
+def by_table(parts: Iterable[Rows], sample: str | None = None) -> Tables:
+    """Rows joined by their table, and labelled with their sample if one is given."""
+    pieces = defaultdict(list)
+    for table, data in parts:
+        if len(data):
+            pieces[table].append(data)
+    joined = [(table, pa.concat_tables(data, promote_options="permissive")) for table, data in pieces.items()]
+    return dict(joined if sample is None else labelled(joined, sample=sample))
 
 
 def rows(table: str, **columns: Any) -> Rows:

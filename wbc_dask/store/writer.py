@@ -2,7 +2,6 @@
 
 import math
 import shutil
-import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
@@ -15,7 +14,7 @@ import pyarrow as pa
 from wbc_dask.db.scripts import connect, literal
 from wbc_dask.store import folder, schema
 from wbc_dask.store.reader import Reader
-from wbc_dask.store.rows import Tables, rows
+from wbc_dask.store.rows import Tables, by_table, rows
 
 ROW_GROUP = 2048  # rows are long lists, and a checkpoint writes the last group again
 LEAST_MEMORY = 96_000_000
@@ -64,11 +63,11 @@ class Draft(Reader):
 
     def add(self, tables: Tables) -> None:
         """Insert rows, all or none."""
-        in_hand = sum(data.nbytes * min(1, ROW_GROUP / len(data)) for data in tables.rows.values())
+        in_hand = sum(data.nbytes * min(1, ROW_GROUP / len(data)) for data in tables.values())
         self.db.execute("set memory_limit = ?", [f"{LEAST_MEMORY + 4 * int(in_hand)}B"])
         with folder.writing(self.target.parent):
             self.db.begin()
-            for table, data in tables.rows.items():
+            for table, data in tables.items():
                 self._insert(table, data)
             self.db.commit()
 
@@ -89,12 +88,12 @@ class Draft(Reader):
             ready = list(filter(waiting.__contains__, due) if overtake else takewhile(waiting.__contains__, due))
             due[:] = [label for label in due if label not in ready]
             if ready:
-                self.add(Tables([part for label in ready for part in waiting.pop(label).rows.items()]))
+                self.add(by_table([part for label in ready for part in waiting.pop(label).items()]))
                 last = time.monotonic()
 
         def add(label: str, tables: Tables) -> None:
             waiting[label] = tables
-            size = sum(map(sys.getsizeof, waiting.values()))
+            size = sum(data.nbytes for own in waiting.values() for data in own.values())
             if time.monotonic() - last > BATCH_SECONDS or size > BATCH_BYTES:
                 flush(overtake=size > MOST_WAITING)
 
@@ -111,7 +110,7 @@ class Draft(Reader):
         effort = dict(zip(("lps", "lp_fallbacks", "lp_pivots"), totals, strict=True))
         about = rows("run", format_version=schema.FORMAT_VERSION, **run, **effort)
         said = rows("notices", notice=list(dict.fromkeys([*inferred, *notices])))
-        self.add(Tables([said, rows("internal.inferred", sentence=list(inferred)), about]))
+        self.add(by_table([said, rows("internal.inferred", sentence=list(inferred)), about]))
 
     def publish(self) -> None:
         """Put the draft in the place of the earlier results, in one step."""
