@@ -98,15 +98,15 @@ def _figure(value: float) -> str:
 
 def _reading(sample: Sample) -> Iterator[str]:
     yield f"Measures used: {sample.derivation}."
-    yield f"Goods: {listing(sample.goods['good'], 120)}."
+    yield f"Goods: {listing(sample.goods['good'], 30)}."
     yield f"Spending kept: {percent(sample.spending_kept)} of what a kept {sample.place_noun} spends on the goods."
     if sample.filled.any():
         yield f"Estimated: {sample.filled.sum():,} of the {sample.filled.size:,} prices."
     groups = list(sample.exclusions.groupby(["kind", "reason"], sort=False)["item"])
-    for (kind, reason), items in groups[:20]:
+    for (kind, reason), items in groups[:12]:
         yield f"Left out ({reason}): {'' if kind == 'country' else f'{kind} '}{listing(items.unique(), 60)}."
-    if groups[20:]:
-        yield f"Left out for other reasons: {sum(len(items) for _, items in groups[20:]):,} more."
+    if groups[12:]:
+        yield f"Left out for other reasons: {sum(len(items) for _, items in groups[12:]):,} more."
     if not groups:
         yield "Left out: nothing."
     if sample.other_gaps:

@@ -125,15 +125,19 @@ def _note_countries(staging: Staging, verdict: Verdict, losses: list[Record], ot
     losses = [country for country in losses if country["reason"] != gaps.UNLINKED]
     share = sum(country["of_countries"] for country in losses)
     many = share >= LARGE_SHARE and len(losses) > 1
-    for country in [country for country in losses if country["of_world"] >= LARGE_SHARE][: 3 if many else None]:
+    large = [country for country in losses if country["of_world"] >= LARGE_SHARE]
+    for country in () if many else large:
         text = f"{country['code']}, {country['of_world']:.0%} of the people or of spending, is left out"
         notices.add(f"{text}: {country['reason']}.", [country["period"]], topic=("large", country["code"]))
     if many or (losses and others):
         causes = Counter(cause for country in losses for cause in country["lacking"] or [country["reason"]])
-        commonest = listing(f"{cause} ({times})" for cause, times in causes.most_common(3))
+        top = max(losses, key=lambda country: country["of_world"])
+        among = f", among them {top['code']} with {top['of_world']:.0%} of the people or of spending"
+        among = among if many and large else ""
         notices.add(
-            f"Gaps remove {counted(len(losses), *_nouns(staging))}, {share:.0%} of those with data. The commonest: "
-            f"{commonest}. " + (others or "Add the missing figures, or leave such goods out with --goods."),
+            f"Gaps remove {counted(len(losses), *_nouns(staging))}, {share:.0%} of those with data{among}. Most often "
+            f"missing: {listing(f'{cause} ({times})' for cause, times in causes.most_common(3))}. "
+            + (others or "Add the missing figures, or leave such goods out with --goods."),
             periods,
             topic="gaps",
         )
