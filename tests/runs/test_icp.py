@@ -155,7 +155,7 @@ def test_check_shows_how_the_files_were_read(command, icp_files):
         "DataBank export",
         "prices from CD / PP.CD * rate",
         "1101110, 1101120",
-        "GEO, UKR",
+        "GEO and UKR",
         "Spending kept: 100.0%",
     ):
         assert part in text
