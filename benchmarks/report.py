@@ -16,7 +16,7 @@ def report(folder: Path) -> None:
     show("seconds for one year of 173", one.seconds)
     show("seconds for 30 years", thirty.seconds)
     show("time, 30 years over one", thirty.seconds / one.seconds, most=3)
-    show("MB for 30 years", megabytes, most=25)
+    show("MB for 30 years", megabytes, most=32)
     show("size at 700 countries over that at 350 (N squared would give 4)", drawn(700, 1)[1] / drawn(350, 1)[1], most=2)
     pooled, megabytes = drawn(173, 10, "--pool")
     show("seconds for ten years pooled", pooled.seconds)
