@@ -4,6 +4,7 @@ BIN := .venv/bin
 # pip would compile every file on one core, the libraries' own tests too, which is half of its time.
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile -c constraints.txt
 COMPILE := $(BIN)/python -m compileall -q -j 0 -x /tests/ .venv/lib wbc_dask
+BENCHMARK := build/benchmark
 
 .PHONY: demo test lint benchmark wheel-check clean
 
@@ -18,8 +19,8 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: .venv/installed-dev
-	$(BIN)/python -m benchmarks
+benchmark: $(BENCHMARK)/installed
+	$(BENCHMARK)/bin/python -m benchmarks $(PARTS)
 
 wheel-check:
 	PYTHON=$(PYTHON) bash .ci/check-wheel
@@ -39,3 +40,10 @@ $(BIN)/python:
 	$(INSTALL) -e ".[dev]"
 	$(COMPILE)
 	touch $@ .venv/installed
+
+# What a user installs, and a peer to compare with. The tests' matplotlib would slow each start, since igraph imports it.
+$(BENCHMARK)/installed: pyproject.toml constraints.txt Makefile
+	$(PYTHON) -m venv $(BENCHMARK)
+	$(BENCHMARK)/bin/python -m pip install --quiet --no-compile -c constraints.txt -e . prefgraph==0.6.2
+	$(BENCHMARK)/bin/python -m compileall -q -j 0 -x /tests/ $(BENCHMARK)/lib wbc_dask
+	touch $@

@@ -4,22 +4,19 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import cluster, eurostat, kernel, measure, pooled, reading, report, runs
+from benchmarks import arrays, cluster, eurostat, kernel, measure, periods, pools, runs
 
 PARTS = {
-    "kernel": kernel.kernel,
-    "reading": reading.reading,
-    "eurostat": eurostat.eurostat,
-    "run": runs.whole_run,
     "icp": runs.icp,
-    "report": report.report,
     "panel": runs.panel,
-    "pooled": runs.pooled,
-    "hard": pooled.hard_panel,
-    "long": pooled.long_panel,
-    "client": cluster.light_client,
-    "workers": cluster.two_workers,
-    "projection": cluster.projection,
+    "wide": runs.wide,
+    "eurostat": eurostat.eurostat,
+    "periods": periods.periods,
+    "pools": pools.pools,
+    "limits": pools.limits,
+    "cluster": cluster.cluster,
+    "kernel": kernel.kernel,
+    "arrays": arrays.arrays,
 }
 
 if __name__ == "__main__":
@@ -31,4 +28,5 @@ if __name__ == "__main__":
         for name in sys.argv[1:] or PARTS:
             print(f"\n{name}: {PARTS[name].__doc__}")
             PARTS[name](Path(scratch))
-    sys.exit(1 if measure.missed else 0)
+    if measure.missed:
+        sys.exit(f"\nMissed: {'; '.join(measure.missed)}.")

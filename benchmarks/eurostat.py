@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import SEED, icp_files, show, wbc
+from benchmarks.measure import SEED, show, show_cost, wbc
 from wbc_dask.sources.simulated import simulate
 
 COUNTRIES = (
@@ -80,17 +80,8 @@ def downloads(rows: pd.DataFrame, folder: Path) -> list[Path]:
 
 
 def eurostat(folder: Path) -> None:
-    """a simulated download of all of Eurostat's prc_ppp_ind, against ICP 2017"""
-    icp = icp_files()[0].with_name("tidy.csv")
-    if not icp.exists():
-        print("  Skipped: the data are absent. WBC_SHARED names the folder that holds data/icp2017.")
-        return
+    """wbc run --no-report on a simulated download of all of Eurostat's prc_ppp_ind"""
     rows = observations()
     show("observations", len(rows), least=1.4e6)
-    files = downloads(rows, folder)
-    small = wbc("run", icp, "--no-report", "-o", folder / "out", repeat=2)
-    show("seconds for ICP 2017's tidy table", small.seconds)
-    for file in files:
-        cost = wbc("run", file, "--no-report", "-o", folder / "out", repeat=2)
-        show(f"{file.name}: time over that", cost.seconds / small.seconds, most=5)
-        show(f"{file.name}: GB of memory", cost.gigabytes, most=1.5)
+    for file in downloads(rows, folder):
+        show_cost(file.name, wbc("run", file, "--no-report", "-o", folder), most_gigabytes=1.5)

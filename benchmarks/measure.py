@@ -16,7 +16,7 @@ missed: list[str] = []
 # A process inherits the peak memory of the one that starts it, so a small one stands between.
 LAUNCH = """import os, sys
 _, status, usage = os.wait4(os.posix_spawn(sys.executable, [sys.executable, *sys.argv[1:]], os.environ), 0)
-print(usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), usage.ru_utime + usage.ru_stime)
+print(usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 sys.exit(os.waitstatus_to_exitcode(status))"""
 
 
@@ -26,7 +26,6 @@ class Cost:
 
     seconds: float
     gigabytes: float  # peak resident memory
-    processor_seconds: float
 
 
 def show(what: str, value: float, *, least: float | None = None, most: float | None = None) -> None:
@@ -38,6 +37,17 @@ def show(what: str, value: float, *, least: float | None = None, most: float | N
     print(f"  {what:<66}{value:>10,.0f}" if value >= 1000 else f"  {what:<66}{value:>10.3g}", f" {target}", flush=True)
 
 
+def show_cost(what: str, cost: Cost, most_gigabytes: float | None = None) -> None:
+    """Print a command's time and memory."""
+    show(f"{what}: seconds", cost.seconds)
+    show(f"{what}: GB", cost.gigabytes, most=most_gigabytes)
+
+
+def report_megabytes(folder: Path) -> float:
+    """The size of the folder's report."""
+    return (folder / "report.html").stat().st_size / 1e6
+
+
 def wbc(*arguments: object, repeat: int = 1) -> Cost:
     """Run the command in a new process, and give the quickest of some repetitions."""
     costs = []
@@ -47,8 +57,7 @@ def wbc(*arguments: object, repeat: int = 1) -> Cost:
         done = subprocess.run(command, capture_output=True, text=True)
         if done.returncode:
             raise RuntimeError(done.stderr)
-        peak, used = map(float, done.stdout.split()[-2:])
-        costs.append(Cost(time.perf_counter() - start, peak / 1e9, used))
+        costs.append(Cost(time.perf_counter() - start, float(done.stdout.split()[-1]) / 1e9))
     return min(costs, key=lambda cost: cost.seconds)
 
 
