@@ -110,6 +110,18 @@ def test_work_goes_on_during_storing_but_only_a_few_plans_ahead_of_it(where, req
     assert len(ahead) == 12 and ahead[0] == max(ahead) == 3
 
 
+@pytest.mark.parametrize("where", ["threads", "cluster"])
+def test_results_come_in_the_order_of_their_plans_even_if_the_first_is_slow(where, request):
+    plans, results = [Plan(str(number)) for number in range(4)], []
+    plans[0].add(time.sleep, 0.5)
+    for plan in plans[1:]:
+        plan.add(int, plan.label)
+    client = request.getfixturevalue("client") if where == "cluster" else None
+    with runner_for(None, None if client else 2, client) as runner:
+        runner(plans, lambda *result: results.append(result), str)
+    assert results == [("0", None), ("1", 1), ("2", 2), ("3", 3)]
+
+
 def test_a_sample_that_cannot_fit_is_refused_at_the_start_with_its_figure(small, client, monkeypatch, tmp_path):
     monkeypatch.setattr(memory, "BYTES_PER_TASTES", 10**12)  # so that 24 countries are too many
     need = f"{memory.needed(24, 2) / 1e9:.1f}"

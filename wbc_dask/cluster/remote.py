@@ -81,10 +81,11 @@ def run(workers: Workers, plans: Sequence[Plan], consume: Consume, advance: Adva
                 begun = True
                 advance(window.finish(future.key))
                 if window.is_result(future.key):
-                    result = wait_for(gatherer.submit(future.result).result)
-                    consume(window.close(future.key), result)
-                    del result
-                waiting.pop(future.key).release()
+                    for label, due in window.close(future.key, future):
+                        consume(label, wait_for(gatherer.submit(due.result).result))
+                        waiting.pop(due.key).release()
+                else:
+                    waiting.pop(future.key).release()
     finally:
         gatherer.shutdown(wait=False)
         for future in waiting.values():

@@ -25,7 +25,7 @@ class Runner:
     cluster: "Workers | None" = None  # None on this machine's threads
 
     def __call__(self, plans: Sequence[Plan], consume: Consume, advance: Advance) -> None:
-        """Run the plans, several at once, and hand over each result as it comes."""
+        """Run the plans, several at once, and hand over their results in the same order."""
         self.run(plans, consume, advance)
 
 

@@ -33,7 +33,8 @@ def run(threads: int, plans: Sequence[Plan], consume: Consume, advance: Advance)
                 if whole is None:
                     advance(window.finish(key))
                 else:
-                    consume(window.close(key), whole.result())
+                    for due in window.close(key, whole.result()):
+                        consume(*due)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)  # which ends the steering too
         steering.shutdown(wait=False)

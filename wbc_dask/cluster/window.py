@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from wbc_dask.cluster.plan import Key, Plan
 
@@ -16,6 +17,7 @@ class Window:
         self._queued = deque(plans)
         self._open: dict[Key, Plan] = {}
         self._unfinished: dict[Key, str] = {}
+        self._ended: dict[Key, Any] = {}  # results that wait for an earlier plan's
 
     def __bool__(self) -> bool:
         return bool(self._queued or self._open)
@@ -40,6 +42,9 @@ class Window:
         """Whether a task is the last of its plan."""
         return key in self._open
 
-    def close(self, key: Key) -> str:
-        """Let go of the plan that ends in this task, and give its label."""
-        return self._open.pop(key).label
+    def close(self, key: Key, result: Any) -> Iterator[tuple[str, Any]]:
+        """Take a plan's result. Gives the labels and results whose turn has come, in the order of the plans."""
+        self._ended[key] = result
+        while self._open and (first := next(iter(self._open))) in self._ended:
+            yield self._open[first].label, self._ended.pop(first)
+            del self._open[first]
