@@ -99,9 +99,9 @@ def test_a_query_cannot_write(small_folder, small_run, here, query):
         ("(select 1) union all (values (2)); ((from range(3)))", 3),
         ("select '(copy x to y); enable_logging()' as query, count(copy) from (select 1 as copy) -- query(", 1),
         ("select histogram(member), repeat('é', 2) from query_table('hub')", 1),
-        ("describe prices", 4),
-        ("summarize prices", 4),
-        ("from duckdb_columns() where table_name = 'prices' and schema_name = 'main'", 4),
+        ("describe prices", 5),
+        ("summarize prices", 5),
+        ("from duckdb_columns() where table_name = 'prices' and schema_name = 'main'", 5),
     ],
 )
 def test_a_query_reads_pivots_and_joins_ones_own_file(small_run, here, query, rows):

@@ -1,4 +1,5 @@
 import csv
+import json
 import shutil
 
 import duckdb
@@ -7,6 +8,7 @@ import pandas as pd
 import pytest
 
 import wbc_dask as wbc
+from wbc_dask.sources.simulated import simulate
 from wbc_dask.store.dta import write_stata
 
 NAMES = {"CHN": "=1+1", "IND": "@SUM(1)", "JPN": "-2+3", "DEU": "{=1+1}", "FRA": 'Quote ", comma'}
@@ -101,6 +103,27 @@ def test_stata_gets_long_text_lists_booleans_nulls_and_large_numbers(tmp_path):
     assert second == ["", "", "", ".", ".", ".", 0.1, "", ".", "."]
     write_stata(rows.limit(0), tmp_path / "empty.dta", "", {})
     assert pd.read_stata(tmp_path / "empty.dta").shape == (0, 10)
+
+
+@pytest.mark.parametrize(
+    ("periods", "pool", "like_dates"),
+    [(["2019-11", "2019-12", "2020-01"], True, True), (["9", "10", "11"], False, False)],
+)
+def test_periods_come_out_as_text_in_order_of_time(tmp_path, command, periods, pool, like_dates):
+    table = simulate(4, 3, len(periods)).tidy()
+    table["year"] = [periods[number] for number in table.year - table.year.min()]
+    wbc.run(table.sample(frac=1, random_state=0), pool=pool, tastes="general", output=tmp_path, report=False)
+    readers = READERS | {"csv": lambda file: pd.read_csv(file, dtype=str)}
+    for kind, reader in readers.items():
+        said = command("export", tmp_path, "--format", kind, "--table", "world").stderr
+        assert reader(tmp_path / f"export/world.{kind}").period.unique().tolist() == periods
+        assert ("such as 2019-11 into dates" in said) == ("dates" in said) == (like_dates and kind == "csv")
+
+    command("export", tmp_path, "--format", "xlsx", "--table", "world")
+    sheet = openpyxl.load_workbook(tmp_path / "export/results.xlsx")["world"]
+    assert ["period", *periods] in [list(dict.fromkeys(column)) for column in sheet.iter_cols(values_only=True)]
+    asked = command("sql", tmp_path, "select period from world", "--format", "json").stdout
+    assert list(dict.fromkeys(row["period"] for row in json.loads(asked))) == periods
 
 
 def test_an_unknown_table_is_refused(out, command):

@@ -10,6 +10,7 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
+from wbc_dask.description.periods import Length, Period
 from wbc_dask.errors import listing
 from wbc_dask.options import check_choice
 from wbc_dask.store import folder, schema
@@ -20,6 +21,7 @@ FORMATS = ("csv", "parquet", "dta", "xlsx")
 SHEET_ROWS = 1_048_575  # below the header
 CELL_CHARACTERS = 32_767
 FORMULA_START = r"^\s*[=+\-@]|^[\t\r]"
+LIKE_DATES = (Length.FINANCIAL_YEAR, Length.MONTH, Length.WEEK, Length.DAY)  # 2011/12 is December to a spreadsheet
 
 
 def export(database: Database, kind: str, place: Path, tables: Sequence[str] = ()) -> tuple[list[Path], list[str]]:
@@ -33,7 +35,8 @@ def export(database: Database, kind: str, place: Path, tables: Sequence[str] = (
             file = place / "results.xlsx"
             with folder.replacing(file) as draft:
                 return [file], _write_workbook({name: labelled(database, db.table(name)) for name in names}, draft)
-        files, notices = [place / f"{name}.{kind}" for name in names], []
+        files = [place / f"{name}.{kind}" for name in names]
+        notices = _taken_for_dates(database.periods) if kind == "csv" else []
         for name, file in zip(names, files, strict=True):
             with folder.replacing(file) as draft:
                 rows = labelled(database, db.table(name))
@@ -65,6 +68,16 @@ def write_csv(rows: duckdb.DuckDBPyRelation, file: Path) -> None:
         for name, kind in zip(rows.columns, map(str, rows.types), strict=True)
     ]
     rows.project(", ".join(columns)).write_csv(str(file), header=True)
+
+
+def _taken_for_dates(periods: Sequence[Period]) -> list[str]:
+    """CSV cannot mark a period as text, short of changing it for the programs that read it rightly."""
+    if not periods or periods[0].length not in LIKE_DATES:
+        return []
+    return [
+        f"A spreadsheet that opens a CSV file may turn periods such as {periods[0]} into dates. For a spreadsheet, "
+        "export with --format xlsx, or import the columns sample and period as text."
+    ]
 
 
 def _write_dta(name: str, rows: duckdb.DuckDBPyRelation, file: Path, simulated: bool) -> list[str]:
