@@ -126,7 +126,7 @@ def test_a_sample_that_cannot_fit_is_refused_at_the_start_with_its_figure(small,
     monkeypatch.setattr(memory, "BYTES_PER_TASTES", 10**12)  # so that 24 countries are too many
     need = f"{memory.needed(24, 2) / 1e9:.1f}"
     for where, place in (({"workers": 1}, "this machine"), ({"client": client}, "the largest worker")):
-        with pytest.raises(wbc.WbcError, match=rf"24 countries need about {need} GB of memory, and {place} has \d"):
+        with pytest.raises(wbc.WbcError, match=rf"24 places need about {need} GB of memory, and {place} has \d"):
             wbc.run(small, output=tmp_path, **where)
     assert not list(tmp_path.glob("*duckdb*"))
 
