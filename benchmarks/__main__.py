@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import arrays, cluster, eurostat, kernel, measure, periods, pools, runs
+from benchmarks import arrays, cluster, eurostat, gaps, kernel, measure, periods, pools, runs
 
 PARTS = {
     "icp": runs.icp,
@@ -12,6 +12,8 @@ PARTS = {
     "wide": runs.wide,
     "eurostat": eurostat.eurostat,
     "periods": periods.periods,
+    "gaps": gaps.gaps,
+    "sales": gaps.sales,
     "pools": pools.pools,
     "limits": pools.limits,
     "cluster": cluster.cluster,
