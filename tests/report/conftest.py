@@ -34,6 +34,35 @@ def one_country(tmp_path_factory):
     return wbc.run(data, pool=True, tastes="general", output=tmp_path_factory.mktemp("one"), report=False)
 
 
+@pytest.fixture(scope="session")
+def shop_data():
+    """Seven shops in the quarters from 2019-Q3 to 2020-Q3, of which the last has one shop. Three prices are missing."""
+    data = _years(7, 5, 0.9).drop(columns=["exchange_rate"])
+    data = data.assign(
+        year=data.year.map(dict(enumerate(["2019Q3", "2019Q4", "2020Q1", "2020Q2", "2020Q3"], 2017))),
+        country=data.country.map({code: f"S{number}" for number, code in enumerate(data.country.unique())}),
+        good=data.good.map({code: f"g{number}" for number, code in enumerate(data.good.unique())}),
+    )
+    data = data.assign(name="Shop " + data.country).query("year != '2020Q3' or country == 'S0'")
+    gaps = data.eval(
+        "year == '2020Q2' and (country == 'S2' and good in ('g1', 'g3') or country == 'S4' and good == 'g0')"
+    )
+    return data.assign(price=data.price.mask(gaps))
+
+
+@pytest.fixture(scope="session")
+def shops(shop_data):
+    return wbc.run(shop_data, gaps="fill", currency="euros", tastes="general")
+
+
+@pytest.fixture(scope="session")
+def months():
+    """One place's 30 months, from 2019-11."""
+    data = _years(2, 30, 0.9).query("country == 'CHN'").drop(columns=["country", "name", "exchange_rate"])
+    labels = pd.period_range("2019-11", periods=30, freq="M").astype(str)
+    return wbc.run(data.assign(year=labels[data.year - data.year.min()]), pool=True, tastes="general")
+
+
 @pytest.fixture(scope="module")  # Playwright holds the thread's event loop, which other modules need
 def browser(needs):
     path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")

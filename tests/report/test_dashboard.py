@@ -11,7 +11,7 @@ import pytest
 from browsing import ODD_CODE, ODD_NAME, cells, csv, download, figures
 from playwright.sync_api import expect
 
-from wbc_dask.report.dashboard.app import Dashboard
+from wbc_dask.report.dashboard.app import CAPTION, Dashboard
 from wbc_dask.words.wording import number
 
 pytestmark = pytest.mark.xdist_group("pages")
@@ -103,3 +103,15 @@ def test_the_dashboard_has_pairs_of_years_for_one_country(one_country):
     dashboard.page.value = "Pair"
     dashboard.controls["partner"].value = "CHN:2012"
     assert "The cost, in 2012, of the living standard of" in dashboard.body[0][0].object
+
+
+def test_the_dashboard_opens_at_the_last_quarter_that_compares_places(shops):
+    dashboard = Dashboard(shops._database)
+    quarter = dashboard.controls["sample"]
+    assert (getattr(quarter, CAPTION), quarter.value) == ("Quarter", "2020-Q2") and quarter.visible
+    for page in dashboard.page.options:
+        dashboard.page.value = page
+    dashboard.page.value = "Place"
+    assert "Are any of its prices estimates?" in dashboard.body[1][0].object
+    quarter.value = "2020-Q3"
+    assert "No comparison" in dashboard.body[0].object

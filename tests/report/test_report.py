@@ -4,6 +4,7 @@ from urllib.parse import parse_qs, urlparse
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 from browsing import ODD_CODE, ODD_NAME, cells, csv, download, hover, settled, tab, visit
 from PIL import Image
@@ -76,7 +77,7 @@ def test_the_findings_and_the_hub_follow_the_choices(page, report, uneven):
         assert bars.y["names"] == [method_name(method) for method in rates.method]
         assert bars.y["range"] == approx([len(rates) - 0.4, -0.6])
         assert bars.marks("below the bounds")["x1"] == list(rates.error_rate)
-        assert bars.marks("error floor")["x"] == [floor] * int(floor > 0)
+        assert bars.marks("error floor")["x"] == ([floor] if floor > 0 else [])
         bars.assert_fits("x", [0, *rates.error_rate, *rates.error_magnitude.dropna().clip(upper=1)])
     assert [count > 0 for count in outsiders] == [True, False, True]
 
@@ -142,7 +143,7 @@ def test_living_standards_follow_the_choices(page, report, uneven):
         drawn["world_living_standard"].assert_fits("x", [total.output_low, total.output_high, *rows("world").output])
         reversed_pairs = rows("reversals", "order by reversed, method").reversed
         counts = [int(text) for text in drawn["reversals"].marks(2)["text"]] if "reversals" in drawn else []
-        assert counts == list(reversed_pairs) * int(reversed_pairs.any())
+        assert counts == (list(reversed_pairs) if reversed_pairs.any() else [])
         assert page.locator("#living_table tr.chosen td:first-child").all_text_contents() == [name]
 
 
@@ -235,6 +236,9 @@ def test_every_page_fits_a_phone(page, report, uneven):
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
     power = uneven.sql("from stress_power where sample = '2021' order by rival")
     assert drawn["stress_power"].marks("median")["x"] == list(power["median"])
+    waste = uneven.sql("from stress_efficiency where (sample, method) = ('2021', 'geks') order by efficiency desc")
+    line = drawn["stress_efficiency"].marks("GEKS")
+    assert (line["x"], line["y"]) == (approx([0, 0.01, 0.02, 0.05, 0.1]), list(waste.error_rate))
 
 
 def test_a_pool_is_drawn_along_time_and_then_by_year(page, pooled_general, sharing_drawings):
@@ -262,3 +266,36 @@ def test_one_country_is_a_study_of_the_cost_of_living(page, one_country):
         words = page.locator("main").text_content().lower()
         assert not [word for word in ("gini", "world", "poorest", "total spending", "countries") if word in words]
     expect(page.locator("#country")).to_be_hidden()
+
+
+def test_quarters_are_chosen_drawn_and_downloaded_in_order_of_time(page, shops, sharing_drawings):
+    with sharing_drawings():
+        drawn = visit(page, shops.report().as_uri() + "#page=over-time")
+    quarters = ["2019-Q3", "2019-Q4", "2020-Q1", "2020-Q2"]
+    assert page.locator("#year option").all_text_contents() == ["2020-Q3 (no comparison)", *quarters[::-1]]
+    expect(page.get_by_label("Quarter")).to_have_value("2020-Q2")
+    rates = drawn["error_rates_over_time"]
+    assert (rates.x["label"], rates.x["ticks"]) == ("Quarter", quarters)
+    assert rates.marks("GEKS")["x"] == [2019.5, 2019.75, 2020, 2020.25]
+    assert list(csv(page, "#gini_over_time").period) == quarters
+
+    assert "country_parity" in tab(page, "Place") and find(page, "shop s2")
+    expect(page.locator("#country_table")).to_contain_text("Yes, 2 of its 5: g1 and g3")
+    picture = download(page, "#country_parity", "SVG")
+    assert picture.suggested_filename == "country_parity-2020-Q2-general-S2.svg"
+    assert list(ElementTree.parse(picture.path()).iter())[-1].text.startswith("8.6% of the prices are estimates")
+
+    page.select_option("#year", "2020-Q3")
+    assert set(tab(page, "Violations")) == set()
+    expect(page.locator("#opening")).to_contain_text("No comparison")
+
+
+def test_months_have_round_ticks_and_sort_by_time(page, months, sharing_drawings):
+    with sharing_drawings():
+        drawn = visit(page, months.report().as_uri() + "#page=cost-of-living")
+    ticks = drawn["chained_drift"].x["ticks"]
+    assert ticks == [str(month) for month in pd.period_range("2020-01", "2022-04", freq="M")[::3]]
+    for _ in range(2):
+        page.locator("#cost_table").get_by_role("button", name="Month").click()
+    assert cells(page, "#cost_table", 1)[:5] == ["2022-04", "2022-03", "2022-02", "2022-01", "2021-12"]
+    expect(page.locator("#year")).to_be_hidden()
