@@ -4,7 +4,7 @@ import numpy as np
 
 from wbc_dask.report.charts import chart, colours, maps
 from wbc_dask.report.charts.chart import Axis, Chart, Scale, Tip, evenly
-from wbc_dask.report.pages import phrases
+from wbc_dask.report.pages import parts, phrases
 from wbc_dask.report.pages.view import Exhibit, View
 from wbc_dask.words.wording import percent
 
@@ -64,11 +64,11 @@ def improvement_map(view: View) -> Exhibit:
     )
     if rise.min() < -1e-9:
         guide += " Outsiders' bounds can be wider than the classical ones, which makes it negative."
-    tips, data = phrases.tips(view, rows, {"Rise": Tip(rise, "percent")}), phrases.keys(view, rows, rise=rise)
+    tips, data = parts.tips(view, rows, {"Rise": Tip(rise, "percent")}), parts.keys(view, rows, rise=rise)
     if view.stored.on_map:
         scale = Scale(label, colours.RISING, (min(0.0, rise.min()), max(0.01, rise.max())))
         figure = maps.map_of(rows, maps.painted(rows, True, rise, "", tips), data, scale)
         return Exhibit(title, f"{guide} {maps.caption(rows)}", figure, span=6)
-    x, axis = phrases.line_up(view, rows)
-    figure = Chart(phrases.by_place(rows, x, rise, tips), axis, Axis(label, "percent", holds=[0]), data, 460)
+    x, axis = parts.line_up(view, rows)
+    figure = Chart(parts.by_place(rows, x, rise, tips), axis, Axis(label, "percent", holds=[0]), data, 460)
     return Exhibit(title, guide, figure, span=6)

@@ -6,7 +6,7 @@ import numpy as np
 
 from wbc_dask.report.charts import chart, colours, maps
 from wbc_dask.report.charts.chart import Axis, Chart, Columns, Tip
-from wbc_dask.report.pages import phrases
+from wbc_dask.report.pages import parts, phrases
 from wbc_dask.report.pages.view import Exhibit, Table, View
 from wbc_dask.words.wording import named
 
@@ -32,14 +32,14 @@ def hub_map(view: View) -> Exhibit:
         guide = f"{guide.removesuffix('.')} ({caveat})."
     if not inside.all() and not view.stored.database.options["hub"]:
         guide += " Each of the others, the outsiders, would contradict it."
-    data = phrases.keys(view, rows, in_hub=inside, real_income_geks=rows["income_geks"])
+    data = parts.keys(view, rows, in_hub=inside, real_income_geks=rows["income_geks"])
     if not view.stored.on_map:
-        x, axis = phrases.line_up(view, rows)
-        income = phrases.tips(view, rows, {"Real income": Tip(rows["income_geks"])})
-        marks = phrases.by_place(rows, x, rows["income_geks"], income)
-        return Exhibit(title, guide, Chart(marks, axis, phrases.income_axis(view), data, 460), span=6)
+        x, axis = parts.line_up(view, rows)
+        income = parts.tips(view, rows, {"Real income": Tip(rows["income_geks"])})
+        marks = parts.by_place(rows, x, rows["income_geks"], income)
+        return Exhibit(title, guide, Chart(marks, axis, parts.income_axis(view), data, 460), span=6)
 
-    tips = phrases.tips(view, rows, {"In the hub": np.where(inside, "yes", "no")})
+    tips = parts.tips(view, rows, {"In the hub": np.where(inside, "yes", "no")})
     marks = [
         *maps.painted(rows, inside, colours.HUB, "in the hub", tips),
         *maps.painted(rows, ~inside, colours.OUTSIDER, "outside the hub", tips),
@@ -59,19 +59,19 @@ def cycles(view: View) -> Exhibit:
     at = {part: np.concatenate([ring[part] for ring in rings]) for part in rings[0]}
     nodes, weights = view.about(np.concatenate(drawn["members"])), np.concatenate(drawn["weights"])
     following = view.about(np.concatenate([np.roll(members, -1) for members in drawn["members"]]))["who"]
-    tips = phrases.tips(view, nodes, {"Next": following, "Cost of the next basket": Tip(weights, "percent")})
+    tips = parts.tips(view, nodes, {"Next": following, "Cost of the next basket": Tip(weights, "percent")})
     names = [_label(view, name, period) for name, period in zip(nodes["name"], nodes["period"], strict=True)]
     heads = {"x": at["head"].real, "y": at["head"].imag, "angle": np.angle(at["head"] - at["tail"]) - np.pi / 2}
     layers = [
         chart.strokes((at["tail"].real, at["tail"].imag), (at["head"].real, at["head"].imag), colours.INK, width=1),
         chart.layer("arrowheads", heads),
-        *phrases.by_place(nodes, at["node"].real, at["node"].imag, tips, 13, tag=False),
+        *parts.by_place(nodes, at["node"].real, at["node"].imag, tips, 13, tag=False),
         chart.texts(at["name"].real, at["name"].imag, names, colours.GEKS, 11),
         chart.texts(at["weight"].real, at["weight"].imag, phrases.near_one(weights), size=11),
     ]
     lines = -(-len(rings) // CYCLES_ACROSS)
     outsiders = np.repeat(drawn["code"], [len(members) for members in drawn["members"]])
-    data = phrases.keys(view, nodes, cycle_of=outsiders, next=following, weight=weights)
+    data = parts.keys(view, nodes, cycle_of=outsiders, next=following, weight=weights)
     x, y = Axis(kind="hidden", limits=(-0.55, CYCLES_ACROSS - 0.45)), Axis(kind="hidden", limits=(0.5 - lines, 0.5))
     rule = (
         "Under 100%, it could have bought that basket and chose its own. Round a whole cycle, that is a contradiction."
@@ -98,14 +98,14 @@ def _ring(number: int, count: int) -> Columns:
     step = np.roll(here, -1) - here
     along = step / np.abs(step)
     aside = 1j * along * (0.03 if count == 2 else 0)
-    parts = {
+    found = {
         "node": here,
         "tail": here + 0.06 * along + aside,
         "head": here + step - 0.08 * along + aside,
         "weight": here + step / 2 + aside + 1j * along * (0.06 + 0.07 * np.abs(along.imag)),
         "name": here + 1j * np.where(here.imag > -0.01, 0.13, -0.13) * (1.4 if count == 2 else 1),
     }
-    return {part: points + centre for part, points in parts.items()}
+    return {part: points + centre for part, points in found.items()}
 
 
 def names_round(view: View, found: Columns) -> list[list[str]]:
@@ -170,7 +170,7 @@ def estimates(view: View) -> Exhibit | None:
         return None
     rows = chart.take(rows, own[np.argsort(-rows["filled"][own], kind="stable")])
     goods = [estimated[view.sample, code] for code in rows["code"]]
-    columns = phrases.named(view, rows) | phrases.estimate_column(view, rows)
+    columns = parts.named(view, rows) | parts.estimate_column(view, rows)
     columns |= {"Prices": [f"{len(names):,}" for names in goods], "Goods": [named(names, 12) for names in goods]}
     guide = (
         "The input lacks these prices. Each was estimated from the good's other prices and from the level of the "

@@ -7,7 +7,7 @@ import pandas as pd
 
 from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Columns, Layer, Tip
-from wbc_dask.report.pages import phrases
+from wbc_dask.report.pages import parts, phrases
 from wbc_dask.report.pages.view import PARITIES, THE_COUNTRY, Exhibit, Table, View
 from wbc_dask.words.one_country import CHAINED
 from wbc_dask.words.wording import between, method_name, of_pairs
@@ -35,7 +35,7 @@ def _columns(parities: Columns) -> Columns:
 
 def _data(view: View, rows: Columns, ends: Columns, parities: Columns) -> Columns:
     filled = chart.pick(rows, "filled") if view.stored.has_estimates else {}
-    return phrases.time_keys(view, rows) | ends | _columns(parities) | filled
+    return parts.time_keys(view, rows) | ends | _columns(parities) | filled
 
 
 def _lines(view: View, rows: Columns, ends: Columns, parities: Columns) -> list[Layer]:
@@ -45,12 +45,12 @@ def _lines(view: View, rows: Columns, ends: Columns, parities: Columns) -> list[
     layers = [chart.band(time, low, high, label="bounds") if joined else bars]
     for method, values in parities.items():
         figures = {method_name(method): Tip(values), "Lower bound": Tip(low), "Upper bound": Tip(high)}
-        tips = phrases.dated(view, rows) | figures | phrases.estimate_tip(view, rows)
+        tips = parts.dated(view, rows) | figures | parts.estimate_tip(view, rows)
         look: dict[str, Any] = colours.of_method(method) | {"width": 2.25 if method in FIRST else 1.25}
         label = chart.short(method_name(method))
         dots = chart.dots(time, values, look["colour"], label, tips)
         layers.append(chart.line(time, values, label=label, tips=tips, **look) if joined else dots)
-    return layers + phrases.estimate_marks(view, rows, time, low)
+    return layers + parts.estimate_marks(view, rows, time, low)
 
 
 def cost_of_living(view: View) -> Exhibit:
@@ -64,7 +64,7 @@ def cost_of_living(view: View) -> Exhibit:
         f"Grey spans the costs that the data allow: what cost 1 {phrases.in_base(view)} cost {cost} "
         f"{phrases.in_base(view, rows['code'][far])}. {phrases.gss(view)} The other lines are the usual price "
         "indices, and one that leaves the grey cannot be this cost of living.",
-        Chart(layers, phrases.time_axis(view), axis, _data(view, rows, ends, parities), 520),
+        Chart(layers, parts.time_axis(view), axis, _data(view, rows, ends, parities), 520),
         span=6,
     )
 
@@ -82,7 +82,7 @@ def cost_against_gss(view: View) -> Exhibit:
         "How far each index is from the GSS",
         "The cost of living by every index, divided by the GSS. That takes out inflation, so that their differences "
         "can be seen.",
-        Chart(_lines(view, *found), phrases.time_axis(view), axis, _data(view, *found), 480),
+        Chart(_lines(view, *found), parts.time_axis(view), axis, _data(view, *found), 480),
         span=6,
     )
 
@@ -114,7 +114,7 @@ def chained_drift(view: View) -> Exhibit | None:
         f"GEKS in {geks}. With every {period.one} as the base in turn, the two chains are outside for {all_pairs[0]} "
         f"and {all_pairs[1]}.",
         Chart(
-            layers, phrases.time_axis(view), Axis("Multiple of the GSS", "log"), _data(view, rows, ends, parities), 440
+            layers, parts.time_axis(view), Axis("Multiple of the GSS", "log"), _data(view, rows, ends, parities), 440
         ),
         span=6,
     )
@@ -123,7 +123,7 @@ def chained_drift(view: View) -> Exhibit | None:
 def cost_table(view: View) -> Exhibit:
     """The same in figures."""
     rows, ends, parities = _by_method(view)
-    columns: dict[str, Any] = phrases.dated(view, rows) | phrases.estimate_column(view, rows)
+    columns: dict[str, Any] = parts.dated(view, rows) | parts.estimate_column(view, rows)
     columns |= {
         "Lower bound": phrases.numbers(ends["lower_bound"]),
         "Upper bound": phrases.numbers(ends["upper_bound"]),
@@ -145,6 +145,6 @@ def country_parity_over_time(view: View) -> Exhibit:
     return Exhibit(
         f"{THE_COUNTRY}: its parity over time",
         "Grey spans the costs of the base's living standard that the data allow, and each colour is an index.",
-        Chart(layers, phrases.time_axis(view), axis, data, 480, reach=0),
+        Chart(layers, parts.time_axis(view), axis, data, 480, reach=0),
         span=6,
     )

@@ -5,7 +5,7 @@ import pandas as pd
 
 from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Tip
-from wbc_dask.report.pages import consumer_page, living_page, phrases
+from wbc_dask.report.pages import consumer_page, living_page, parts, phrases
 from wbc_dask.report.pages.view import THE_COUNTRY, Exhibit, View
 from wbc_dask.words.wording import Line, method_name, named, part, percent
 
@@ -141,7 +141,7 @@ def parity(view: View) -> Exhibit:
         chart.strokes((low, 0), (high, 0), colours.FAINT, "", {"Lower": Tip(low), "Upper": Tip(high)}, 14).only(once),
         chart.rule(colours.BELOW, x=low).only(once),
         chart.rule(colours.ABOVE, x=high).only(once),
-        *phrases.by_side(value, y + 1, outside & (value > high), outside & (value < low), tips),
+        *parts.by_side(value, y + 1, outside & (value > high), outside & (value < low), tips),
     ]
     figure = Chart(
         [layer.of(whose) for layer in layers],
@@ -158,7 +158,7 @@ def parity(view: View) -> Exhibit:
 def neighbours(view: View) -> Exhibit:
     """Its living standard among those just above and below."""
     rows = chart.take(living_page.ranked(view), slice(None, None, -1))
-    y, tips = np.arange(len(rows["code"])), phrases.tips(view, rows, living_page.figures(rows))
+    y, tips = np.arange(len(rows["code"])), parts.tips(view, rows, living_page.figures(rows))
     layers = [
         chart.strokes((rows["living_lower"], y), (rows["living_upper"], y), colours.FAINT, "bounds", tips, 14),
         chart.dots(rows["income_gss"], y, colours.GSS, "GSS", tips, 9),
@@ -179,31 +179,31 @@ def neighbours(view: View) -> Exhibit:
 def living_over_time(view: View) -> Exhibit:
     """Its living standard in each period."""
     rows = view.stored.over_time(view.tastes)
-    time, tips = rows["time"], phrases.dated(view, rows) | living_page.figures(rows) | phrases.estimate_tip(view, rows)
+    time, tips = rows["time"], parts.dated(view, rows) | living_page.figures(rows) | parts.estimate_tip(view, rows)
     ends = (time, rows["living_lower"]), (time, rows["living_upper"])
     layers = [
         chart.strokes(*ends, colours.FAINT, "bounds", tips, _bar_width(view)),
         chart.dots(time, rows["income_gss"], colours.GSS, "GSS", tips),
         chart.dots(time, rows["income_geks"], colours.GEKS, "GEKS", tips, 8, "diamond"),
-        *phrases.estimate_marks(view, rows, *ends[0]),
+        *parts.estimate_marks(view, rows, *ends[0]),
     ]
     marks, data = [layer.of(rows["country"]) for layer in layers], living_page.data(view, rows, over_time=True)
     return Exhibit(
         f"{THE_COUNTRY}: its living standard over time",
         f"Bars are the bounds, and marks its real income by the two methods. {phrases.prices_of(view)}",
-        Chart(marks, phrases.time_axis(view), living_page.axis(view, over_time=True), data, reach=0),
+        Chart(marks, parts.time_axis(view), living_page.axis(view, over_time=True), data, reach=0),
     )
 
 
 def _bar_width(view: View) -> int:
-    return phrases.bar_width(len(view.stored.database.periods))
+    return parts.bar_width(len(view.stored.database.periods))
 
 
 def rank_over_time(view: View) -> Exhibit:
     """Its ranks in each period, and the periods in which it is an outsider."""
     rows, period = view.stored.over_time(view.tastes), phrases.period(view)
     time, best, worst = rows["time"], rows["best_rank"], rows["worst_rank"]
-    tips = phrases.dated(view, rows) | {"Best rank": Tip(best), "Worst rank": Tip(worst)}
+    tips = parts.dated(view, rows) | {"Best rank": Tip(best), "Worst rank": Tip(worst)}
     ends = (time, best - 0.15), (time, worst + 0.15)
     usual = pd.Series(best).groupby(rows["country"]).transform("min").fillna(1).to_numpy()
     layers = [
@@ -214,10 +214,10 @@ def rank_over_time(view: View) -> Exhibit:
     among = f"that {period.one}'s hub, whose size can change"
     if view.stored.pooled:
         among = f"the hub's members of all {period.many}"
-    data = phrases.keys(view, rows, True, in_hub=rows["in_hub"], best_rank=best, worst_rank=worst)
+    data = parts.keys(view, rows, True, in_hub=rows["in_hub"], best_rank=best, worst_rank=worst)
     marks = [layer.of(rows["country"]) for layer in layers]
     return Exhibit(
         f"{THE_COUNTRY}: its rank over time",
         f"Rank 1 is the best off among {among}. In a {period.one} outside the hub it has no rank.",
-        Chart(marks, phrases.time_axis(view), Axis("Rank", "rank"), data, reach=0),
+        Chart(marks, parts.time_axis(view), Axis("Rank", "rank"), data, reach=0),
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Columns, Tip
-from wbc_dask.report.pages import phrases
+from wbc_dask.report.pages import parts, phrases
 from wbc_dask.report.pages.view import Exhibit, Table, View
 from wbc_dask.report.pages.world_page import WORLD
 from wbc_dask.words.wording import amount, between, method_name, sentence
@@ -44,21 +44,21 @@ def data(view: View, rows: Columns, over_time: bool = False) -> Columns:
     """Living standards as a figure's table."""
     bounds = {"lower_bound": rows["living_lower"], "middle": rows["living_middle"], "upper_bound": rows["living_upper"]}
     incomes = {"real_income_gss": rows["income_gss"], "real_income_geks": rows["income_geks"]}
-    return phrases.keys(view, rows, over_time, **bounds, **incomes, **chart.pick(rows, "best_rank", "worst_rank"))
+    return parts.keys(view, rows, over_time, **bounds, **incomes, **chart.pick(rows, "best_rank", "worst_rank"))
 
 
 def living_standards(view: View) -> Exhibit:
     """Each money metric's bounds, with the two real incomes."""
     rows, base = view.countries if view.stored.one_country else ranked(view), phrases.base(view, view.run_base)
-    x, across = phrases.line_up(view, rows, "middle of the bounds")
-    tips, width = phrases.tips(view, rows, figures(rows)), phrases.bar_width(len(x))
+    x, across = parts.line_up(view, rows, "middle of the bounds")
+    tips, width = parts.tips(view, rows, figures(rows)), parts.bar_width(len(x))
     ends = (x, rows["living_lower"]), (x, rows["living_upper"])
     layers = [
         chart.strokes(*ends, colours.FAINT, "bounds on living standard", width=width),
         chart.dots(x, rows["income_gss"], colours.GSS, "real income by the GSS", tips, 6),
         chart.dots(x, rows["income_geks"], colours.GEKS, "real income by GEKS", tips, 7, "diamond"),
         *chart.chosen(x, rows["living_middle"], rows),
-        *phrases.estimate_marks(view, rows, *ends[0]),
+        *parts.estimate_marks(view, rows, *ends[0]),
     ]
     if view.stored.one_country:
         period = phrases.period(view).one
@@ -153,14 +153,14 @@ def ranks(rows: Columns) -> list[str]:
 def living_table(view: View) -> Exhibit:
     """Every living standard, from the highest."""
     rows = chart.take(ranked(view), slice(None, None, -1))
-    columns = phrases.named(view, rows) | {
+    columns = parts.named(view, rows) | {
         "Rank": ranks(rows),
         "At least": phrases.numbers(rows["living_lower"]),
         "Middle": phrases.numbers(rows["living_middle"]),
         "At most": phrases.numbers(rows["living_upper"]),
         "Income by GSS": phrases.numbers(rows["income_gss"]),
         "Income by GEKS": phrases.numbers(rows["income_geks"]),
-        **phrases.estimate_column(view, rows),
+        **parts.estimate_column(view, rows),
     }
     guide = (
         f"Living standards, and then real incomes, in {phrases.money(view)}{phrases.a_head(view)}. "

@@ -7,7 +7,7 @@ import numpy as np
 from wbc_dask.explain.explanation import Explanation
 from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Tip
-from wbc_dask.report.pages import phrases
+from wbc_dask.report.pages import parts, phrases
 from wbc_dask.report.pages.view import Exhibit, View
 from wbc_dask.words.wording import method_name
 
@@ -27,7 +27,7 @@ def pair(view: View, partner: str, explanation: Explanation) -> Exhibit:
         chart.rule(colours.ABOVE, x=high[1:]),
     ]
     tips = {"Index": names, "Value": Tip(value), "Outside by": Tip(excess.astype(float), "percent")}
-    layers += phrases.by_side(value, np.arange(len(names)) + 2, side == "above", side == "below", tips)
+    layers += parts.by_side(value, np.arange(len(names)) + 2, side == "above", side == "below", tips)
     ends = {"lower_bound": np.full(len(names), low[1]), "upper_bound": np.full(len(names), high[1])}
     base, there = phrases.base(view), phrases.in_base(view, partner)
     figure = Chart(

@@ -1,12 +1,11 @@
 """The stress test: which findings survive error in the prices and the loss of a country, waste, and chance."""
 
-from typing import Any
 
 import numpy as np
 
 from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Columns, Tip
-from wbc_dask.report.pages import phrases
+from wbc_dask.report.pages import parts, phrases
 from wbc_dask.report.pages.view import Exhibit, Table, View
 from wbc_dask.words import robustness
 from wbc_dask.words.wording import method_name, percent, sentence
@@ -125,14 +124,11 @@ def stress_efficiency(view: View) -> Exhibit:
     title = "Error rates if part of each budget may be wasted"
     if (rows := _waste(view)) is None:
         return Exhibit(title, EARLIER)
-    waste, rate, layers = rows["waste"], rows["error_rate"], []
-    for method in dict.fromkeys(rows["method"]):
-        look: dict[str, Any] = colours.of_method(method) | {"width": 3 if method == "geks" else 1.5}
-        layers.append(chart.line(waste, rate, label=method_name(method), **look).only(rows["method"] == method))
-    tips = {"Index": [*map(method_name, rows["method"])], "Waste allowed": Tip(waste, "percent")}
+    waste, rate = rows["waste"], rows["error_rate"]
+    tips = {"Waste allowed": Tip(waste, "percent")}
     tips |= {"Error rate": Tip(rate, "percent"), "In the hub": Tip(rows["hub_size"])}
     figure = Chart(
-        [*layers, chart.dots(waste, rate, colours.INK, tips=tips, size=4)],
+        parts.by_method(waste, rate, rows["method"], tips),
         Axis("Share of each budget that may be wasted", "percent"),
         Axis("Error rate", "percent", holds=[0, 0.01]),
         chart.pick(rows, "efficiency", "hub_size", "method", "error_rate", "error_magnitude", "output_gap", "gini"),
@@ -178,12 +174,12 @@ def stress_hub(view: View) -> Exhibit:
     everyone = view.about(found["code"]) | {"in_hub": found["member"], "chance": found["chance"]}
     rows = chart.take(everyone, np.flatnonzero(everyone["chance"] < 1)[:MOST_NAMED])
     y, chance = np.arange(len(rows["code"])), rows["chance"]
-    tips = phrases.tips(view, rows, {"In the hub in": Tip(chance, "percent")})
+    tips = parts.tips(view, rows, {"In the hub in": Tip(chance, "percent")})
     figure = Chart(
-        [chart.strokes((0.0, y), (chance, y), colours.FAINT), *phrases.by_place(rows, chance, y, tips, 10, tag=False)],
+        [chart.strokes((0.0, y), (chance, y), colours.FAINT), *parts.by_place(rows, chance, y, tips, 10, tag=False)],
         Axis("Share of draws in which it is in the hub", "percent", limits=(-0.04, 1.06)),
         Axis(kind="rows", names=[*map(chart.short, rows["who"])]),
-        phrases.keys(view, everyone, in_hub=everyone["in_hub"], chance=everyone["chance"]),
+        parts.keys(view, everyone, in_hub=everyone["in_hub"], chance=everyone["chance"]),
         chart.height_for(max(len(y), 4)),
     )
     return Exhibit(title, "Those most often outside it. The colour says where each is without error.", figure)
@@ -192,15 +188,15 @@ def stress_hub(view: View) -> Exhibit:
 def stress_parities(view: View) -> Exhibit:
     """The interval of each country's GSS parity."""
     rows, (value, *spread) = view.countries, view.aligned(_rows(view, PARITIES), *SPREAD)
-    (x, axis), (low, median, high) = phrases.line_up(view, rows), (values / value - 1 for values in spread)
-    tips = phrases.tips(view, rows, {"Without error": Tip(value), "Low": Tip(spread[0]), "High": Tip(spread[2])})
+    (x, axis), (low, median, high) = parts.line_up(view, rows), (values / value - 1 for values in spread)
+    tips = parts.tips(view, rows, {"Without error": Tip(value), "Low": Tip(spread[0]), "High": Tip(spread[2])})
     layers = [
-        chart.strokes((x, low), (x, high), colours.FAINT, "95% of draws", width=phrases.bar_width(len(x))),
+        chart.strokes((x, low), (x, high), colours.FAINT, "95% of draws", width=parts.bar_width(len(x))),
         chart.rule(y=[0.0]),
         chart.dots(x, median, colours.GSS, "median", tips),
         *chart.chosen(x, median, rows),
     ]
-    data = phrases.keys(view, rows, **dict(zip(SPREAD, (value, *spread), strict=True)))
+    data = parts.keys(view, rows, **dict(zip(SPREAD, (value, *spread), strict=True)))
     return Exhibit(
         f"How far the GSS moves{phrases.when(view)}",
         f"The cost of the living standard of {phrases.base(view, view.run_base)} by the GSS, over the draws, compared "

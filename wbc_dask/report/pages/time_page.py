@@ -1,15 +1,14 @@
 """The findings period by period. A period of one place compares nothing, and is left out."""
 
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Columns, Layer, Tip
-from wbc_dask.report.pages import living_page, phrases
+from wbc_dask.report.pages import living_page, parts, phrases
 from wbc_dask.report.pages.view import Exhibit, View
-from wbc_dask.words.wording import method_name, sentence
+from wbc_dask.words.wording import sentence
 
 RATES = """
     select tastes, method, a.year, period, error_rate
@@ -39,31 +38,23 @@ def _headlines(view: View, known: str = "period") -> Columns:
 
 
 def _series(view: View, rows: Columns, values: Tip, colour: str, label: str) -> list[Layer]:
-    time, tips = rows["time"], phrases.dated(view, rows) | {sentence(label): values}
+    time, tips = rows["time"], parts.dated(view, rows) | {sentence(label): values}
     size = 7 if len(time) < 20 else 4
     return [chart.line(time, values.values, colour, label), chart.dots(time, values.values, colour, "", tips, size)]
 
 
 def error_rates_over_time(view: View) -> Exhibit:
     """Each index's error rate."""
-    rows, layers, period = view.stored.rows(RATES, tastes=view.tastes), [], phrases.period(view)
+    rows, period = view.stored.rows(RATES, tastes=view.tastes), phrases.period(view)
     rows = chart.take(rows, np.isin(rows["period"], _headlines(view)["period"]))
     time, rate = view.stored.times(rows["period"]), rows["error_rate"]
-    for method in dict.fromkeys(rows["method"]):
-        look: dict[str, Any] = colours.of_method(method) | {"width": 3 if method == "geks" else 1.5}
-        layers.append(chart.line(time, rate, label=method_name(method), **look).only(rows["method"] == method))
-    tips = {
-        "Index": [*map(method_name, rows["method"])],
-        **phrases.dated(view, rows),
-        "Error rate": Tip(rate, "percent"),
-    }
-    layers.append(chart.dots(time, rate, colours.INK, tips=tips, size=4))
+    layers = parts.by_method(time, rate, rows["method"], parts.dated(view, rows) | {"Error rate": Tip(rate, "percent")})
     places = view.stored.findings.place_noun.many
     guide = f"The share of each {period.one}'s pairs of {places} for which an index lies outside the bounds."
     if view.stored.pooled:
         guide += f" The bounds use the data of all {period.many}."
-    data = chart.pick(rows, "method", **phrases.time_keys(view, rows), error_rate=rate)
-    figure = Chart(layers, phrases.time_axis(view), Axis("Error rate", "percent", holds=[0, 0.01]), data, 480)
+    data = chart.pick(rows, "method", **parts.time_keys(view, rows), error_rate=rate)
+    figure = Chart(layers, parts.time_axis(view), Axis("Error rate", "percent", holds=[0, 0.01]), data, 480)
     return Exhibit("Error rates over time", guide, figure, span=6)
 
 
@@ -75,8 +66,8 @@ def hub_size_over_time(view: View) -> Exhibit:
         *_series(view, rows, Tip(rows["hub_size"]), colours.HUB, "in the hub"),
     ]
     guide = f"The hub holds the {many} that fit one consumer. Any space between the lines is the outsiders."
-    data = phrases.time_keys(view, rows) | chart.pick(rows, "countries", "hub_size")
-    figure = Chart(layers, phrases.time_axis(view), Axis(sentence(many), "count", holds=[0]), data)
+    data = parts.time_keys(view, rows) | chart.pick(rows, "countries", "hub_size")
+    figure = Chart(layers, parts.time_axis(view), Axis(sentence(many), "count", holds=[0]), data)
     return Exhibit("The size of the hub over time", guide, figure, span=2)
 
 
@@ -88,8 +79,8 @@ def output_gap_over_time(view: View) -> Exhibit:
         return Exhibit(title, phrases.NO_PEOPLE, span=2)
     layers = _series(view, rows, Tip(rows["output_gap"], "change"), colours.GSS, "GSS against GEKS")
     axis = Axis(f"{sentence(total)}: GSS against GEKS", "percent")
-    data = phrases.time_keys(view, rows) | chart.pick(rows, "output_gap")
-    figure = Chart([*layers, chart.rule(y=[0.0])], phrases.time_axis(view), axis, data)
+    data = parts.time_keys(view, rows) | chart.pick(rows, "output_gap")
+    figure = Chart([*layers, chart.rule(y=[0.0])], parts.time_axis(view), axis, data)
     return Exhibit(title, f"Above zero, the GSS's parities make {total} larger than GEKS's do.", figure, span=2)
 
 
@@ -102,9 +93,9 @@ def gini_over_time(view: View) -> Exhibit:
         *_series(view, rows, Tip(rows["geks_gini"]), colours.GEKS, "GEKS"),
         *_series(view, rows, Tip(rows["gini"]), colours.GSS, "GSS"),
     ]
-    data = phrases.time_keys(view, rows) | {"gini_geks": rows["geks_gini"], "gini_gss": rows["gini"]}
+    data = parts.time_keys(view, rows) | {"gini_geks": rows["geks_gini"], "gini_gss": rows["gini"]}
     guide = f"The Gini coefficient of real incomes between {view.stored.findings.place_noun.many}. Lower is more equal."
-    return Exhibit(title, guide, Chart(layers, phrases.time_axis(view), Axis("Gini coefficient"), data), span=2)
+    return Exhibit(title, guide, Chart(layers, parts.time_axis(view), Axis("Gini coefficient"), data), span=2)
 
 
 def _paths(view: View, rows: Columns, values: Tip, what: str, axis: Axis, data: Columns) -> Chart:
@@ -117,7 +108,7 @@ def _paths(view: View, rows: Columns, values: Tip, what: str, axis: Axis, data: 
     units = units if values.style == "number" else units.str[0]
     before = pd.DataFrame({"time": time, "y": y}).groupby([country, (units != units.shift()).cumsum()]).shift()
     steps = (before["time"].to_numpy(float), before["y"].to_numpy()), (time, y)
-    tips = {"Name": rows["name"], **phrases.dated(view, rows), what: values, **phrases.estimate_tip(view, rows)}
+    tips = {"Name": rows["name"], **parts.dated(view, rows), what: values, **parts.estimate_tip(view, rows)}
     layers = [
         chart.strokes(*steps, colours.FAINT, width=1),
         chart.dots(time, y, colours.HUB, "in the hub", tips, 4 if len(time) > 400 else 6).only(inside),
@@ -125,7 +116,7 @@ def _paths(view: View, rows: Columns, values: Tip, what: str, axis: Axis, data: 
         chart.strokes(*steps, colours.GEKS, width=2.5).if_chosen(country),
         *chart.chosen(time, y, rows, 13),
     ]
-    return Chart(layers, phrases.time_axis(view), axis, phrases.keys(view, rows, True, in_hub=inside) | data, 520)
+    return Chart(layers, parts.time_axis(view), axis, parts.keys(view, rows, True, in_hub=inside) | data, 520)
 
 
 def living_over_time(view: View) -> Exhibit:

@@ -4,7 +4,7 @@ import numpy as np
 
 from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Columns, Scale, Tip
-from wbc_dask.report.pages import phrases
+from wbc_dask.report.pages import parts, phrases
 from wbc_dask.report.pages.view import APPRAISAL, Exhibit, Table, View
 from wbc_dask.words.wording import method_name, percent, sentence
 
@@ -191,8 +191,8 @@ def corrected(view: View) -> Exhibit:
     order = np.lexsort((about["time"], about["name"].astype(str)))
     rows, about = chart.take(rows, order), chart.take(about, order)
     headings = {"parity": "Index", "lower_bound": "Lower bound", "upper_bound": "Upper bound", "corrected": "Corrected"}
-    columns = phrases.named(view, about) | {name: phrases.numbers(rows[key], 5) for key, name in headings.items()}
-    columns |= phrases.estimate_column(view, about)
+    columns = parts.named(view, about) | {name: phrases.numbers(rows[key], 5) for key, name in headings.items()}
+    columns |= parts.estimate_column(view, about)
     guide = f"The index is outside the bounds for {len(order)}. The taste correction moves it to the bounds' midpoint."
     if phrases.has_own_currencies(view):
         guide += " Figures are in each one's own currency, for one unit of the base's."

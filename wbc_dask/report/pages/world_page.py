@@ -4,7 +4,7 @@ import numpy as np
 
 from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Tip
-from wbc_dask.report.pages import phrases
+from wbc_dask.report.pages import parts, phrases
 from wbc_dask.report.pages.view import Exhibit, Table, View
 from wbc_dask.words.wording import amount, between, method_name, percent, sentence
 
@@ -24,7 +24,7 @@ def parity_bounds(view: View) -> Exhibit:
     rows, base = view.countries, phrases.base(view)
     star, low, high = view.parities_by("gss", "parity", "lower_bound", "upper_bound")
     (geks,) = view.parities_by("geks", "parity")
-    data = phrases.keys(view, rows, lower_bound=low, gss=star, geks=geks, upper_bound=high)
+    data = parts.keys(view, rows, lower_bound=low, gss=star, geks=geks, upper_bound=high)
     unit = rows["exchange_rate"] / view.about([view.base])["exchange_rate"]
     label = f"Price level, with {base} at 1"
     scaled = " Parities are divided by exchange rates, which makes them price levels."
@@ -35,13 +35,13 @@ def parity_bounds(view: View) -> Exhibit:
     data["divided_by"] = unit
     low, star, geks, high = low / unit, star / unit, geks / unit, high / unit
     figures = {"Lower bound": Tip(low), "GSS": Tip(star), "GEKS": Tip(geks), "Upper bound": Tip(high)}
-    tips, (x, axis) = phrases.tips(view, rows, figures), phrases.line_up(view, rows)
+    tips, (x, axis) = parts.tips(view, rows, figures), parts.line_up(view, rows)
     layers = [
-        chart.strokes((x, low), (x, high), colours.FAINT, "bounds", width=phrases.bar_width(len(x))),
+        chart.strokes((x, low), (x, high), colours.FAINT, "bounds", width=parts.bar_width(len(x))),
         chart.dots(x, star, colours.GSS, "GSS", tips),
         chart.dots(x, geks, colours.GEKS, "GEKS", tips, 8, "diamond"),
         *chart.chosen(x, star, rows),
-        *phrases.estimate_marks(view, rows, x, low),
+        *parts.estimate_marks(view, rows, x, low),
     ]
     return Exhibit(
         f"What the living standard of {base} costs elsewhere{phrases.when(view)}",
@@ -56,15 +56,15 @@ def parity_scatter(view: View) -> Exhibit:
     """The paper's scatter of the two parities."""
     rows, (star,), (geks,) = view.countries, view.parities_by("gss", "parity"), view.parities_by("geks", "parity")
     gap, ends = star / geks - 1, [min(star.min(), geks.min()), max(star.max(), geks.max())]
-    tips = phrases.tips(view, rows, {"GEKS": Tip(geks), "GSS": Tip(star), "Difference": Tip(gap, "change")})
-    layers = [chart.line(ends, ends, colours.FAINT, width=1), *phrases.by_place(rows, geks, star, tips)]
+    tips = parts.tips(view, rows, {"GEKS": Tip(geks), "GSS": Tip(star), "Difference": Tip(gap, "change")})
+    layers = [chart.line(ends, ends, colours.FAINT, width=1), *parts.by_place(rows, geks, star, tips)]
     side = f"{percent(abs(gap.mean()))} {'below' if gap.mean() < 0 else 'above'}"
     x, y = Axis("Parity by GEKS", "log"), Axis("Parity by the GSS", "log")
     return Exhibit(
         f"The GSS's parities are {side} GEKS's on average{phrases.when(view)}",
         f"A parity is the cost of what costs 1 {phrases.in_base(view)}{phrases.own_currency(view)}. Below the line, "
         "the GSS finds prices lower, and so real income higher, than GEKS does.",
-        Chart(layers, x, y, phrases.keys(view, rows, geks=geks, gss=star)),
+        Chart(layers, x, y, parts.keys(view, rows, geks=geks, gss=star)),
     )
 
 
@@ -105,7 +105,7 @@ def lorenz(view: View) -> Exhibit:
             layers,
             Axis("Share of people, from the poorest", "percent", limits=(0, 1.04)),
             Axis("Their share of real spending", "percent", limits=(0, 1.03)),
-            phrases.keys(view, rows, method=methods, population_share=people, expenditure_share=spent),
+            parts.keys(view, rows, method=methods, population_share=people, expenditure_share=spent),
         ),
     )
 
@@ -142,7 +142,7 @@ def base_sensitivity(view: View) -> Exhibit:
         gaps, whose = chart.take(gaps, of_this_period), phrases.when(view)
     rows, gap = view.about(gaps["code"]), gaps["output_gap"]
     income, ends = rows["income_geks"], [gap.argmin(), gap.argmax()]
-    tips = phrases.tips(view, rows, {"GSS against GEKS": Tip(gap, "change"), "Gini by the GSS": Tip(gaps["gini"])})
+    tips = parts.tips(view, rows, {"GSS against GEKS": Tip(gap, "change"), "Gini by the GSS": Tip(gaps["gini"])})
     layers = [
         chart.dots(income, gap, colours.HUB, tips=tips),
         chart.rule(y=[0.0]),
@@ -156,8 +156,8 @@ def base_sensitivity(view: View) -> Exhibit:
         f"then makes {total} larger than GEKS does. The gap runs from {low} to {high}.{BY_BOUNDS if by_budget else ''}",
         Chart(
             layers,
-            phrases.income_axis(view),
+            parts.income_axis(view),
             Axis(f"{sentence(total)}: GSS against GEKS", "percent"),
-            phrases.keys(view, rows, real_income_geks=income, output_gap=gap, gini=gaps["gini"]),
+            parts.keys(view, rows, real_income_geks=income, output_gap=gap, gini=gaps["gini"]),
         ),
     )
