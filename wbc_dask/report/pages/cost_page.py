@@ -144,7 +144,7 @@ def country_parity_over_time(view: View) -> Exhibit:
     data = chart.pick(rows, "country", "name") | _data(view, rows, ends, parities)
     return Exhibit(
         f"{THE_COUNTRY}: its parity over time",
-        "Grey spans the costs of the base's living standard that the data allow, and each colour is an index.",
+        "Grey spans the costs of the base's living standard that the data allow, and the rest are the indices.",
         Chart(layers, parts.time_axis(view), axis, data, 480, reach=0),
         span=6,
     )

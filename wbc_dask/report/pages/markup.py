@@ -35,9 +35,14 @@ TERMS = {
 }
 
 
+def _text(text: str) -> str:
+    """Text in which no line breaks inside a period."""
+    return PERIOD.sub(r'<span class="period">\g<0></span>', escape(text))
+
+
 def _prose(text: str) -> str:
-    """Text with the names of options and tables as code. No line breaks inside those, or inside a period."""
-    return CODE.sub(r"<code>\1\2</code>", PERIOD.sub(r'<span class="period">\g<0></span>', escape(text)))
+    """The same, with the names of options and tables as code."""
+    return CODE.sub(r"<code>\1\2</code>", _text(text))
 
 
 def heading(database: Database) -> str:
@@ -125,7 +130,7 @@ def table(rows: Table, country: str | None = None) -> str:
         if FIGURES.fullmatch("\n".join(cells) + "\n"):  # which need no escaping
             kind, texts = ' class="n"', cells
         else:
-            kind, texts = "", [escape(cell) for cell in cells]
+            kind, texts = "", [_text(cell) for cell in cells]
         heads.append(f"<th{kind}><button data-sort>{escape(name)}</button></th>")
         columns.append([f"<td{kind}>{text}</td>" for text in texts])
     marks = [
