@@ -71,7 +71,7 @@ def test_one_countrys_years_are_a_cost_of_living_study():
         "select 1 / upper_bound, 1 / lower_bound from bounds where base = 'USA:2021' and partner = 'USA:2014'"
     ).iloc[0]
     text = said(results)
-    assert f"cost {wording.between(low, high)} times as much in 2021 as in 2014" in text
+    assert f"cost {wording.between(low, high, 4)} times as much in 2021 as in 2014" in text
     assert not re.search("Gini|output|Total spending|econom", text)
     assert "--pool compares its years" in said(wbc.run(years.query("year > 2019"), tastes="general"))
 

@@ -81,7 +81,7 @@ class Span:
     def _figures(self, *methods: str) -> list[str]:
         """The two bounds and then these indices. A rise of a few percent needs a fourth digit."""
         ends = sorted(self._forwards(self.parities["gss"][end]) for end in ("lower_bound", "upper_bound"))
-        return apart(*ends, *map(self._index, methods), digits=4 if ends[1] < 1.5 else 3)
+        return apart(*ends, *map(self._index, methods), digits=4 if ends[0] < 1.5 else 3)
 
     def _side(self, method: str) -> str:
         if not self.parities[method]["outside"]:
