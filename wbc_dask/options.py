@@ -87,8 +87,17 @@ def places(option: str, given: str | Iterable[Any] | None) -> str | tuple[str, .
 
 def columns(given: Mapping[str, Any] | None) -> tuple[tuple[str, str], ...]:
     """Roles with their headers. An empty header says that no column has the role."""
-    pairs = _by_role("--column", given, ROLES)
-    return tuple((role, "" if header is None else " ".join(str(header).split())) for role, header in pairs)
+    pairs = [
+        (role, "".join(codes([] if header is None else [header])))
+        for role, header in _by_role("--column", given, ROLES)
+    ]
+    figures = [header for role, header in pairs if header and role in MEASURES]
+    for header in [header for header in figures if figures.count(header) > 1][:1]:
+        raise WbcError(
+            f"--column: {header!r} is given for two measures. If it heads one in each file, name the files after their "
+            "measures instead, as in price.csv and expenditure.csv."
+        )
+    return tuple(pairs)
 
 
 def scale(given: Mapping[str, Any] | None) -> tuple[tuple[str, float], ...]:

@@ -184,7 +184,7 @@ def test_a_year_comes_from_one_data_set_and_the_divisions_from_the_data():
 def test_years_with_no_divisions_are_left_out_and_named():
     early = WHOLE[(WHOLE.ppp_cat == "GDP") & (WHOLE.time == "2020")]
     dataset = assert_reads_as(TIDY, pd.concat([WHOLE, *(early.assign(time=str(y)) for y in (1995, 1996, 1997, 2001))]))
-    assert any("left out: 1995 to 1997 and 2001." in notice for notice in dataset.notices)
+    assert any("left out: 1995 to 1997 and 2001." in notice for notice in dataset.inferred)
 
 
 def test_a_dense_cube_with_a_list_of_flags(tmp_path):

@@ -103,8 +103,8 @@ FILES = {
 }
 
 OPTIONS = {
-    "--base Q": ("--base Q: there is no such country", "Choose from A, B and D"),
-    "--keep A,Q": ("--keep Q: there is no such country", "Choose from"),
+    "--base Q": ("--base Q: there is no such place", "Choose from A, B and D"),
+    "--keep A,Q": ("--keep Q: there is no such place", "Choose from"),
     "--tastes exotic": ("'--tastes': 'exotic' is not one of", "'homothetic'"),
     "--goods x,yy": ("data.csv: --goods names yy, which the input does not have", "Did you mean y?"),
     "--goods icp-12": ("data.csv: the goods icp-12 need the series 1101000", "wbc fetch"),

@@ -87,7 +87,8 @@ def test_a_period_that_gives_no_sample_is_accounted_for(panel):
 @pytest.mark.parametrize(
     ("codes", "fit"),
     [
-        ("USA DEU Bharat", "SURE"),
+        ("USA DEU KEN Bharat", "SURE"),
+        ("Georgia Jordan Ash", "POSSIBLE"),
         ("DE FR EU27_2020", "SURE"),
         ("840 156 276 150", "SURE"),
         ("CA=Canada IN=India", "SURE"),
@@ -200,12 +201,25 @@ def test_currency_and_places_overrule(small):
     assert (sample.currency, sample.places, len(sample.codes)) == ("marks", "other", 24)
 
 
+def test_a_price_in_cents_does_not_go_with_spending_in_dollars(towns):
+    with pytest.raises(wbc.WbcError, match=r"price is in cents.*expenditure is in dollars"):
+        read([towns.rename(columns={"price": "Price (cents)", "expenditure": "Expenditure ($)"})])
+
+
+def test_near_twins_and_a_spreadsheets_dates_get_notices(towns):
+    notices = read(
+        [towns.assign(year=43496, good=towns.good.mask(towns.index == 0, "g001."))], Options(gaps="fill")
+    ).notices
+    assert "different: 'g001' and 'g001.'" in notices[0] and "a spreadsheet's dates" in notices[1]
+
+
 def test_an_option_that_names_nothing_is_refused(small):
     for options, cause in (
         ({"columns": {"good": "goood"}}, "--column good=goood: no table has that column. Did you mean good"),
         ({"columns": {"thing": "good"}}, "--column thing: there is no such choice"),
         ({"scale": {"ppp": 2}}, "--scale ppp=2: none of your own tables has that measure"),
         ({"scale": {"price": "many"}}, "the factor must be a positive number"),
+        ({"columns": {"price": "value", "quantity": "value"}}, "'value' is given for two measures"),
         ({"add_up": "week"}, "--add-up week"),
     ):
         with pytest.raises(wbc.WbcError, match=cause):
@@ -222,6 +236,8 @@ def test_a_list_of_places_is_never_joined(small):
 def test_budget_shares_and_rs_files_are_named_for_what_they_are(towns, tmp_path):
     with pytest.raises(wbc.WbcError, match="'budget share' holds budget shares, and shares alone give no bounds"):
         read([towns.rename(columns={"expenditure": "budget share"})])
+    shares = towns.assign(expenditure=towns.expenditure / towns.groupby("country").expenditure.transform("sum"))
+    assert "If the amounts are budget shares" in read([shares]).notices[-1]
     (tmp_path / "prices.rds").write_bytes(b"\xfd7zXZ\0")
     with pytest.raises(wbc.WbcError, match=r"one of R's own files\. In R, save the table with write\.csv"):
         read([tmp_path / "prices.rds"])

@@ -1,5 +1,7 @@
 """Periods are read as people write them, told from their whole column, and work wherever years do."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -54,7 +56,7 @@ def test_a_column_gives_its_periods_and_their_length(column):
         ("2019|2019-03", "not periods of one length"),
         ("2019-03|2019-04-15", "not periods of one length"),
         ("2019|2019-13", "'2019-13' is not a period"),
-        ("2019|", "'' is not a period"),
+        ("2019|", "a value has no period"),
     ],
 )
 def test_a_column_that_leaves_its_periods_open_is_refused_with_the_cause(column, cause):
@@ -113,6 +115,12 @@ def test_the_date_on_which_a_price_was_collected_splits_no_sample(small):
     ):
         (sample,) = read([rows]).samples
         assert (sample.label, len(sample.countries)) == (label, 24)
+
+
+def test_a_matrixs_file_may_name_its_month(small, tmp_path):
+    for month, measure in product(("2019-01", "2019M02"), ("price", "quantity_per_capita")):
+        small.pivot(index="good", columns="country", values=measure).to_csv(tmp_path / f"{measure}_{month}.csv")
+    assert [sample.label for sample in read([tmp_path]).samples] == ["2019-01", "2019-02"]
 
 
 def test_an_unclear_period_is_refused_with_its_row(small):

@@ -89,7 +89,7 @@ GROUP_NAME = re.compile(
     r"|(.* )?small (island developing )?states|.*(developed|developing|indebted poor|candidate) (countries|regions).*"
     r"|(advanced|emerging) .*economies|fragile conflict .*|not classified"
 )
-NEARLY_ALL = 0.9
+MOST, NEARLY_ALL = 0.75, 0.9
 ALSO_STATES = frozenset(  # of the United States, as well as countries
     re.findall(r"\w+", "AL AR AS AZ CA CO DE GA GU ID IL IN KY LA MA MD ME MN MO MP MS MT NC NE PA PR SC SD TN VA VI")
 )
@@ -137,7 +137,9 @@ def fit(names: Mapping[str, str]) -> Fit:
     if not known or sum(agreeing) < NEARLY_ALL * len(agreeing):
         return Fit.NONE
     if not numbered and any(len(code) != 2 for code in codes):
-        return Fit.SURE if 2 * len(known) > len(codes) else Fit.NONE
+        return (
+            Fit.SURE if len(known) >= MOST * len(codes) else Fit.POSSIBLE if 2 * len(known) > len(codes) else Fit.NONE
+        )
     # A quarter of all numbers, and a third of all pairs of letters, are some country's.
     if 2 * len(agreeing) > len(codes):
         return Fit.SURE

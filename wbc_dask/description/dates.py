@@ -151,7 +151,8 @@ def _in_one_order(found: dict[str, Readings]) -> dict[str, list[Reading]]:
     orders = list(ORDERS)
     for cell, some in found.items():
         if not some:
-            raise Unclear(cell, f"{cell!r} is not a period. Write periods as 2019, 2019-Q1, 2019-03 or 2019-03-04.")
+            cause = f"{cell!r} is not a period" if cell else "a value has no period"
+            raise Unclear(cell, f"{cause}. Write periods as 2019, 2019-Q1, 2019-03 or 2019-03-04.")
         if some[0][0] and not (orders := [order for order, _ in some if order in orders]):
             raise Unclear(cell, f"{cell!r} has day and month in another order than the dates above it. Use one order.")
     for cell, some in found.items():

@@ -58,7 +58,7 @@ class Groups:
         for column, key in enumerate(keys):
             own, stated = grid.prices[:, items[key]], np.isfinite(grid.amounts[:, items[key]])
             weights = gaps.shares(own, grid.spending[:, items[key]]) if stated.any() else np.isfinite(own).astype(float)
-            prices[:, column] = _price(own, weights)
+            prices[:, column] = _price(own, weights) if items[key] else grid.prices[:, totals[key]]
             for sums, figures in ((spending, grid.spending), (amounts, grid.amounts)):
                 if key in totals:
                     sums[:, column] = figures[:, totals[key]]

@@ -1,6 +1,7 @@
 """Codes that files write differently for one country or good: 01 and 1, or a name and its code."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -56,6 +57,15 @@ def match(staging: Staging, pooled: bool) -> None:
             what = staging.nouns[1] if kind == "country" else "goods"
             text = f"The files write {what} differently, and these were matched: {listing(named, 6)}."
             staging.notices.add(text, inferred=True)
+
+
+def note_near_twins(staging: Staging) -> None:
+    """Name the codes that stay apart, although they differ only in punctuation or leading zeros."""
+    alike = defaultdict(list)
+    for row in records(staging.db, "from spellings where code is not null order by kind, key"):
+        alike[row["kind"], _plain(unicodedata.normalize("NFKC", row["code"]))].append(repr(row["code"]))
+    if twins := [" and ".join(codes) for codes in alike.values() if codes[1:]]:
+        staging.notice(f"These are taken to be different: {'; '.join(twins[:4])}. If they are not, write them alike.")
 
 
 def _plain(code: str) -> str:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from wbc_dask.db.records import values
 from wbc_dask.description.dataset import US_DOLLARS
 from wbc_dask.description.tables import Role, Source, Unit
-from wbc_dask.errors import WbcError, listing, suggestion
+from wbc_dask.errors import WbcError, suggestion
 from wbc_dask.options import Options
 from wbc_dask.sources.files.sheet import Column, Layout, Sheet, plain
 from wbc_dask.sources.layouts.headers import TIME
@@ -16,6 +16,7 @@ from wbc_dask.sources.layouts.units import SPELT
 from wbc_dask.sources.staging import Staging
 
 MONEY = ("ppp", "price", "expenditure", "expenditure_per_capita")
+SERIAL_DATES = range(20_000, 60_000)  # 1954 to 2064, as a spreadsheet counts days
 BY_OPTION = "--scale"
 RATES_DIFFER = """select 1 from valued where role = 'exchange_rate' group by period having min(value) < max(value)"""
 
@@ -49,7 +50,7 @@ def _unit(staging: Staging, sheet: Sheet, layout: Layout, column: Column) -> Uni
         return unit
     cause = f"{sheet.place}: in {unit.origin}, {unit.unclear!r} is not understood"
     remedy = f"If it is a scale, or if it changes nothing, give --scale {measure}=FACTOR, with 1 for none."
-    if column.position in layout.named and not re.search(SPELT, unit.unclear) and "header" in unit.origin:
+    if column.position in layout.named and not re.search(SPELT, unit.unclear):
         staging.notice(f"{cause}, and the {measure} is taken as it stands. {remedy}")
         return replace(unit, scale=1.0, unclear="")
     needs = {
@@ -75,8 +76,8 @@ def check_options(sources: Sequence[Source], headers: Sequence[str], options: Op
             raise WbcError(f"--scale {measure}={factor:g}: none of your own tables has that measure. See `wbc check`.")
 
 
-def check_units(staging: Staging) -> None:
-    """Say which scales and which currency were read, and refuse units that do not fit together."""
+def check_whole(staging: Staging) -> None:
+    """Say what the tables together were taken to mean, and refuse units that do not fit together."""
     measures = [(source, role) for source in staging.dataset.sources for role in source.roles]
     for source, role in measures:
         if role.unit.scale != 1 and role.unit.origin != BY_OPTION:
@@ -84,8 +85,19 @@ def check_units(staging: Staging) -> None:
                 f"The {role.role.replace('_', ' ')} is multiplied by {role.unit.scale:,.0f}, from {role.unit.origin}."
             )
             staging.notices.add(text, inferred=True)
-        if role.unit.per_head and "header" not in role.unit.origin and "name" not in role.unit.origin:
+        if role.unit.per_head:
             staging.notices.add(f"The amounts in {source.place} are per head, from {role.unit.origin}.", inferred=True)
+    if staging.places == "unnamed" and staging.options.add_up and any(one.ignored for one in staging.dataset.sources):
+        staging.notices.add("No column names a place, so all the rows are added up as one place's.", inferred=True)
+    if (
+        (periods := staging.timeline.periods)
+        and staging.timeline.noun == "period"
+        and all(n in SERIAL_DATES for n in periods)
+    ):
+        staging.notice(
+            f"The periods are taken to be numbers, such as {min(periods)}. If they are a spreadsheet's dates, give "
+            "their column the format of a date and save it again."
+        )
     sizes = {role.unit.physical: role for _, role in measures if role.unit.physical}
     if len({role.role == "price" for role in sizes.values()}) > 1:
         (first, one), (second, other) = sorted(sizes.items(), key=lambda item: item[1].role)[:: len(sizes) - 1]
@@ -119,7 +131,7 @@ def _check_currency(staging: Staging, money: list[tuple[Source, Role]]) -> None:
     whole = all(role.unit.currency for _, role in money) and not published
     if len(named) > 1 or not (whole or alone):
         raise WbcError(
-            f"{listing(_quoted(named))}. Prices and spending must be in the same currency, which for countries is "
+            f"{'; '.join(_quoted(named))}. Prices and spending must be in the same currency, which for countries is "
             "usually their own. Convert them. Or, if they are all in one currency, say so with --currency NAME."
         )
     ((currency, (_, role)),) = named.items()

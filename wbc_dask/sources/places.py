@@ -37,7 +37,7 @@ def identify(staging: Staging) -> None:
     sure = {identity for column in columns for identity in column.identities.values()}
     for column, fit in zip(columns, fits, strict=True):
         # CA and IL are states, or 4 and 12 stores, unless another table has those very countries.
-        if fit is Fit.POSSIBLE and sure >= {countries.iso3(code) for code in column.names}:
+        if fit is Fit.POSSIBLE and sure.issuperset(filter(None, map(countries.iso3, column.names))):
             _judge(column, True)
 
     data = [column for column in columns if column.is_data]

@@ -96,9 +96,10 @@ def _identify(staging: Staging, options: Options) -> None:
     places.identify(staging)
     matching.match(staging, options.pool)
     run_script(staging.db, "ingest/keys")
+    matching.note_near_twins(staging)
     choosing.set_aside(staging, options)
     run_script(staging.db, "ingest/values")
-    meaning.check_units(staging)
+    meaning.check_whole(staging)
     if options.add_up:
         staging.db.execute("set memory_limit = ?", [f"{MEMORY_FOR_SALES}B"])
         sales.add_up(staging)

@@ -54,7 +54,7 @@ def sample_of(staging: Staging, verdict: gaps.Verdict, kept: Grid, indices: Sequ
         parities=official | {name: np.array(values, float) for name, values in parities.items()},
         exclusions=exclusions(staging, kept.left_out),
         goods_set="groups" if staging.options.goods == "groups" else about["goods_set"],
-        derivation=_derivation(kept),
+        derivation=("sales added up; " if staging.options.add_up else "") + _derivation(kept),
         spending_kept=1.0 - float(lost_shares(verdict).sum()),
         relative_prices=has_ppps(kept),
         places=staging.places,

@@ -43,6 +43,13 @@ def check_grid(staging: Staging, grid: Grid, notices: Notices) -> None:
     _check_sources(staging, grid, "population", "populations", notices)
     _check_sources(staging, grid, "rate", "exchange rates", notices)
     _note_amounts(staging, grid, notices)
+    totals = np.nansum(grid.spending, axis=1) * grid.heads
+    if len(totals) > 1 and any(np.allclose(totals, whole, rtol=0.01) for whole in (1, 100, 1000)):
+        notices.add(
+            f"Spending adds up to {totals[0]:.0f} everywhere. If the amounts are budget shares, every result is wrong, "
+            "since bounds need the level of spending: multiply each share by the place's total.",
+            grid.periods,
+        )
     if grid.about["in_dollars"]:
         notices.add(
             "There are no exchange rates, so everything is in US dollars and parities are price levels. For local "

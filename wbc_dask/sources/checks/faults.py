@@ -130,8 +130,8 @@ def _unused_key(cells: dict[str, list[str]]) -> str:
     first = next(iter(differing))
     return (
         f"The rows differ in the {'columns' if len(differing) > 1 else 'column'} {shown}. If that names the goods, "
-        f"the places or the periods, say so with --column {quote(f'good={first}')}, or with country= "
-        "or year=. Otherwise keep the rows of only one of its values."
+        f"the places or the periods, say so with --column {quote(f'good={first}')}, or with country=, "
+        "year= or month=. Otherwise keep the rows of only one of its values."
     )
 
 

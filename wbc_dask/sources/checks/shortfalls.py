@@ -5,7 +5,7 @@ from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.sources.checks import unmatched
 from wbc_dask.sources.gaps import Verdict
 from wbc_dask.sources.grids import NO_DATA, Grid
-from wbc_dask.sources.layouts.headers import is_share
+from wbc_dask.sources.layouts.headers import SHARES_ALONE, is_share
 from wbc_dask.sources.layouts.tidy import column_option
 from wbc_dask.sources.staging import Staging
 from wbc_dask.sources.timeline import UNDATED
@@ -66,6 +66,8 @@ def lacks_countries(staging: Staging, verdict: Verdict, choices: str) -> str:
         apart := unmatched.apart(staging.db, period, "country", "amount", "population")
     ):
         return apart
+    if not verdict.columns.any() and staging.options.gaps == "goods":
+        return f"every good has a gap in some {staging.nouns[0]}, so --gaps goods leaves none. {choices}".strip()
     sides = ((staging.nouns[0], grid.countries, verdict.countries), ("good", grid.goods, verdict.goods))
     examples = [f"{kind} {among[min(gone)]['code']}: {gone[min(gone)]}" for kind, among, gone in sides if gone]
     return f"no {staging.nouns[0]} has a price and an expenditure for every good ({'; '.join(examples)}). " + (
@@ -133,12 +135,9 @@ def _lacks_measure(staging: Staging, period: int, goods: list[Record]) -> str:
     if codes and not has:
         return f"every cell of {listing(codes, 4)} is empty. Save or download it again with its values."
     unused = list(dict.fromkeys(column for source in staging.dataset.sources for column in source.ignored))
-    if prices and (shares := list(filter(is_share, unused))):
-        return (
-            f"the column {shares[0]!r} holds budget shares, and shares alone give no bounds: those rest on whether one "
-            "place could afford another's basket, which needs the level of its spending. Multiply each share by the "
-            "place's total spending, and call that column expenditure."
-        )
+    if role == "amount" or not has:
+        for header in filter(is_share, unused):
+            return f"the column {header!r} holds {SHARES_ALONE}"
     missing += "" if has else ", and no expenditure or quantity"
     option = column_option("expenditure" if prices else "price", "HEADER")
     return (

@@ -64,6 +64,10 @@ OTHER_NAMES = {
 }
 OTHER_ROLES = {word(name): role for role, line in OTHER_NAMES.items() for name in line.split()}
 LOOSE, UNCLEAR = 2, 3  # the rank of such a name or of one with a unit, and of one whose unit is not understood
+SHARES_ALONE = (
+    "budget shares, and shares alone give no bounds: those rest on whether one place could afford another's basket, "
+    "which needs the level of its spending. Multiply each share by the place's total, and call that expenditure."
+)
 SHARES = re.compile(r"(?:budget|expenditure|spending|exp)?(?:shares?|weights?)|(?:expenditure|spending)(?:pct|percent)")
 
 
@@ -89,12 +93,16 @@ def heading(header: str) -> Heading:
     if len(said) > 20 or "%" in said:
         return Heading()
     if word(header) in ROLES:
-        return Heading(*ROLES[word(header)])
+        role, rank = ROLES[word(header)]  # only signs, such as $, can stand beside the name
+        return Heading(role, rank, unit_in(role, header, "the header") if re.search("[$€£]", header) else NO_UNIT)
     length = next((length for length in range(len(said), 0, -1) if _role(said[:length])), 0)
     role, rest = _role(said[:length]), said[length:]
     if not role or not rest or role in KEYS or _says(rest, units.ANOTHER_MEASURE):
         return Heading("" if rest else role)
     unit, left = units.read(role, [units.DONE, *rest], f"the header {plain(header)!r}")
+    of_size = re.search(rf"{units.SPELT}|000", unit.unclear)  # else "Population per km" is another measure
+    if role == "population" and unit.unclear and not of_size:
+        return Heading()
     if (left and not unit.unclear) or (unit.unclear and role not in (*PRICES, *AMOUNTS, "population")):
         return Heading()
     return Heading(per_head(role, unit), UNCLEAR if unit.unclear else LOOSE, unit, year_in(header))
@@ -141,7 +149,9 @@ def per_head(role: str, unit: Unit) -> str:
 
 
 def year_in(text: str) -> str | None:
-    """The one year that some text has, unless that is a base or a part of a date."""
+    """The one year that some text has, with its quarter or month, unless that is a base or a part of a day."""
+    if shorter := re.search(rf"(?<!\d){units.YEAR}([-_ ]?(Q[1-4]|M\d\d?)|-(0\d|1[0-2]))(?![-.]?\d)", text, re.I):
+        return shorter[0]
     said = re.sub(rf"{units.BASE_YEAR}\b|{units.YEAR} \d\d \d\d\b", "", " ".join(units.words(text)))
     years = set(re.findall(rf"\b{units.YEAR}\b", said))
     return years.pop() if len(years) == 1 else None

@@ -45,7 +45,7 @@ def recognise(sheet: Sheet, options: Options) -> Layout | None:
     across = {position: names[position] for position in numeric if roles[position] not in OF_COUNTRY}
     lacking = {"country"} if measure.role in OF_COUNTRY else {"country", "good"}
     lacking -= {"good" if role == "group" else role for role in keys}
-    dimension = _across(list(across.values()), lacking, columns[corner], keys.get("year", -1) == corner)
+    dimension = _across(list(across.values()), lacking, columns[corner], corner in map(keys.get, TIME))
     if dimension is None or not _complete(keys, lacking - {dimension}, corner, dimension == "year"):
         return None
 
@@ -95,7 +95,7 @@ def _keys(names: Row, columns: list[Row], chosen: dict[str, int], grouped: bool)
     """The columns whose headers name a key. Codes win over names. A column of figures may be a good called Goods."""
     ranked = sorted(((heading(name).rank, position) for position, name in enumerate(names)), reverse=True)
     keys = {role: p for _, p in ranked if (role := heading(names[p]).role) in KEYS and p not in chosen.values()}
-    keys = {role: position for role, position in keys.items() if grouped or role != "group"}
+    keys = {role: p for role, p in keys.items() if (grouped or role != "group") and not _are_figures(role, columns[p])}
     others = [name for name, column in zip(names, columns, strict=True) if not heading(name).role and _numbers(column)]
     others = [name for name in others if not _is_period(name) and not ROW_NUMBERS.fullmatch(word(name))]
     if keys.keys() >= {"country", "good"} and others and not VALUE.intersection(map(word, others)):
@@ -139,6 +139,12 @@ def _numbers(cells: Row) -> bool:
     filled = [cell for cell in cells if plain(cell)]
     numbers = [cell for cell in filled if cell.startswith(NUMBER_MARK) or NUMBER.fullmatch(plain(cell))]
     return 2 * len(numbers) >= len(filled)
+
+
+def _are_figures(role: str, cells: Row) -> bool:
+    """Whether a column that is headed like a period holds a good's figures, as one of dried ``Date`` may."""
+    is_known = all(dates.readings(plain(cell)) for cell in cells if plain(cell))
+    return role in TIME[1:] and _numbers(cells) and not is_known
 
 
 def _is_period(header: str) -> bool:

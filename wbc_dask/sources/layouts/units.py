@@ -44,7 +44,20 @@ OTHER_CURRENCIES = (
     "rupees|rupiahs?|pesos|francs|kron(?:er|or)|z[lł]otys?|forints?|rou?bles|liras?|reais|rand|won|baht|dong|naira|"
     "shillings|dinars|dirhams|riyals|ringgit|shekels|cents|pence"
 )
-ALSO_WORDS = {"all", "bob", "cup", "gel", "mad", "mop", "pen", "sos", "top", "try"}  # and currencies' codes
+ALSO_WORDS = {
+    "all",
+    "bob",
+    "che",
+    "cup",
+    "gel",
+    "mad",
+    "mop",
+    "pen",
+    "sar",
+    "sos",
+    "top",
+    "try",
+}  # and currencies' codes
 MONEY = "|".join(CURRENCIES.values())
 PER_HEAD = "per (?:capita|head|person|inhabitant)|a head|pc"
 PHYSICAL = {
