@@ -33,6 +33,11 @@ set name = coalesce(
 );
 
 -- The notice may be about some years only. They are those in which every exchange rate was set to 1.
-update samples set currency = 'US dollars'
-where exists (from notices where notice like '%everything is in US dollars%')
-    and sample in (select sample from countries group by sample having bool_and(exchange_rate is not distinct from 1));
+update samples
+set currency = (
+    select min(if(unit = 'EUR', 'euros', if(unit = 'USD', 'US dollars', unit)))
+    from (select regexp_extract(notice, 'everything is in (US dollars|[A-Z]{3})\b', 1) as unit from notices)
+    where unit <> ''
+    having count(distinct unit) = 1
+)
+where sample in (select sample from countries group by sample having bool_and(exchange_rate is not distinct from 1));

@@ -44,7 +44,7 @@ def new(panel_data):
     return results
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_stored_results_open_whole_and_answer_questions(version, new, tmp_path):
     old, untouched = unpacked(version, tmp_path)
     assert_same(old, new, tables(new, *LATER_STRESS_TABLES[version]), rtol=1e-9)
@@ -84,14 +84,14 @@ def test_a_pool_of_format_2_gets_its_places_periods_and_what_held_its_hub(panel_
     assert "than chance" in stress_summary(new._database) and "than chance" not in stress_summary(old._database)
 
 
-def test_an_old_notice_about_dollars_holds_only_for_the_years_without_rates(tmp_path):
+@pytest.mark.parametrize(("unit", "currency"), [("US dollars", "US dollars"), ("EUR", "euros")])
+def test_an_old_notice_of_one_currency_holds_only_for_the_years_without_rates(tmp_path, unit, currency):
     unpacked(2, tmp_path)
     with duckdb.connect(tmp_path / "results.duckdb") as db:
         db.execute("update countries set exchange_rate = 1 where year = 2020")
-        db.execute("insert into notices values ('2020: There are no exchange rates, so everything is in US dollars.')")
-    assert wbc.open_results(tmp_path).sql("select sample, currency from samples").dropna().to_numpy().tolist() == [
-        ["2020", "US dollars"]
-    ]
+        db.execute("insert into notices values (?)", [f"2020: So everything is in {unit} and parities are levels."])
+    named = wbc.open_results(tmp_path).sql("select sample, currency from samples where currency is not null")
+    assert named.to_numpy().tolist() == [["2020", currency]]
 
 
 def test_a_tie_in_a_violating_cycle_is_not_consistent_even_if_format_1_said_so(tmp_path):

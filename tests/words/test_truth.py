@@ -295,7 +295,7 @@ class Panel:
         outside = [(~rows.member).sum() for rows in self.rows.values()]
         if text := lines.pop("Over time", ""):
             if all(outside):
-                figures(text, *self.counts(outside))
+                figures(text, *self.counts(sorted(outside)))
             else:
                 figures(re.sub(r"\(.*?\)", "", text), *([outside.count(0)] if any(outside) else []), len(outside))
                 assert f"{len(outside)} {length}s" in text

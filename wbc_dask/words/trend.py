@@ -51,8 +51,8 @@ def _outsiders_over_time(facts: Facts, tastes: str) -> Line | None:
         usual = len(periods) - len(exceptions)
         fit = f"Every {place.one} is in the hub in {usual} of the {every}. Some are outside in {which}."
     else:
-        counts = changes.counts(facts, {row["period"]: _outside(row) for row in periods}, ALL_SHOWN)
-        fit = f"{sentence(place.many)} outside the hub: {counts}."
+        counts = {row["period"]: _outside(row) for row in sorted(periods, key=_outside)}
+        fit = f"{sentence(place.many)} outside the hub: {changes.counts(facts, counts, ALL_SHOWN)}."
     return Line("Over time", fit)
 
 
