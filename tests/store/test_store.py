@@ -8,7 +8,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from contextlib import contextmanager
 from functools import cache, partial
 from itertools import count
@@ -21,7 +20,6 @@ from helpers import assert_same
 import wbc_dask as wbc
 from wbc_dask.db.scripts import connect
 from wbc_dask.store import folder, writer
-from wbc_dask.store.outcomes import sample_tables
 from wbc_dask.store.rows import by_table, rows
 
 STOP_AFTER_ONE_YEAR = """
@@ -126,16 +124,14 @@ def test_a_full_disk_gets_a_message_and_the_same_command_then_works(earlier, com
 def test_years_that_wait_for_a_transaction_are_kept_when_a_later_one_fails(earlier, command, monkeypatch):
     calls = count(1)
 
-    def fail_last(sample, *rest):
+    def fail_last(market):
         if next(calls) == 3:
-            time.sleep(0.3)
             raise wbc.WbcError("The cluster went away.")
-        return sample_tables(sample, *rest)
 
     with monkeypatch.context() as patch:
         patch.setattr("wbc_dask.store.writer.BATCH_SECONDS", 1e6)
-        patch.setattr("wbc_dask.runs.run.sample_tables", fail_last)
-        command(*earlier[1], "--workers", 1, status=2)
+        patch.setattr("wbc_dask.method.market.Market.forget", fail_last)  # called as each year arrives
+        command(*earlier[1], status=2)
     assert "Resuming an interrupted run: 2 of 3" in command(*earlier[1]).stderr
 
 

@@ -41,7 +41,7 @@ def test_only_the_world_has_a_world_output():
 @pytest.mark.parametrize(
     ("odd", "expected"),
     [
-        ([], "No economy is outside the hub in any of the 12 years"),
+        ([], "No place is outside the hub in any of the 12 years"),
         ([2002, 2007], r"in 10 of the 12 years\. Some are outside in 2002 \(B\) and 2007 \(B\)"),
         (
             [2001, 2002, 2003, 2006, 2009],
@@ -113,7 +113,8 @@ def test_nothing_is_said_to_be_left_out_only_if_nothing_was(panel):
         return said(wbc.run(data, tastes="general", **options)).partition("Same tastes?")[0]
 
     assert "Nothing was left out." in opening(panel)
-    assert "Of the chosen goods and years, nothing was left out." in opening(panel, year=2020, goods="g001,g002")
+    assert "Of the chosen years, nothing was left out." in opening(panel, year=2020)
+    assert "Left out: the goods g003, g004 and g005, at your request." in opening(panel, goods="g001,g002")
     gap = panel[(panel.country != "CHN") | (panel.year != 2019) | (panel.good != "g001")]
     assert "Some of the input was left out of 2019" in opening(gap)
     world = panel[panel.country == "CHN"].assign(country="WLD", name="World")

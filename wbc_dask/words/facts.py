@@ -168,8 +168,6 @@ class Facts:
 
     def name(self, sample: str, country: str) -> str:
         """A country's name for a table or a list, with its period if the sample is pooled."""
-        if (sample, country) not in self._observations:  # a good
-            return country
         place, period = self.place(sample, country), self.observation(sample, country)["period"]
         if not self.database.pooled:
             return place
