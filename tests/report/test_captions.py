@@ -154,7 +154,7 @@ def test_estimated_prices_are_marked_wherever_they_bear(shops):
     table = exhibits["estimates_table"].table.columns
     assert dict(zip(table["Name"], table["Goods"], strict=True)) == {"Shop S2": "g1 and g3", "Shop S4": "g0"}
     assert list(table["Name"]) == list(filled.name)
-    assert table["Weight of estimated prices"] == [percent(weight, 2) for weight in filled.filled]
+    assert table["Weight of estimated prices"] == [f"{weight:.2%}" for weight in filled.filled]
     for name in ("parity_bounds", "living_standards"):
         assert set(layer(exhibits[name], "has estimated prices")["tip0"]) == set(filled.name)
         assert sorted(exhibits[name].chart.data["filled"])[-2:] == sorted(filled.filled)
@@ -174,6 +174,8 @@ def test_the_drift_of_chained_indices_is_counted_as_the_tables_count_it(months):
     assert f"in {counts['chained_tornqvist']} of the other 29 months" in drift.guide
     for side in ("above", "below"):
         assert len(layer(drift, f"chain {side} the bounds")["x"]) == sum(outside.side == side)
+    index = months.sql("from parities order by country").groupby("method").parity.agg(list)
+    assert layer(drift, "Chained Fisher")["y"] == approx(np.divide(index["chained_fisher"], index["geks"]))
     rates = months.sql("from appraisal where (style, bases) = ('laspeyres', 'all')").set_index("method").error_rate
     assert drift.guide.endswith(f"{of_pairs(rates.chained_tornqvist)} and {of_pairs(rates.chained_fisher)}.")
 

@@ -140,13 +140,14 @@ def exclusions(view: View) -> Exhibit:
     """What was left out before the analysis."""
     title, found = "What was left out, and why", view.stored.findings
     if not (rows := found.rows("exclusions", view.sample)):
-        return Exhibit(title, "No good or place that was chosen for this sample was left out of it.", span=6)
+        return Exhibit(title, "Nothing that was chosen for this sample was left out.", span=6)
     reasons: dict[tuple[str, str], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for row in rows:
         name = row["name"] if row["kind"] == "good" else found.place(view.sample, row["code"])
         if row["kind"] == "good" and name != row["item"]:
             name += f" ({row['item']})"
-        reasons[row["kind"], row["reason"]][name] += [row["period"]] if view.stored.pooled and row["period"] else []
+        in_a_period = view.stored.pooled and row["kind"] == "country" and row["period"]  # a good leaves a whole pool
+        reasons[row["kind"], row["reason"]][name] += [row["period"]] if in_a_period else []
     order = sorted(reasons, key=lambda key: (key[0] != "good", len(reasons[key]), key[1]))
     left_out = [_listed(view, kind, reasons[kind, reason]) for kind, reason in order]
     guide = "These were dropped before the test, and appear in no figure. Any codes are the input's."
@@ -171,11 +172,11 @@ def estimates(view: View) -> Exhibit | None:
     rows = chart.take(rows, own[np.argsort(-rows["filled"][own], kind="stable")])
     goods = [estimated[view.sample, code] for code in rows["code"]]
     columns = parts.named(view, rows) | parts.estimate_column(view, rows)
-    columns |= {"Prices": [f"{len(names):,}" for names in goods], "Goods": [named(names, 12) for names in goods]}
+    columns |= {"Prices": [f"{len(names):,}" for names in goods], "Goods": [named(names, 8) for names in goods]}
     guide = (
-        "The input lacks these prices. Each was estimated from the good's other prices and from the level of the "
-        f"{phrases.one(view)}'s. The weight is the share of spending that those goods take, on average over the "
-        "sample. The table `prices` marks each one as `filled`."
+        "The input lacks these prices. Each was estimated from the good's prices in the rest of the sample, and from "
+        f"how dear the other goods are in that {phrases.one(view)}. The weight is the share of spending that those "
+        "goods take, on average over the sample. The table `prices` marks each one as `filled`."
     )
     title = f"Prices that are estimates{phrases.when(view)}"
     return Exhibit(title, guide, table=Table(columns, rows["country"]), span=6)

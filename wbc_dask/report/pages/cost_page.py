@@ -69,15 +69,15 @@ def cost_of_living(view: View) -> Exhibit:
     )
 
 
-def _against_gss(view: View) -> tuple[Columns, Columns, Columns]:
+def _divided_by(view: View, method: str) -> tuple[Columns, Columns, Columns]:
     rows, ends, parities = _by_method(view)
-    ends, parities = ({name: values / parities["gss"] for name, values in part.items()} for part in (ends, parities))
+    ends, parities = ({name: values / parities[method] for name, values in part.items()} for part in (ends, parities))
     return rows, ends, parities
 
 
 def cost_against_gss(view: View) -> Exhibit:
     """The same, with the common rise of prices taken out."""
-    found, axis = _against_gss(view), Axis("Multiple of the GSS", "log")
+    found, axis = _divided_by(view, "gss"), Axis("Multiple of the GSS", "log")
     return Exhibit(
         "How far each index is from the GSS",
         "The cost of living by every index, divided by the GSS. That takes out inflation, so that their differences "
@@ -88,10 +88,10 @@ def cost_against_gss(view: View) -> Exhibit:
 
 
 def chained_drift(view: View) -> Exhibit | None:
-    """The chained indices and GEKS within the bounds, and the periods in which the chains leave them."""
+    """The chained indices against GEKS, which has no drift, and the periods in which they leave the bounds."""
     if not set(CHAINED) <= set(view.methods):  # earlier formats lack them
         return None
-    (rows, ends, parities), period = _against_gss(view), phrases.period(view)
+    (rows, ends, parities), period = _divided_by(view, "geks"), phrases.period(view)
     stored, corrected = _by_method(view)[2], _by_method(view, "corrected")[2]
     parities = {method: parities[method] for method in ("geks", *CHAINED)}
     outside = {method: corrected[method] != stored[method] for method in parities}
@@ -106,16 +106,17 @@ def chained_drift(view: View) -> Exhibit | None:
     geks, tornqvist, fisher = (f"{mask.sum():,}" if mask.any() else "none" for mask in outside.values())
     rates = view.stored.findings.by_method("appraisal", view.sample, view.tastes)
     all_pairs = [of_pairs(rates[method]["error_rate"]) for method in CHAINED]
+    low, high = values.min(), values.max()
+    room = max(high / low, 1.002) ** 0.5  # the bounds may be far wider than the drift
+    axis = Axis("Multiple of GEKS", "log", limits=(low / room, high * room))
     return Exhibit(
         "Do the chained indices drift out of the bounds?",
-        f"A chained index multiplies the changes from each {period.one} to the next, so its errors can pile up. All "
-        f"are divided by the GSS, to take out inflation. Against {phrases.base(view)}, chained Törnqvist is outside "
-        f"the grey in {tornqvist} of the other {period.counted(len(rows['time']) - 1)}, chained Fisher in {fisher} and "
-        f"GEKS in {geks}. With every {period.one} as the base in turn, the two chains are outside for {all_pairs[0]} "
-        f"and {all_pairs[1]}.",
-        Chart(
-            layers, parts.time_axis(view), Axis("Multiple of the GSS", "log"), _data(view, rows, ends, parities), 440
-        ),
+        f"A chained index multiplies the changes from each {period.one} to the next, so its errors can pile up. Here "
+        "all is divided by GEKS, which cannot drift so, and the grey may run off the figure. Against "
+        f"{phrases.base(view)}, chained Törnqvist is outside the bounds in {tornqvist} of the other "
+        f"{period.counted(len(rows['time']) - 1)}, chained Fisher in {fisher} and GEKS in {geks}. With every "
+        f"{period.one} as the base in turn, the two chains are outside for {all_pairs[0]} and {all_pairs[1]}.",
+        Chart(layers, parts.time_axis(view), axis, _data(view, rows, ends, parities), 440),
         span=6,
     )
 

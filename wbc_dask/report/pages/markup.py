@@ -13,7 +13,7 @@ from wbc_dask.store.database import SIMULATED, Database
 from wbc_dask.words.wording import Line, sentence
 
 TITLE = "Can these parities be read as costs of living?"
-FIGURES = re.compile(r"(?:[-+]?[\d.,]*(?:e[-+]\d+)?(?: \w+illion| to [\d,]+)?%?\n)*")
+FIGURES = re.compile(r"(?:(?:under )?[-+]?[\d.,]*(?:e[-+]\d+)?(?: \w+illion| to [\d,]+)?%?\n)*")
 CODE = re.compile(r"(?<!\S)(--[a-z-]+)|`([a-z_ ]+)`")
 PERIOD = re.compile(r"\b\d{4}-(?:Q\d|\d\d(?:-\d\d)?)\b")
 NAME_HERE = '<span class="name"></span>'

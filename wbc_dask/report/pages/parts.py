@@ -67,7 +67,9 @@ def estimate_tip(view: View, rows: Columns) -> dict[str, Tip]:
 
 def estimate_column(view: View, rows: Columns) -> dict[str, list[str]]:
     """The same for a table."""
-    weights = [percent(weight, 2 if weight >= 5e-5 else 4) if weight else "-" for weight in rows["filled"].tolist()]
+    weights = [
+        percent(weight, 2) if weight >= 1e-4 else "under 0.01%" if weight else "-" for weight in rows["filled"].tolist()
+    ]
     return {ESTIMATED: weights} if view.stored.has_estimates else {}
 
 

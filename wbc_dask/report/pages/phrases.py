@@ -133,4 +133,7 @@ def prices_of(view: View) -> str:
     one, many = period(view)
     if view.stored.pooled:
         return f"All {many} are valued at the prices of {base_over_time(view)}."
-    return f"Each {one} is valued at its own prices in {base_over_time(view)}, so inflation there is included."
+    valued = f"Each {one} is valued at its own prices in {base_over_time(view)}"
+    if has_one_unit(view):
+        return f"{valued}, so inflation there is included."
+    return f"{valued}. Amounts of different bases or currencies do not compare, and no line joins them."

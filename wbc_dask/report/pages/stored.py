@@ -29,8 +29,13 @@ COUNTRIES = """
     join (from parities where method = 'gss') as gss using (sample, tastes, country)
     order by number, income_geks, code"""
 ESTIMATED = """
+    with named as (
+        select sample, good,
+            if(count(*) over (partition by sample, name) = 1, name, name || ' (' || good || ')') as name
+        from goods
+    )
     select sample, country, list(name order by good) as goods
-    from prices join goods using (sample, good) where filled group by all"""
+    from prices join named using (sample, good) where filled group by all"""
 
 
 class StoredResults:

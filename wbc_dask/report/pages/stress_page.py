@@ -1,6 +1,5 @@
 """The stress test: which findings survive error in the prices and the loss of a country, waste, and chance."""
 
-
 import numpy as np
 
 from wbc_dask.report.charts import chart, colours
@@ -168,7 +167,7 @@ def _of_last_period(view: View) -> str:
 
 def stress_hub(view: View) -> Exhibit:
     """Each country's chance of being in the hub."""
-    title, found = "Who is least sure of a place in the hub", _rows(view, CHANCES)
+    title, found = "Who is least sure to be in the hub", _rows(view, CHANCES)
     if found["chance"][0] == 1:
         return Exhibit(title, f"Nobody is in doubt: every {phrases.one(view, whole=True)} is in the hub in every draw.")
     everyone = view.about(found["code"]) | {"in_hub": found["member"], "chance": found["chance"]}

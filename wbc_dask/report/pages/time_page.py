@@ -1,6 +1,5 @@
 """The findings period by period. A period of one place compares nothing, and is left out."""
 
-
 import numpy as np
 import pandas as pd
 

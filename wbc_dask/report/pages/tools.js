@@ -33,7 +33,7 @@ function sortBy(heading) {
   for (const other of heading.parentElement.cells) other.removeAttribute("aria-sort");
   heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
   const text = (row) => row.cells[column].textContent;
-  const value = (row) => parseFloat(text(row).replaceAll(",", "")) * (SIZES[text(row).split(" ")[1]] ?? 1);
+  const value = (row) => parseFloat(text(row).replace(/^under .*/, "0").replaceAll(",", "")) * (SIZES[text(row).split(" ")[1]] ?? 1);
   const order = heading.classList.contains("n")
     ? (a, b) => isNaN(value(a)) - isNaN(value(b)) || sign * (value(a) - value(b)) // blanks go last
     : (a, b) => sign * text(a).localeCompare(text(b), "en", { numeric: true });

@@ -152,7 +152,7 @@ def base_sensitivity(view: View) -> Exhibit:
     by_budget = view.stored.findings.by_budget(view.sample, view.tastes)
     return Exhibit(
         title,
-        f"Each dot takes the living standard of one hub member{whose} in the place of the base's. Above zero, the GSS "
+        f"Each dot takes the living standard of one hub member{whose} instead of the base's. Above zero, the GSS "
         f"then makes {total} larger than GEKS does. The gap runs from {low} to {high}.{BY_BOUNDS if by_budget else ''}",
         Chart(
             layers,
