@@ -26,6 +26,8 @@ def hub_map(view: View) -> Exhibit:
     inside, count = rows["in_hub"], len(rows["in_hub"])
     share = f"All {count}" if inside.all() else f"{inside.sum()} of {count}"
     title = f"{share} {many} can be treated as one consumer{phrases.when(view)}"
+    if count == 1:  # one period of a pool
+        title = f"The only {phrases.one(view)}{phrases.when(view)} is {'in' if inside[0] else 'outside'} the hub"
     guide = f"The hub is a group of {phrases.many(view, whole=True)} whose purchases one consumer, with one set of "
     guide += "tastes, could have made."
     if caveat := view.stored.findings.hub_caveat(view.sample, view.tastes):

@@ -38,8 +38,11 @@ def _data(view: View, rows: Columns, ends: Columns, parities: Columns) -> Column
     return parts.time_keys(view, rows) | ends | _columns(parities) | filled
 
 
-def _lines(view: View, rows: Columns, ends: Columns, parities: Columns) -> list[Layer]:
-    """The bounds and each index. Periods with different bases or currencies are not joined."""
+def _lines(view: View, rows: Columns, ends: Columns, parities: Columns, crosses: float | None = None) -> list[Layer]:
+    """The bounds and each index. Periods with different bases or currencies are not joined.
+
+    Estimates are marked at the height ``crosses``, or else on the lower bound.
+    """
     time, (low, high), joined = rows["time"], ends.values(), phrases.has_one_unit(view)
     bars = chart.strokes((time, low), (time, high), colours.FAINT, "bounds", width=8)
     layers = [chart.band(time, low, high, label="bounds") if joined else bars]
@@ -50,7 +53,7 @@ def _lines(view: View, rows: Columns, ends: Columns, parities: Columns) -> list[
         label = chart.short(method_name(method))
         dots = chart.dots(time, values, look["colour"], label, tips)
         layers.append(chart.line(time, values, label=label, tips=tips, **look) if joined else dots)
-    return layers + parts.estimate_marks(view, rows, time, low)
+    return layers + parts.estimate_marks(view, rows, time, low if crosses is None else crosses)
 
 
 def cost_of_living(view: View) -> Exhibit:
@@ -99,7 +102,7 @@ def chained_drift(view: View) -> Exhibit | None:
     out, above = np.concatenate([outside[method] for method in CHAINED]), values > np.tile(ends["upper_bound"], 2)
     size = 8 if len(rows["time"]) < 100 else 4
     layers = [
-        *_lines(view, rows, ends, parities),
+        *_lines(view, rows, ends, parities, crosses=1.0),
         chart.dots(time, values, colours.ABOVE, "chain above the bounds", size=size).only(out & above),
         chart.dots(time, values, colours.BELOW, "chain below the bounds", size=size).only(out & ~above),
     ]
@@ -112,7 +115,7 @@ def chained_drift(view: View) -> Exhibit | None:
     return Exhibit(
         "Do the chained indices drift out of the bounds?",
         f"A chained index multiplies the changes from each {period.one} to the next, so its errors can pile up. Here "
-        "all is divided by GEKS, which cannot drift so, and the grey may run off the figure. Against "
+        "all are divided by GEKS, which is not chained, and the grey may run off the figure. Against "
         f"{phrases.base(view)}, chained Törnqvist is outside the bounds in {tornqvist} of the other "
         f"{period.counted(len(rows['time']) - 1)}, chained Fisher in {fisher} and GEKS in {geks}. With every "
         f"{period.one} as the base in turn, the two chains are outside for {all_pairs[0]} and {all_pairs[1]}.",

@@ -79,7 +79,7 @@ def lead(view: View) -> str:
     estimates = f' <span class="caution">{escape(share)}.</span>' if share else ""
     text = f'<p class="lead">{_prose(view.stored.findings.what_was_read(view.sample))}{estimates}</p>'
     if inferred := "".join(f"<li>{_prose(done)}</li>" for done in view.stored.findings.inferred):
-        text += f'<details class="lead"><summary>What reading inferred</summary><ul>{inferred}</ul></details>'
+        text += f'<details class="lead"><summary>How the input was read</summary><ul>{inferred}</ul></details>'
     return text
 
 
