@@ -4,6 +4,7 @@ import uuid
 from collections.abc import Callable
 from typing import Any
 
+import pyarrow.fs  # noqa: F401  # distributed 2025.5 needs it to send an Arrow table, and does not import it
 from dask.task_spec import DataNode, Task, TaskRef
 
 from wbc_dask import version
