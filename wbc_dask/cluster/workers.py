@@ -107,13 +107,13 @@ class Workers:
             for _, event in self.client.get_events(self._name):
                 versions[event["address"]] = event["version"] or ImportError()
             self._refuse_others(versions | ({"the scheduler": self._schedulers_version()} if at_scheduler else {}))
-            if new:  # Dask's nannies limit BLAS already, but a worker may have none
+            if new:
+                self._seen.update(self.client.run(_name, workers=new, on_error="ignore").values())
+                # Dask's nannies limit BLAS already, but a worker may have none.
                 self.client.run(_limit_blas, True, workers=new, on_error="ignore")
         except OSError:
             raise CancelledError from None
         self._checked.update(new)
-        if isinstance(self.client.cluster, SpecCluster):
-            self._seen |= self.client.cluster.observed
         self._looked, self.threads = time.monotonic(), sum(threads.values())
 
     def _schedulers_version(self) -> str | ImportError:
@@ -154,6 +154,10 @@ def _announcer(topic: str) -> WorkerPlugin:
 def _is_adaptive(dask_scheduler: Scheduler) -> bool:
     """Whether anything asks the scheduler how many workers it wants. A client with only an address cannot tell."""
     return "adaptive_target" in dask_scheduler.counters["op"].components[0]
+
+
+def _name(dask_worker: Worker) -> object:
+    return dask_worker.name
 
 
 def _memory_limit(dask_worker: Worker) -> int | None:
