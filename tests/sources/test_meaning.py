@@ -202,7 +202,7 @@ def test_currency_and_places_overrule(small):
 
 
 def test_a_price_in_cents_does_not_go_with_spending_in_dollars(towns):
-    with pytest.raises(wbc.WbcError, match=r"price is in cents.*expenditure is in dollars"):
+    with pytest.raises(wbc.WbcError, match=r"expenditure is in dollars.*price is in cents"):
         read([towns.rename(columns={"price": "Price (cents)", "expenditure": "Expenditure ($)"})])
 
 
