@@ -174,8 +174,3 @@ def _register() -> tuple[dict[str, str], dict[str, str]]:
         names |= {_folded(name): country.alpha_3 for name in spellings if name}
     names |= {_folded(name): code for code, line in OTHER_NAMES.items() for name in line.split("|")}
     return codes, names
-
-
-def without_year(code: str) -> str:
-    """A pooled sample's code, such as ``USA:2017``, as the country's own."""
-    return re.sub(r":\d+$", "", code)

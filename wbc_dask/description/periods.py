@@ -45,11 +45,6 @@ class Period:
         return str(self.number)
 
     @classmethod
-    def of_year(cls, number: int) -> "Period":
-        """What a whole number in a column of years stands for: a year, or a numbered period if it is too small."""
-        return cls(Length.YEAR if number >= 1000 else Length.NUMBERED, number)
-
-    @classmethod
     def holding(cls, day: date, length: Length) -> "Period":
         """The year, quarter or month in which a day lies, or the week or day that it names."""
         if length in (Length.WEEK, Length.DAY):
