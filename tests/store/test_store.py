@@ -19,16 +19,13 @@ from helpers import assert_same
 
 import wbc_dask as wbc
 from wbc_dask.db.scripts import connect
-from wbc_dask.store import folder, writer
-from wbc_dask.store.rows import by_table, rows
+from wbc_dask.store import folder
 
 STOP_AFTER_ONE_YEAR = """
 import os, signal, sys
 from wbc_dask.cli import main
-from wbc_dask.store import writer
 from wbc_dask.store.writer import Draft
 
-writer.MOST_WAITING = 0  # whichever year is finished first is stored at once
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job inherits it as ignored
 add = Draft.add
 def add_then_stop(self, tables):
@@ -133,17 +130,6 @@ def test_years_that_wait_for_a_transaction_are_kept_when_a_later_one_fails(earli
         patch.setattr("wbc_dask.method.market.Market.forget", fail_last)  # called as each year arrives
         command(*earlier[1], status=2)
     assert "Resuming an interrupted run: 2 of 3" in command(*earlier[1]).stderr
-
-
-@pytest.mark.parametrize(("room", "stored"), [(10**8, ["9", "10", "11"]), (0, ["11", "9", "10"])])
-def test_samples_are_stored_in_order_unless_too_much_waits_for_a_slow_one(tmp_path, monkeypatch, room, stored):
-    monkeypatch.setattr(writer, "BATCH_BYTES", 0)
-    monkeypatch.setattr(writer, "MOST_WAITING", room)
-    with writer.new_results(tmp_path, "id") as draft:
-        with draft.batches(["9", "10", "11"]) as add:
-            for label in ("11", "9", "10"):
-                add(label, by_table([rows("samples", countries=2)], label))
-        assert draft.column("select sample from samples") == stored
 
 
 def test_a_second_run_is_refused(earlier, command):

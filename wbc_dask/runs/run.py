@@ -55,11 +55,11 @@ def write_results(
 
         due = [label for label in jobs if label not in finished]
         plans = [plan_with_rows(samples[label], jobs[label], options) for label in due]
-        with progress("Analysing", sum(len(plan.graph) for plan in plans)) as advance, draft.batches(due) as add:
+        with progress("Analysing", sum(len(plan.graph) for plan in plans)) as advance, draft.batches() as add:
 
             def store(label: str, tables: Tables) -> None:
                 jobs[label].market.forget()
-                add(label, tables)
+                add(tables)
 
             runner(plans, store, advance)
 

@@ -5,7 +5,6 @@ import shutil
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from itertools import takewhile
 from pathlib import Path
 
 import duckdb
@@ -26,7 +25,6 @@ SETTINGS = {
     "max_vacuum_tasks": 0,
 }
 BATCH_SECONDS, BATCH_BYTES = 1.0, 15_000_000
-MOST_WAITING = 100_000_000  # bytes
 
 
 class Draft(Reader):
@@ -75,32 +73,28 @@ class Draft(Reader):
         self.db.execute(f"insert into {table} by name from new_rows")  # DuckDB finds the variable by its name
 
     @contextmanager
-    def batches(self, labels: Sequence[str]) -> Iterator[Callable[[str, Tables], None]]:
-        """A function that adds a sample's rows, in the order of ``labels`` whichever is finished first.
+    def batches(self) -> Iterator[Callable[[Tables], None]]:
+        """A function like ``add``. Small samples that come in quick succession share a transaction, whose fixed
+        cost is most of theirs. Whatever ends the block, those that wait are added."""
+        waiting, last = list[Tables](), -math.inf
 
-        Small samples that come in quick succession share a transaction, whose fixed cost is most of theirs. Only if
-        too much waits for a slow sample do others overtake it. Whatever ends the block, those that wait are added.
-        """
-        due, waiting, last = list(labels), dict[str, Tables](), -math.inf
-
-        def flush(overtake: bool) -> None:
+        def flush() -> None:
             nonlocal last
-            ready = list(filter(waiting.__contains__, due) if overtake else takewhile(waiting.__contains__, due))
-            due[:] = [label for label in due if label not in ready]
-            if ready:
-                self.add(by_table([part for label in ready for part in waiting.pop(label).items()]))
-                last = time.monotonic()
+            parts, waiting[:] = [part for tables in waiting for part in tables.items()], []
+            if parts:
+                self.add(by_table(parts))
+            last = time.monotonic()
 
-        def add(label: str, tables: Tables) -> None:
-            waiting[label] = tables
-            size = sum(data.nbytes for own in waiting.values() for data in own.values())
+        def add(tables: Tables) -> None:
+            waiting.append(tables)
+            size = sum(data.nbytes for own in waiting for data in own.values())
             if time.monotonic() - last > BATCH_SECONDS or size > BATCH_BYTES:
-                flush(overtake=size > MOST_WAITING)
+                flush()
 
         try:
             yield add
         finally:
-            flush(overtake=True)
+            flush()
 
     def close_run(self, notices: list[str], inferred: Sequence[str] = (), **run: object) -> None:
         """Record how the run went. What reading ``inferred`` is the first of the notices."""
