@@ -127,10 +127,20 @@ def test_every_figure_over_time_says_what_changes_and_joins_no_amounts_of_differ
         card = markup.card(exhibit)
         assert "goods change, economies change, base changes, currency changes" in card
         assert "5 in 2019-2020" in card and "4 in 2021" in card and "--base" in card and "dollars" not in words(exhibit)
+    assert exhibits["periods_table"].table.columns["Goods"] == ["5", "5", "4"]
     steps, bases = exhibits["living_over_time"].chart.layers[0].columns, results.table("samples").base
     assert bases[0] != bases[1] and np.isnan(steps["y0"][steps["x1"] == 2020]).all()
     assert "Not like for like" in hv.render(results.plot("gini_over_time"), backend="bokeh").title.text
     assert "To hold them fixed" in caplog.text or "holds them fixed" in caplog.text
+
+
+def test_price_levels_and_parities_in_own_currencies_are_not_joined(shared, icp_files):
+    results = wbc.run([icp_files[0], shared / "data/icp2021/api"], countries="USA,JPN,IND", tastes="general")
+    assert results.table("samples").currency.notna().tolist() == [True, False]
+    parity = shown(results)["country_parity_over_time"]
+    assert {one.kind for one in parity.chart.layers} == {"strokes", "dots"} and "currency changes" in markup.card(
+        parity
+    )
 
 
 def test_a_panel_that_is_like_for_like_has_no_such_note(panel_run):

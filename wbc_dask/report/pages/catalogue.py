@@ -70,6 +70,7 @@ PAGES: dict[str, Page] = {
         "gini_over_time": time_page.gini_over_time,
         "living_over_time": time_page.living_over_time,
         "incomes_over_time": time_page.incomes_over_time,
+        "periods_table": time_page.periods,
     },
     STRESS: {
         "stress_summary_table": stress_page.summary,

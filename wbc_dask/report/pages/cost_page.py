@@ -141,7 +141,7 @@ def country_parity_over_time(view: View) -> Exhibit:
     """The chosen country's parity in each period."""
     rows, ends, parities = _by_method(view)
     if not view.stored.pooled:  # the base's is 1
-        others = rows["code"] != [view.stored.units[sample][0] for sample in rows["sample"]]
+        others = rows["code"] != [view.stored.units[sample].base for sample in rows["sample"]]
         rows, ends, parities = (chart.take(part, others) for part in (rows, ends, parities))
     layers = [layer.of(rows["country"]) for layer in _lines(view, rows, ends, parities)]
     axis = Axis(f"Cost there of what costs 1 in {phrases.base_over_time(view)}", "log")

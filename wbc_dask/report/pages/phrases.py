@@ -116,14 +116,14 @@ def has_one_unit(view: View) -> bool:
 def base_over_time(view: View) -> str:
     """The base of all periods, as it stands in a sentence."""
     stored = view.stored
-    if len({code for code, _ in stored.units.values()}) > 1:
+    if len({unit.base for unit in stored.units.values()}) > 1:
         return f"that {period(view).one}'s base"
     return stored.findings.called(stored.latest, stored.findings.base(stored.latest))
 
 
 def money_over_time(view: View) -> str:
     """The unit of all periods' real incomes."""
-    if len({currency for _, currency in view.stored.units.values()}) > 1:
+    if len({unit.currency for unit in view.stored.units.values()}) > 1:
         return f"a currency that changes with the {period(view).one}"
     return view.stored.findings.currency(view.stored.latest)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from copy import copy
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -36,6 +36,14 @@ ESTIMATED = """
     )
     select sample, country, list(name order by good) as goods
     from prices join named using (sample, good) where filled group by all"""
+
+
+class Unit(NamedTuple):
+    """What a sample's parities and real incomes are measured in."""
+
+    base: str
+    currency: str
+    is_shared: bool  # by all its places, so that parities are price levels
 
 
 class StoredResults:
@@ -118,10 +126,13 @@ class StoredResults:
         return self.findings.changes()
 
     @cached_property
-    def units(self) -> dict[str, tuple[str, str]]:
-        """The base and the currency of each sample that compares something."""
+    def units(self) -> dict[str, Unit]:
+        """That of each sample that compares something."""
         found = self.findings
-        return {sample: (found.base(sample), found.currency(sample)) for sample in self.database.compared}
+        return {
+            sample: Unit(found.base(sample), found.currency(sample), bool(found.rows("samples", sample)[0]["currency"]))
+            for sample in self.database.compared
+        }
 
     @cached_property
     def names(self) -> dict[str, str]:

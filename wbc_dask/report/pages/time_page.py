@@ -1,12 +1,14 @@
 """The findings period by period. A period of one place compares nothing, and is left out."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Columns, Layer, Tip
 from wbc_dask.report.pages import living_page, parts, phrases
-from wbc_dask.report.pages.view import Exhibit, View
+from wbc_dask.report.pages.view import Exhibit, Table, View
 from wbc_dask.words.wording import sentence
 
 RATES = """
@@ -26,6 +28,22 @@ def changes(view: View) -> Exhibit | None:
     if not guide and not stored.changes:
         return None
     return Exhibit(f"The {period.many} are not like for like", guide, lines=stored.changes, span=6)
+
+
+def periods(view: View) -> Exhibit | None:
+    """What each period is made of, where that changes."""
+    if not view.stored.changes:
+        return None
+    found, rows = view.stored.findings, _headlines(view)
+    abouts = [found.rows("samples", sample)[0] for sample in rows["sample"]]
+    columns: dict[str, Any] = parts.dated(view, rows) | {
+        "Goods": [f"{about['goods']:,}" for about in abouts],
+        sentence(found.place_noun.many): [f"{count:,}" for count in rows["countries"]],
+        "Base": [found.name(about["sample"], about["base"]) for about in abouts],
+        "Real incomes are in": [found.currency(about["sample"]) for about in abouts],
+    }
+    guide = "Equal counts may still hide different members, which the tables `goods` and `countries` list."
+    return Exhibit(f"What each {phrases.period(view).one} is made of", guide, table=Table(columns), span=6)
 
 
 def _headlines(view: View, known: str = "period") -> Columns:
@@ -103,8 +121,8 @@ def _paths(view: View, rows: Columns, values: Tip, what: str, axis: Axis, data: 
     The lines break where the base changes, and those of amounts where the currency does.
     """
     time, y, country, inside = rows["time"], values.values, rows["country"], rows["in_hub"]
-    units = pd.Series([view.stored.units[sample] for sample in rows["sample"]], dtype=object)
-    units = units if values.style == "number" else units.str[0]
+    found = (view.stored.units[sample] for sample in rows["sample"])
+    units = pd.Series([unit if values.style == "number" else unit.base for unit in found], dtype=object)
     before = pd.DataFrame({"time": time, "y": y}).groupby([country, (units != units.shift()).cumsum()]).shift()
     steps = (before["time"].to_numpy(float), before["y"].to_numpy()), (time, y)
     tips = {"Name": rows["name"], **parts.dated(view, rows), what: values, **parts.estimate_tip(view, rows)}
