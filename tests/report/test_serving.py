@@ -16,6 +16,8 @@ ON_A_NETWORK = """
 import socket, types, psutil
 socket.gethostname, socket.getfqdn = lambda: "ECON-7", lambda: "Econ-7.Campus.test"
 psutil.net_if_addrs = lambda: {"eth0": [types.SimpleNamespace(family=socket.AF_INET, address="192.0.2.7")]}
+bind = socket.socket.bind
+socket.socket.bind = lambda own, place: bind(own, ("127.0.0.1", place[1]))
 from wbc_dask.cli import main
 main()
 """
@@ -29,7 +31,10 @@ UPGRADE = {
 
 @pytest.fixture(scope="module")
 def server(small_folder, tmp_path_factory):
-    """The port and the log of a server on all interfaces of a machine with a made-up name and address."""
+    """The port and the log of a server that takes itself to be on all interfaces of a made-up machine.
+
+    It is on loopback alone.
+    """
     log = tmp_path_factory.mktemp("serve") / "log"
     arguments = [sys.executable, "-c", ON_A_NETWORK, "serve", small_folder, "--address", "0.0.0.0", "--port", "0"]
     variables = os.environ | {"BOKEH_ALLOW_WS_ORIGIN": "Proxy.test,alias.test:8443"}
