@@ -9,7 +9,6 @@ import pytest
 
 import wbc_dask as wbc
 from wbc_dask.report.pages import catalogue
-from wbc_dask.sources.files.sheet import word
 from wbc_dask.sources.layouts import headers
 
 ROOT = Path(__file__).parents[2]
@@ -54,7 +53,7 @@ def test_the_example_of_a_tidy_table_and_its_other_column_names_are_read(tmp_pat
     (tmp_path / "data.csv").write_text(blocks(ROOT / "docs/input.md", "csv")[0])
     assert wbc.run(tmp_path / "data.csv").table("countries").expenditure.tolist() == [600, 300]
     table = text("input.md").split("| column |")[1].split("\n\n")[0]
-    assert {word(name) for name in re.findall("`(.*?)`", table)} <= headers.ROLES.keys()
+    assert all(headers.heading(name).role for name in re.findall("`(.*?)`", table))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
