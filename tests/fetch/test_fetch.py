@@ -14,7 +14,7 @@ from helpers import assert_sample_is
 
 from wbc_dask import WbcError
 from wbc_dask.fetch import transfer
-from wbc_dask.sources.layouts import api
+from wbc_dask.sources.layouts import replies
 from wbc_dask.sources.reading import read
 from wbc_dask.sources.simulated import simulate
 
@@ -199,5 +199,7 @@ def test_the_world_banks_own_replies_pass_through_unchanged(server, tmp_path, sh
     server.saved = {file.stem: json.loads(file.read_text())["source"]["data"] for file in folder.iterdir()}
     server.fetch("icp2021")
     for code in server.saved.keys() & set(SERIES):
-        pages = [api.parse(file.read_text(encoding="utf-8")) for file in sorted(tmp_path.glob(f"*-{code}-*"))]
-        assert pages[0].rows + pages[1].rows == api.parse((folder / f"{code}.json").read_text(encoding="utf-8")).rows
+        pages = [replies.parse(file.read_text(encoding="utf-8")) for file in sorted(tmp_path.glob(f"*-{code}-*"))]
+        assert (
+            pages[0].rows + pages[1].rows == replies.parse((folder / f"{code}.json").read_text(encoding="utf-8")).rows
+        )

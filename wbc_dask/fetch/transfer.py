@@ -11,7 +11,7 @@ import requests
 
 from wbc_dask.errors import WbcError
 from wbc_dask.sources.files.opening import UNFINISHED
-from wbc_dask.sources.layouts.api import BrokenReply, ErrorReply
+from wbc_dask.sources.layouts.replies import BrokenReply, ErrorReply
 from wbc_dask.store.folder import claimed, replacing, writing
 from wbc_dask.words.progress import notify, progress
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from wbc_dask.db.scripts import run_script, scratch
 from wbc_dask.fetch.transfer import Download, Lacking, Publisher, fetch_all
-from wbc_dask.sources.layouts import api
+from wbc_dask.sources.layouts import replies
 from wbc_dask.store.folder import writing
 
 WORLD_BANK = Publisher("https://api.worldbank.org/v2", "download an export from DataBank")
@@ -38,7 +38,7 @@ def fetch(edition: str, folder: Path, api_url: str | None = None) -> int:
 def _fetch_pages(download: Download, url: str, stem: str, code: str) -> None:
     """One series' pages, and no others that an earlier release had."""
 
-    def page(number: int) -> api.Reply:
+    def page(number: int) -> replies.Reply:
         address = f"{url}?format=json&per_page={PER_PAGE}&page={number}"
         return download.part(f"{stem}-page{number}.json", address, partial(_parse, code, number))
 
@@ -53,12 +53,12 @@ def _fetch_pages(download: Download, url: str, stem: str, code: str) -> None:
                 file.unlink()
 
 
-def _parse(code: str, page: int, text: str) -> api.Reply:
-    reply = api.parse(text)
-    if reply is None or {row[api.KEYS["good"]] for row in reply.rows} != {code}:
+def _parse(code: str, page: int, text: str) -> replies.Reply:
+    reply = replies.parse(text)
+    if reply is None or {row[replies.KEYS["good"]] for row in reply.rows} != {code}:
         raise Lacking(f"the reply has no data for the series {code}")
     if reply.pages == 1 and not any(row[-1] for row in reply.rows):
         raise Lacking(f"the reply has no values for the series {code}")
     if reply.page != page or reply.pages > MOST_PAGES:
-        raise api.BrokenReply(f"page {reply.page} of {reply.pages} came for page {page}")
+        raise replies.BrokenReply(f"page {reply.page} of {reply.pages} came for page {page}")
     return reply

@@ -18,7 +18,7 @@ from wbc_dask.options import Options
 from wbc_dask.sources import chunks, limits, meaning
 from wbc_dask.sources.files.opening import Input, Opener, explained
 from wbc_dask.sources.files.sheet import Layout, Sheet, plain, texts
-from wbc_dask.sources.layouts import api, known
+from wbc_dask.sources.layouts import known, replies
 from wbc_dask.sources.layouts.eurostat_oecd import Programme
 from wbc_dask.sources.layouts.headers import TIME
 from wbc_dask.sources.staging import Staging
@@ -128,7 +128,7 @@ class Loader:
         return number
 
     def _describe(self, sheet: Sheet, layout: Layout, described: Source) -> int:
-        unit = "record" if isinstance(sheet, api.ReplySheet) else "row"
+        unit = "record" if isinstance(sheet, replies.ReplySheet) else "row"
         number = self.staging.describe(described, unit, sheet.delimiter)
         stamps = self.staging.timeline.add([column.year for column in layout.values])
         columns = [

@@ -23,7 +23,7 @@ from wbc_dask.errors import WbcError
 from wbc_dask.sources import limits
 from wbc_dask.sources.files import archives, frames, stata, text, workbook
 from wbc_dask.sources.files.sheet import Sheet
-from wbc_dask.sources.layouts import api, jsonstat
+from wbc_dask.sources.layouts import jsonstat, replies
 
 Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 UNFINISHED = ".unfinished"  # in a folder that holds a part of a download
@@ -63,7 +63,7 @@ class Opener:
     """Opens inputs one file at a time, and notes their checksums in a dataset."""
 
     def __init__(self, dataset: Dataset) -> None:
-        self.dataset, self.pages = dataset, api.Pages()
+        self.dataset, self.pages = dataset, replies.Pages()
 
     def open(self, source: Input, label: str = "the DataFrame") -> Iterator[File]:
         """The file itself, or those in a folder or a zip archive."""
@@ -111,7 +111,7 @@ class Opener:
             elif jsonstat.is_cube(reply := content.read()):
                 yield jsonstat.CubeSheet(place, reply)
             else:
-                yield from api.sheets(place, reply, self.pages)
+                yield from replies.sheets(place, reply, self.pages)
 
 
 def files_in(root: Path) -> list[Path]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wbc_dask.sources.files.sheet import Sheet
-from wbc_dask.sources.layouts.api import BrokenReply, ErrorReply, explained
+from wbc_dask.sources.layouts.replies import BrokenReply, ErrorReply, explained
 
 
 @dataclass(frozen=True)

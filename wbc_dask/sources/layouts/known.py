@@ -5,7 +5,7 @@ from pathlib import PurePath
 from wbc_dask.errors import listing
 from wbc_dask.options import Options
 from wbc_dask.sources.files.sheet import Layout, Sheet, plain
-from wbc_dask.sources.layouts import api, databank, matrix, researcher, tidy
+from wbc_dask.sources.layouts import databank, matrix, replies, researcher, tidy
 from wbc_dask.sources.layouts.headers import AMOUNTS, MEASURES, PRICES, SHARES_ALONE, heading, is_share
 
 DATA_EXPECTED = (
@@ -23,7 +23,7 @@ def recognise(sheet: Sheet, options: Options) -> Layout | None:
     """The first layout that fits."""
     if is_named_tidy(sheet, options):
         return tidy.recognise(sheet, options)
-    published = api.recognise(sheet) or researcher.recognise(sheet) or databank.recognise(sheet)
+    published = replies.recognise(sheet) or researcher.recognise(sheet) or databank.recognise(sheet)
     return published or matrix.recognise(sheet, options) or tidy.recognise(sheet, options)
 
 
