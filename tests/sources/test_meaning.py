@@ -127,8 +127,11 @@ def test_a_title_is_understood_whole_or_its_unclear_words_are_given(title, meani
 
 
 def test_an_abbreviation_in_a_files_name_is_no_unit():
-    said = [unit_in("expenditure", name, "", True) for name in ("exp_MN_towns", "exp_mn", "exp_by_town_millions_v2")]
-    assert [unit.unclear or unit.scale for unit in said] == [1, "mn", 1e6]
+    said = [
+        unit_in("expenditure", name, "", True)
+        for name in ("exp_MN_towns", "exp_m", "exp_mn", "exp_by_town_millions_v2")
+    ]
+    assert [unit.unclear or unit.scale for unit in said] == [1, 1, "mn", 1e6]
 
 
 @pytest.fixture
@@ -190,6 +193,13 @@ def test_a_tidy_tables_titles_and_units_line_count(towns, tmp_path):
         read([tmp_path / "in.csv"])
     scale = keywords.scale({"expenditure": 1e6, "population": 1})
     assert_alike(read([tmp_path / "in.csv"], Options(scale=scale)).samples[0], towns)
+
+
+def test_a_title_about_something_else_makes_no_amount_per_head(towns, tmp_path):
+    (tmp_path / "in.csv").write_text("For the study of GDP per capita\n" + towns.to_csv(index=False))
+    with pytest.raises(wbc.WbcError, match=r"--scale expenditure=FACTOR.*--column expenditure_per_capita=expenditure"):
+        read([tmp_path / "in.csv"])
+    assert_alike(read([tmp_path / "in.csv"], Options(scale=(("expenditure", 1),))).samples[0], towns)
 
 
 def test_currency_and_places_overrule(small):

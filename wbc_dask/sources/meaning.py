@@ -12,6 +12,7 @@ from wbc_dask.errors import WbcError, suggestion
 from wbc_dask.options import Options
 from wbc_dask.sources.files.sheet import Column, Layout, Sheet, plain
 from wbc_dask.sources.layouts.headers import TIME
+from wbc_dask.sources.layouts.tidy import column_option
 from wbc_dask.sources.layouts.units import SPELT
 from wbc_dask.sources.staging import Staging
 
@@ -53,6 +54,8 @@ def _unit(staging: Staging, sheet: Sheet, layout: Layout, column: Column) -> Uni
     if column.position in layout.named and not re.search(SPELT, unit.unclear):
         staging.notice(f"{cause}, and the {measure} is taken as it stands. {remedy}")
         return replace(unit, scale=1.0, unclear="")
+    if unit.unclear.startswith("per") and measure in ("expenditure", "quantity") and layout.name == "tidy table":
+        remedy += f" If the amounts are per head, give {column_option(f'{measure}_per_capita', column.header)}."
     needs = {
         "expenditure": "Spending must be at current prices, in the currency of the prices, in total or per head. ",
         "exchange_rate": "A rate must be in the country's currency per unit of one other. ",

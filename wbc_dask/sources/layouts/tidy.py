@@ -186,6 +186,8 @@ def _in_titles(role: str, titles: list[str], columns: Columns) -> Unit:
     scalable = columns.keys() & {*AMOUNTS, "population"}
     if role not in scalable:
         general = Unit(currency=general.currency, origin=general.origin) if general.currency else Unit()
+    elif general.per_head and not role.endswith("_per_capita"):
+        general = replace(general, per_head=False, unclear="per head")
     elif general.scale != 1 and len(scalable) > 1:
-        general = replace(general, unclear="a scale for one of several columns")
+        general = replace(general, unclear=f"times {general.scale:,.0f}")
     return units.combined([about, general])

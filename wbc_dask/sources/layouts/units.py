@@ -119,7 +119,9 @@ def read(role: str, said: Iterable[str], origin: str, is_file_name: bool = False
     text.take(HARMLESS)
     currencies = _currencies(text) if role in ("price", "expenditure") else []
     scales = _scales(text, is_file_name) if amount or role == "population" else []
-    unclear += [scale for scale in scales if scale == "m" and role == "quantity"]  # metres or millions
+    if not currencies:  # m may be metres, men or months
+        unclear += [] if is_file_name else [scale for scale in scales if scale in ("m", "k")]
+        scales = [scale for scale in scales if scale not in ("m", "k")]
     if is_file_name:  # where an abbreviation may stand for anything
         unclear += [scale for scale in scales if not re.search(rf"{SPELT}|000", scale)]
         text.take("mn|mln|mio|bn|bln")
