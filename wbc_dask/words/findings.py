@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from wbc_dask.errors import counted, listing
-from wbc_dask.words import changes, omissions, robustness
+from wbc_dask.words import changes, composition, robustness
 from wbc_dask.words.facts import Facts
 from wbc_dask.words.one_country import Span
 from wbc_dask.words.wording import (
@@ -27,11 +27,11 @@ class Findings(Facts):
 
     def what_was_read(self, sample: str) -> str:
         """The size of the sample, its base, and what was left out."""
-        return omissions.what_was_read(self, sample)
+        return composition.what_was_read(self, sample)
 
     def estimates(self, sample: str) -> Line | None:
         """How much of the sample rests on estimated prices, if any does."""
-        return omissions.estimates(self, sample)
+        return composition.estimates(self, sample)
 
     def changes(self) -> list[Line]:
         """What changes from period to period, besides the prices and the baskets."""
