@@ -16,8 +16,6 @@ from wbc_dask.method import graph
 from wbc_dask.solvers.arrays import Mask, Matrix
 from wbc_dask.sources.simulated import simulate
 
-HARD = " x 21"  # worlds with three or four times as many outsiders, which are shown without a target
-
 
 def quickest(work: Callable[..., Any], *arguments: object, repeat: int) -> tuple[float, Any]:
     """The least seconds of some calls, and their result."""
@@ -93,6 +91,6 @@ def arrays(_: Path) -> None:
         (ours, found), (theirs, peer) = (quickest(test, *data, repeat=3) for test in (our_test, prefgraphs_test))
         np.testing.assert_allclose(found[:2], peer[:2], 1e-9)
         show(f"{name}: milliseconds for the verdict, efficiency and hub", ours * 1e3)
-        show(f"{name}: times the speed of prefgraph", theirs / ours, least=None if name.endswith(HARD) else 3)
+        show(f"{name}: times the speed of prefgraph", theirs / ours, least=3)
         show(f"{name}: outsiders", found[2])
         show(f"{name}: prefgraph's outsiders", peer[2], least=found[2])
