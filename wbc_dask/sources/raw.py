@@ -1,9 +1,7 @@
 """Loading sheets into DuckDB's table of facts, a chunk of rows at a time."""
 
 import os
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -110,18 +108,18 @@ class Loader:
         stamps = chunks.Numbering("stamp", TIME, len(timeline))
         locations = chunks.Numbering("location", ("country", "name"), self._locations)
         series = chunks.Numbering("series", ("good", "good_name", "measure", "group"))
-        with closing(_ahead(chunks.of_sheet(sheet, layout, (stamps, locations, series)))) as prepared:
-            for count, (new_stamps, new_locations, new_series, cells) in enumerate(prepared, 1):
-                timeline.add_rows(number, layout, new_stamps)
-                self._insert("locations", number, "new_locations", new_locations)
-                self._insert("meanings", number, "new_series", new_series)
-                if "group" in layout.keys:
-                    self._insert("members", number, "new_series", new_series)
-                self._insert("cells", number, "cells", cells)
-                crowded = len(series.known) > self.most_goods or len(locations.known) > limits.COUNTRIES
-                if crowded and count.bit_count() == 1:
-                    countries, goods = self.db.execute(script("ingest/largest_period"), [number]).fetchall()[0]
-                    limits.check_shape(sheet.place, countries, goods, self.most_goods)
+        prepared = chunks.of_sheet(sheet, layout, (stamps, locations, series))
+        for count, (new_stamps, new_locations, new_series, cells) in enumerate(prepared, 1):
+            timeline.add_rows(number, layout, new_stamps)
+            self._insert("locations", number, "new_locations", new_locations)
+            self._insert("meanings", number, "new_series", new_series)
+            if "group" in layout.keys:
+                self._insert("members", number, "new_series", new_series)
+            self._insert("cells", number, "cells", cells)
+            crowded = len(series.known) > self.most_goods or len(locations.known) > limits.COUNTRIES
+            if crowded and count.bit_count() == 1:
+                countries, goods = self.db.execute(script("ingest/largest_period"), [number]).fetchall()[0]
+                limits.check_shape(sheet.place, countries, goods, self.most_goods)
         if not locations.known:
             raise WbcError(f"{sheet.place}: it is empty below its header. Save or download it again with its rows.")
         self._locations += len(locations.known)
@@ -145,12 +143,3 @@ class Loader:
             self.db.register(name, table)
             run_script(self.db, f"ingest/{step}", source=source)
             self.db.unregister(name)
-
-
-def _ahead(items: Iterator[chunks.Chunk]) -> Generator[chunks.Chunk, None, None]:
-    """Each chunk is prepared on another thread while DuckDB takes the one before."""
-    with ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(lambda: next(items, None))
-        while (item := coming.result()) is not None:
-            coming = pool.submit(lambda: next(items, None))
-            yield item
