@@ -13,6 +13,7 @@ with cells as (
 )
 select
     source, "row", period, country, good, is_ppp, per_head, price,
+    abs(paid - price * bought) > 0.01 * abs(paid) as disagrees,
     coalesce(paid, price * bought) as spending, coalesce(bought, paid / nullif(price, 0)) as quantity
 from cells;
 
@@ -20,7 +21,7 @@ from cells;
 create view unit_values as
 with sums as (
     select
-        period, country, good, per_head, bool_or(is_ppp) as is_ppp, count(*) as sales,
+        period, country, good, per_head, bool_or(is_ppp) as is_ppp, count(*) filter (disagrees) as disagreeing,
         fsum(spending) filter (quantity is not null) as valued, fsum(quantity) filter (spending is not null) as bought,
         fsum(spending) filter (quantity is null) as other_spending,
         fsum(quantity) filter (spending is null) as other_quantity,
@@ -38,7 +39,8 @@ priced as (
 )
 
 select
-    period, country, good, per_head, is_ppp, sales, wrong_sign, coalesce(netted_out, false) as netted_out, price,
+    period, country, good, per_head, is_ppp, disagreeing, wrong_sign, price, coalesce(netted_out, false) as netted_out,
+    case when valued is null and other_spending is null and other_quantity > 0 then other_quantity end as quantity,
     case when netted_out is not true then
         coalesce(valued + coalesce(price * other_quantity, 0) + coalesce(other_spending, 0), other_spending)
     end as spending
@@ -66,6 +68,10 @@ with added as (
     union all
     select period, country, good, if(per_head, 'expenditure_per_capita', 'expenditure') as label, label, spending
     from totals
+    union all
+    select period, country, good, if(per_head, 'quantity_per_capita', 'quantity') as label, label, quantity
+    from totals
+    where quantity is not null
     union all
     from other_figures
 )

@@ -140,7 +140,8 @@ def test_item_prices_and_groups_spending_give_geometric_means(items):
     spending = items.groupby(["country", "group"], as_index=False).expenditure_per_capita.sum()
     means = np.exp(np.log(items.price).groupby([items.country, items.group]).mean()).unstack()
     prices, members = items[["country", "good", "price"]], items[["good", "group"]].drop_duplicates()
-    for inputs in ([prices.assign(group=items.group), spending], [prices, spending, members]):
+    numbered = [prices.assign(group=items.group.map({"a": "01", "b": "02"})), spending.assign(group=[1, 2] * 4)]
+    for inputs in ([prices.assign(group=items.group), spending], [prices, spending, members], numbered):
         (sample,) = read(inputs, GROUPS).samples
         np.testing.assert_allclose(sample.prices, means, 1e-12)
         np.testing.assert_allclose((sample.prices * sample.quantities).ravel(), spending.expenditure_per_capita, 1e-12)
@@ -186,12 +187,34 @@ def test_sales_are_added_with_equal_rows_and_returns(rows):
     assert any("zero or less in 1 cell, first for ALL, jam, 2020-02" in notice for notice in dataset.notices)
 
 
+def test_adding_up_keeps_a_quantity_that_has_no_price_and_takes_the_date_before_its_month():
+    rows = SALES.assign(price=SALES.price.mask(SALES.index == 4), month=SALES.date.str[6]).head(7)
+    (sample,) = read([rows], Options(add_up="month", pool=True, gaps="fill")).samples
+    assert sample.filled[0, 0] and sample.quantities[0, 0] * sample.population[0] == pytest.approx(1)
+
+
+def test_adding_up_says_what_its_owner_may_not_have_meant():
+    rows = SALES.assign(good_name=SALES.good, good="01.2", expenditure=SALES.price * SALES.quantity * 2)
+    later = rows.assign(date="2020-01-21")
+    said = " ".join(read([pd.concat([rows, later])], Options(add_up="month")).notices)
+    for doubt in (
+        "as 'jam' and 'tea' under 01.2",
+        "differs from spending by over 1% in 16 rows",
+        "only a part of 2020-02",
+    ):
+        assert doubt in said
+
+
 def test_what_cannot_be_added_up_is_refused():
     for rows, add_up, cause in (
         (SALES.rename(columns={"price": "ppp"}), "month", "has PPPs, whose unit changes"),
         (SALES.assign(date=2020), "month", "such as 2020, are not parts of a month"),
         (SALES.drop(columns="date").assign(country="A"), "year", "the input has no dates"),
-        (SALES.assign(price=SALES.price.mask(SALES.index == 3, -2)), "rows", "row 5: the price is negative"),
+        (
+            SALES.assign(price=SALES.price.mask(SALES.index == 3, -2)),
+            "rows",
+            "row 5: the signs of its figures do not fit",
+        ),
         (SALES.assign(quantity=SALES.quantity.astype(object).mask(SALES.index == 3, "x")), "year", "row 5, column q"),
         (SALES.drop(columns="quantity"), "year", "no row has two of price, quantity and expenditure"),
     ):

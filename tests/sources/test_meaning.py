@@ -13,7 +13,7 @@ import wbc_dask as wbc
 from wbc_dask import options as keywords
 from wbc_dask.description import countries
 from wbc_dask.options import Options
-from wbc_dask.sources.layouts.headers import unit_in
+from wbc_dask.sources.layouts.headers import titles_unit, unit_in
 from wbc_dask.sources.reading import read
 
 SCHEMES = {
@@ -112,6 +112,13 @@ def test_a_list_of_countries_fits_a_whole_column(codes, fit):
         ("Expenditure in millions of Kenyan shillings", 1e6),
         ("Thousands of national currency, at current prices", 1e3),
         ("Spending (tens of thousands)", 1e4),
+        ("In millions at purchasers' prices", 1e6),
+        ("Household spending in millions by country", 1e6),
+        ("Spending (MEUR)", 1e6),
+        ("SpendingMillions", 1e6),
+        ("Spending ($B)", 1e9),
+        ("Expenditure at 2015 prices", "2015 prices"),
+        ("Expenditure (PPP)", "at ppps"),
         ("Expenditure in towns of over 10,000 people", "10000"),
         ("Spending in thousands of households", "thousands"),
         ("Expenditure per household", "per household"),
@@ -195,6 +202,19 @@ def test_a_tidy_tables_titles_and_units_line_count(towns, tmp_path):
     assert_alike(read([tmp_path / "in.csv"], Options(scale=scale)).samples[0], towns)
 
 
+def test_a_subtitle_a_slash_and_a_tidy_files_name_give_units(towns, tmp_path):
+    unit = titles_unit("expenditure", ["Expenditure", "Millions/head, market prices", "Source: 10000 households"])
+    assert (unit.scale, unit.per_head, unit.unclear) == (1e6, True, "")
+    people = towns[["country", "population"]].drop_duplicates().eval("population = population / 1000")
+    people.to_csv(tmp_path / "population_thousands.csv", index=False)
+    assert_alike(read([towns.drop(columns="population"), tmp_path]).samples[0], towns)
+
+
+def test_a_named_amount_wins_over_one_that_was_recognised(towns):
+    rows = towns.rename(columns={"expenditure": "sales"}).assign(quantity=1.0)
+    assert_alike(read([rows], Options(columns=(("expenditure", "sales"),))).samples[0], towns)
+
+
 def test_a_title_about_something_else_makes_no_amount_per_head(towns, tmp_path):
     (tmp_path / "in.csv").write_text("For the study of GDP per capita\n" + towns.to_csv(index=False))
     with pytest.raises(wbc.WbcError, match=r"--scale expenditure=FACTOR.*--column expenditure_per_capita=expenditure"):
@@ -214,6 +234,11 @@ def test_currency_and_places_overrule(small):
 def test_a_price_in_cents_does_not_go_with_spending_in_dollars(towns):
     with pytest.raises(wbc.WbcError, match=r"expenditure is in dollars.*price is in cents"):
         read([towns.rename(columns={"price": "Price (cents)", "expenditure": "Expenditure ($)"})])
+
+
+def test_local_currency_does_not_go_with_a_named_one(towns):
+    with pytest.raises(wbc.WbcError, match=r"in US dollars.*in local currency|in local currency.*in US dollars"):
+        read([towns.rename(columns={"price": "Price (LCU)", "expenditure": "Expenditure (USD)"})])
 
 
 def test_near_twins_and_a_spreadsheets_dates_get_notices(towns):

@@ -117,6 +117,17 @@ def test_the_date_on_which_a_price_was_collected_splits_no_sample(small):
         assert (sample.label, len(sample.countries)) == (label, 24)
 
 
+def test_a_month_or_a_date_that_is_the_same_all_year_is_used_only_if_asked_for(panel):
+    for finer in ({"date": "2024-05-13"}, {"month": 6}):
+        assert [sample.label for sample in read([panel.assign(**finer)]).samples] == ["2019", "2020", "2021"]
+    for options in (Options(year=("2021-06",)), Options(columns=(("month", "month"),))):
+        assert read([panel.assign(month=6)], options).samples[-1].label == "2021-06"
+
+
+def test_files_of_one_month_each_are_told_apart(small):
+    assert [one.label for one in read([small.assign(month=3), small.assign(month=4)]).samples] == ["2021-03", "2021-04"]
+
+
 def test_a_matrixs_file_may_name_its_month(small, tmp_path):
     for month, measure in product(("2019-01", "2019M02"), ("price", "quantity_per_capita")):
         small.pivot(index="good", columns="country", values=measure).to_csv(tmp_path / f"{measure}_{month}.csv")

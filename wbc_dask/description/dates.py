@@ -69,7 +69,8 @@ FORMS: list[tuple[str, Callable[..., Reading], str]] = [
     (r"(\d{4})(?:_?m|_)(\d\d?)", _month, ""),
     (r"((?:19|20)\d\d)(\d\d)", _month, ""),
     (r"(\d{4})_?([a-z]{3,9})", _month, ""),
-    (r"([a-z]{3,9})_?(\d{4}|\d\d)", lambda m, y: _month(y, m), ""),
+    (r"([a-z]{3,9})_?(\d{4})", lambda m, y: _month(y, m), ""),
+    (r"([a-z]{3})-(\d\d)", lambda m, y: _month(y, m), ""),  # a spreadsheet's
     (r"(\d\d?)_(\d{4})", lambda m, y: _month(y, m), ""),
     (r"(\d{4})_w(\d\d?)", lambda y, w: _week(date.fromisocalendar(int(y), int(w), 1)), ""),
     (r"(\d{4})w([0-4]?\d|5[0-3])", lambda y, w: _week(date(int(y), 1, 1) + timedelta(weeks=int(w) - 1)), ""),  # Stata's
@@ -97,6 +98,8 @@ def readings(cell: str) -> Readings:
 
 def joined(year: str, part: str, length: str) -> str:
     """One cell from a year and the number or name of its ``quarter``, ``month`` or ``week``, unless that has a year."""
+    if year and not year.isdecimal():  # which is then a whole period itself
+        return year
     if not year or re.search(r"\d{4}|\d[-/.]\d", part):
         return part
     return f"{year}-{length[0] if part.isdecimal() else ''}{part}"

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+OWN_CURRENCY = "local currency"
+"""The currency of text that says that each place has its own."""
+
 
 @dataclass(frozen=True)
 class Unit:
@@ -13,6 +16,7 @@ class Unit:
     physical: str = ""  # such as kg, of a quantity or of what a price is for
     unclear: str = ""  # the words that could not be accounted for
     origin: str = ""  # the text, as a message would quote it
+    overruled: bool = False  # the scale is that of --scale
 
 
 NO_UNIT = Unit()

@@ -61,12 +61,13 @@ def _tables(dataset: Dataset) -> Iterator[str]:
 def _role(role: Role) -> str:
     unit = role.unit
     said = [
-        f"times {unit.scale:,.15g}" if unit.scale != 1 else "",
+        f"times {unit.scale:,.15g}" if unit.scale != 1 and not unit.overruled else "",
         f"in {unit.currency}" if unit.currency else "",
         f"{'per' if role.role == 'price' else 'in'} {unit.physical}" if unit.physical else "",
         "per head" if unit.per_head else "",
     ]
     about = f": {', '.join(filter(None, said))}, from {unit.origin}" if any(said) else ""
+    about += f"; times {unit.scale:,.15g}, by --scale" if unit.overruled else ""
     return listing(map(repr, role.headers), 4) + (", by --column" if role.named else "") + about
 
 

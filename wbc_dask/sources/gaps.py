@@ -115,7 +115,10 @@ def _countries(verdict: Verdict, excused: Relation) -> None:
         elif uncounted[row]:
             reason = "no population"
         elif np.isnan(grid.spending[row, columns & ~no_amount[row] & ~no_price[row]]).any():
-            reason = "no exchange rate to convert its expenditure"
+            in_groups = grid.goods[0].get("is_group")
+            reason = (
+                "an item has a quantity and no price" if in_groups else "no exchange rate to convert its expenditure"
+            )
         else:
             reason = "spends nothing on these goods"
         verdict.countries[row] = reason

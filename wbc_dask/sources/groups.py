@@ -11,6 +11,7 @@ from wbc_dask.method import cpd
 from wbc_dask.solvers.arrays import Matrix, Vector
 from wbc_dask.sources import gaps, limits
 from wbc_dask.sources.grids import Grid
+from wbc_dask.sources.matching import plain_code
 from wbc_dask.sources.staging import Staging
 
 MEMBERS = """select id, min(s.code) as code, bool_or(is_total) as is_total,
@@ -31,7 +32,12 @@ class Groups:
                 "with --column group=HEADER."
             )
         self.spellings: dict[str, str] = {}
-        for member in self.members.values():
+        written = {key for member in self.members.values() if not member["is_total"] for key in member["keys"]}
+        alike = {plain_code(key): key for key in written}
+        for member in self.members.values():  # a table of spending may write 01 as 1
+            if member["is_total"] and member["keys"][0] not in written and len(alike) == len(written):
+                member["keys"] = [alike.get(plain_code(member["keys"][0]), member["keys"][0])]
+        for member in sorted(self.members.values(), key=lambda member: member["is_total"]):
             if member["keys"][1:]:
                 raise WbcError(
                     f"{listing(member['places'], 3)}: the item {member['code']} is in the groups "
@@ -65,7 +71,9 @@ class Groups:
                 else:  # an item with neither a price nor an amount was not bought, and any other needs its figure
                     parts = np.where(stated | np.isfinite(own), figures[:, items[key]], 0.0)
                     sums[:, column] = np.where(stated.any(axis=1), parts.sum(axis=1), np.nan)
-        goods = [{"id": None, "code": self.spellings[key], "name": self.spellings[key]} for key in keys]
+        goods = [
+            {"id": None, "is_group": True, "code": self.spellings[key], "name": self.spellings[key]} for key in keys
+        ]
         volumes = spending / prices * grid.heads[:, None]
         return replace(grid, goods=goods, prices=prices, spending=spending, amounts=amounts, volumes=volumes)
 

@@ -63,12 +63,12 @@ def note_near_twins(staging: Staging) -> None:
     """Name the codes that stay apart, although they differ only in punctuation or leading zeros."""
     alike = defaultdict(list)
     for row in records(staging.db, "from spellings where code is not null order by kind, key"):
-        alike[row["kind"], _plain(unicodedata.normalize("NFKC", row["code"]))].append(repr(row["code"]))
+        alike[row["kind"], plain_code(unicodedata.normalize("NFKC", row["code"]))].append(repr(row["code"]))
     if twins := [" and ".join(codes) for codes in alike.values() if codes[1:]]:
         staging.notice(f"These are taken to be different: {'; '.join(twins[:4])}. If they are not, write them alike.")
 
 
-def _plain(code: str) -> str:
+def plain_code(code: str) -> str:
     """A code without case, punctuation and leading zeros."""
     return re.sub(r"^0+(?=\d[\d ]*$)", "", " ".join(re.findall(r"[^\W_]+", code.casefold()))) or code
 
@@ -76,9 +76,9 @@ def _plain(code: str) -> str:
 def _pairs(codes: list[Code], across_periods: bool) -> list[tuple[Code, Code]]:
     """Each code that stands for another, with that other. The surer ways to match go first."""
     ways: list[Callable[[Code], Iterable[str]]] = [
-        lambda code: [_plain(code.code)],
+        lambda code: [plain_code(code.code)],
         lambda code: filter(None, [code.identity]),
-        lambda code: map(_plain, [code.code, *code.names]),
+        lambda code: map(plain_code, [code.code, *code.names]),
     ]
     families = {code.key: [code] for code in codes}
     for labels in ways:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from wbc_dask.db.records import values
 from wbc_dask.description.dataset import US_DOLLARS
-from wbc_dask.description.tables import Role, Source, Unit
+from wbc_dask.description.tables import OWN_CURRENCY, Role, Source, Unit
 from wbc_dask.errors import WbcError, suggestion
 from wbc_dask.options import Options
 from wbc_dask.sources.files.sheet import Column, Layout, Sheet, plain
@@ -17,15 +17,12 @@ from wbc_dask.sources.layouts.units import SPELT
 from wbc_dask.sources.staging import Staging
 
 MONEY = ("ppp", "price", "expenditure", "expenditure_per_capita")
-SERIAL_DATES = range(20_000, 60_000)  # 1954 to 2064, as a spreadsheet counts days
-BY_OPTION = "--scale"
 RATES_DIFFER = """select 1 from valued where role = 'exchange_rate' group by period having min(value) < max(value)"""
 
 
 def settled(staging: Staging, sheet: Sheet, layout: Layout) -> tuple[Layout, Source]:
     """The layout with the user's scales and without the keys that are of no use, and its description."""
-    part = [role for role in TIME[1:] if role in layout.keys][1:]
-    spare = [*part, *([] if staging.options.goods == "groups" else ["group"])]
+    spare = [*_parts(staging, sheet, layout)[1:], *([] if staging.options.goods == "groups" else ["group"])]
     keys = {role: position for role, position in layout.keys.items() if role not in spare}
     values = [replace(column, unit=_unit(staging, sheet, layout, column)) for column in layout.values]
     names = [plain(cell) for cell in sheet.head[layout.header]] if layout.header >= 0 else []
@@ -42,11 +39,23 @@ def settled(staging: Staging, sheet: Sheet, layout: Layout) -> tuple[Layout, Sou
     return replace(layout, keys=keys, values=values), source
 
 
+def _parts(staging: Staging, sheet: Sheet, layout: Layout) -> list[str]:
+    """The columns that are finer than the year, the one to use first. A date beats a month that lacks its year."""
+    roles = [role for role in TIME[1:] if role in layout.keys]
+    rows = [row for row in sheet.head[layout.header + 1 :] if len(row) > max(layout.keys.values(), default=0)]
+    whole = [role for role in roles if any(re.search(r"\d{4}|\d[-/]\d", row[layout.keys[role]]) for row in rows)]
+    if staging.options.add_up:
+        roles.sort(key=lambda role: role != "date" or role not in whole)
+    if "year" not in layout.keys:
+        roles.sort(key=lambda role: role not in whole)
+    return sorted(roles, key=lambda role: layout.keys[role] not in layout.named)
+
+
 def _unit(staging: Staging, sheet: Sheet, layout: Layout, column: Column) -> Unit:
     unit, measure, scales = column.unit, column.measure or "", dict(staging.options.scale)
     factor = scales.get(measure, scales.get(measure.removesuffix("_per_capita")))
     if factor is not None and (layout.own or unit.origin):
-        return replace(unit, scale=factor, physical="", unclear="", origin=BY_OPTION)
+        return replace(unit, scale=factor, physical="", unclear="", overruled=True)
     if not unit.unclear:
         return unit
     cause = f"{sheet.place}: in {unit.origin}, {unit.unclear!r} is not understood"
@@ -83,24 +92,13 @@ def check_whole(staging: Staging) -> None:
     """Say what the tables together were taken to mean, and refuse units that do not fit together."""
     measures = [(source, role) for source in staging.dataset.sources for role in source.roles]
     for source, role in measures:
-        if role.unit.scale != 1 and role.unit.origin != BY_OPTION:
+        if role.unit.scale != 1 and not role.unit.overruled:
             text = (
                 f"The {role.role.replace('_', ' ')} is multiplied by {role.unit.scale:,.0f}, from {role.unit.origin}."
             )
             staging.notices.add(text, inferred=True)
         if role.unit.per_head:
             staging.notices.add(f"The amounts in {source.place} are per head, from {role.unit.origin}.", inferred=True)
-    if staging.places == "unnamed" and staging.options.add_up and any(one.ignored for one in staging.dataset.sources):
-        staging.notices.add("No column names a place, so all the rows are added up as one place's.", inferred=True)
-    if (
-        (periods := staging.timeline.periods)
-        and staging.timeline.noun == "period"
-        and all(n in SERIAL_DATES for n in periods)
-    ):
-        staging.notice(
-            f"The periods are taken to be numbers, such as {min(periods)}. If they are a spreadsheet's dates, give "
-            "their column the format of a date and save it again."
-        )
     sizes = {role.unit.physical: role for _, role in measures if role.unit.physical}
     if len({role.role == "price" for role in sizes.values()}) > 1:
         (first, one), (second, other) = sorted(sizes.items(), key=lambda item: item[1].role)[:: len(sizes) - 1]
@@ -116,6 +114,8 @@ def _check_currency(staging: Staging, money: list[tuple[Source, Role]]) -> None:
     named = {role.unit.currency: (source, role) for source, role in money if role.unit.currency}
     if US_DOLLARS in named:
         named.pop("dollars", None)
+    if named.keys() == {OWN_CURRENCY}:
+        named.clear()
     if not named and not staging.options.currency:
         return
     if values(staging.db, RATES_DIFFER):
@@ -133,9 +133,10 @@ def _check_currency(staging: Staging, money: list[tuple[Source, Role]]) -> None:
     )
     whole = all(role.unit.currency for _, role in money) and not published
     if len(named) > 1 or not (whole or alone):
+        cents = ", with --scale price=0.01 for a price in cents" if named.keys() & {"cents", "pence"} else ""
         raise WbcError(
             f"{'; '.join(_quoted(named))}. Prices and spending must be in the same currency, which for countries is "
-            "usually their own. Convert them. Or, if they are all in one currency, say so with --currency NAME."
+            f"usually their own. Convert them. Or, if they are all in one currency, say so with --currency NAME{cents}."
         )
     ((currency, (_, role)),) = named.items()
     staging.currencies[None] = currency

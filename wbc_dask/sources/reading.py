@@ -100,6 +100,8 @@ def _identify(staging: Staging, options: Options) -> None:
     choosing.set_aside(staging, options)
     run_script(staging.db, "ingest/values")
     meaning.check_whole(staging)
+    for doubt in staging.timeline.doubts():
+        staging.notice(doubt)
     if options.add_up:
         staging.db.execute("set memory_limit = ?", [f"{MEMORY_FOR_SALES}B"])
         sales.add_up(staging)

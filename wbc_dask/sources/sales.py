@@ -6,6 +6,11 @@ from wbc_dask.errors import WbcError, counted, listing
 from wbc_dask.sources.checks import faults
 from wbc_dask.sources.staging import Staging
 
+SEVERAL_NAMES = """select kind, code, list(distinct name order by name) as names
+    from mentions where name is not null and role in ('price', 'amount')
+    group by kind, source, code having count(distinct upper(name)) > 1
+    qualify row_number() over (partition by kind order by source, code) = 1 order by kind"""
+
 
 def add_up(staging: Staging) -> None:
     """Make the sums the figures from which samples are made."""
@@ -28,11 +33,31 @@ def add_up(staging: Staging) -> None:
         anti join (from country_keys where unwanted) using (country) order by wrong_sign limit 1"""
     for cell in records(db, query):
         raise WbcError(
-            f"{cell['place']}, row {cell['row']}: the price is negative. Write a return with a positive price, a "
-            "negative quantity and negative spending."
+            f"{cell['place']}, row {cell['row']}: the signs of its figures do not fit. Write a return with a "
+            "positive price, a negative quantity and negative spending."
         )
     if not values(db, "from totals where price is not null or netted_out limit 1"):
         raise WbcError(f"{option}: no row has two of price, quantity and expenditure, which a sale needs in one table.")
+    _note(staging)
+
+
+def _note(staging: Staging) -> None:
+    """Say which rows were added that their owner may not have meant to be."""
+    db = staging.db
+    if staging.places == "unnamed" and any(source.ignored for source in staging.dataset.sources):
+        staging.notices.add("No column names a place, so all the rows are added up as one place's.", inferred=True)
+    for mixed in records(db, SEVERAL_NAMES):
+        text = (
+            f"Rows with one code and several names are added up, as {listing(map(repr, mixed['names']), 3)} under "
+            f"{mixed['code']}. If the names tell them apart, name their column with --column {mixed['kind']}=HEADER."
+        )
+        for inferred in (False, True):
+            staging.notices.add(text, inferred=inferred)
+    if rows := values(db, "select sum(disagreeing) from totals")[0]:
+        staging.notice(
+            f"Price times quantity differs from spending by over 1% in {counted(rows, 'row')}. Spending and quantity "
+            "are used. To use the price instead, leave one of them out, as with --column quantity=."
+        )
     netted = records(db, "select period, country, good from totals where netted_out order by all")
     if netted:
         staging.notice(

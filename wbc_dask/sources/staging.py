@@ -18,7 +18,7 @@ class Staging:
 
     def __init__(self, db: DuckDBPyConnection, dataset: Dataset, options: Options) -> None:
         self.db, self.dataset, self.options = db, dataset, options
-        self.notices, self.timeline = Notices(), Timeline(db, options.add_up)
+        self.notices, self.timeline = Notices(), Timeline(db, options)
         self.currencies: dict[int | None, str] = {}  # the one of all places, in a period or always
         self.places: Places = "countries"
         self.identities: dict[str, str] = {}  # the ISO code of each place that is a country, by its code in capitals

@@ -1,7 +1,7 @@
 """The periods of the input. Each spelling gets a stamp as it is read, and its meaning once all tables are in."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import pyarrow as pa
@@ -11,6 +11,7 @@ from wbc_dask.db.records import records, values
 from wbc_dask.description import dates
 from wbc_dask.description.periods import Length, Period
 from wbc_dask.errors import WbcError, listing
+from wbc_dask.options import Options
 from wbc_dask.sources.files.sheet import Layout, plain
 from wbc_dask.sources.layouts.headers import TIME
 
@@ -18,6 +19,8 @@ UNDATED = -1
 """The number of the one period of input that has none."""
 
 NESTED = (Length.DAY, Length.WEEK, Length.MONTH, Length.QUARTER, Length.YEAR)  # each counts in the one where it starts
+SERIAL_DATES = range(20_000, 60_000)  # 1954 to 2064, as a spreadsheet counts days
+WHOLE_ENOUGH = 0.75  # of the parts that the fullest period has
 TABLES = """select source, place, unit, list(distinct stamp) as stamps,
         list(distinct role(measure)) as roles, bool_or(not of_country) as has_goods
     from (select distinct stamp, meaning from facts) join (select * exclude (stamp) from meanings) using (meaning)
@@ -44,17 +47,23 @@ class _Table:
     has_goods: bool
     cells: dict[int, str] = field(default_factory=dict)  # by stamp; an undated value has none
 
+    @property
+    def is_data(self) -> bool:
+        return "price" in self.roles or "amount" in self.roles
+
 
 class Timeline:
     """After ``settle``, ``periods`` has the periods of the prices and amounts by their numbers, in order of time."""
 
-    def __init__(self, db: DuckDBPyConnection, add_up: str | None) -> None:
-        self.db, self.add_up = db, add_up
+    def __init__(self, db: DuckDBPyConnection, options: Options) -> None:
+        self.db, self.add_up = db, options.add_up
+        self.finer_asked = any(isinstance(name, str) for name in options.year)
         self.periods: dict[int, Period] = {}
         self.written: dict[int, Period] = {}  # by stamp, before any adding up
         self.unused: dict[int, str] = {}  # by source: the role of a column that turned out to name no periods
+        self._of_data: set[Period] = set()  # as written
         self._stamps = [_Stamp("", "")]
-        self._parts: dict[int, tuple[str, bool]] = {}  # by source: the role of its finer column, and if a year is too
+        self._parts: dict[int, tuple[str, bool]] = {}  # by source: an unnamed finer column, and if there is a year
 
     def __len__(self) -> int:
         return len(self._stamps)
@@ -80,7 +89,8 @@ class Timeline:
         years = [plain(cell) for cell in new["raw_year"].to_pylist()]
         stamps = [_Stamp(year, year) for year in years]
         if part := next((role for role in TIME[1:] if role in layout.keys), None):
-            self._parts[source] = part, "year" in layout.keys
+            if layout.keys[part] not in layout.named:
+                self._parts[source] = part, "year" in layout.keys
             cells = map(plain, new[f"raw_{part}"].to_pylist())
             stamps = [_Stamp(year, dates.joined(year, cell, part)) for year, cell in zip(years, cells, strict=True)]
         self._insert(stamps, ["year" not in layout.keys or bool(dates.readings(year)) for year in years])
@@ -93,9 +103,11 @@ class Timeline:
 
     def settle(self) -> None:
         """Tell each stamp's period from its whole column, and fill the tables ``stamps`` and ``applies``."""
-        tables = [self._with_cells(_Table(**row)) for row in records(self.db, TABLES)]
-        data = [table for table in tables if {"price", "amount"}.intersection(table.roles)]
+        tables = [_Table(**row) for row in records(self.db, TABLES)]
+        self._choose_cells(tables)
+        data = [table for table in tables if table.is_data]
         self.written = self._read(data)
+        self._of_data = set(self.written.values())
         if self.written and (undated := [table for table in data if len(table.cells) < len(table.stamps)]):
             self._check_undated(undated)
         named = {stamp: self._added_up(period) for stamp, period in self.written.items()}
@@ -117,6 +129,21 @@ class Timeline:
             where stamps.stamp = n.stamp"""
         self.db.execute(query, [list(named), [period.number for period in named.values()]])
 
+    def doubts(self) -> Iterator[str]:
+        """Notices of periods that may not be what their owner takes them for."""
+        if self.noun == Length.NUMBERED and self.periods and all(number in SERIAL_DATES for number in self.periods):
+            yield (
+                f"The periods are taken to be numbers, such as {min(self.periods)}. If they are a spreadsheet's dates, "
+                "give their column the format of a date and save it again."
+            )
+        parts = Counter(map(self._added_up, self._of_data))
+        ends = {min(parts), max(parts)} if parts else set()
+        if short := sorted(period for period in ends if parts[period] < WHOLE_ENOUGH * max(parts.values())):
+            yield (
+                f"--add-up {self.add_up}: the input has only a part of {listing(short)}, whose spending is therefore "
+                f"low, as if people had been poorer. Choose the whole {self.noun}s with --year."
+            )
+
     def chosen(self, asked: Sequence[int | str]) -> list[int]:
         """The numbers of the periods that ``--year`` names: all of a year's, or one."""
         numbers = set()
@@ -128,20 +155,41 @@ class Timeline:
             numbers.update(own)
         return sorted(numbers)
 
-    def _with_cells(self, table: _Table) -> _Table:
-        """A finer column names the periods, unless it only says when each price was collected."""
-        part, has_year = self._parts.get(table.source, ("", True))
-        stamps = {stamp: self._stamps[stamp] for stamp in table.stamps if stamp}
-        years = [stamp.year for stamp in stamps.values()]
-        plain_to_see = len(set(years)) == len(years) and all(dates.readings(one.whole) for one in stamps.values())
-        if part and stamps and not (self.add_up or plain_to_see):
-            about = {"stamps": list(stamps), "years": years, "source": table.source, "has_goods": table.has_goods}
-            if not self.db.execute(REPEATS, about).fetchall():
+    def _choose_cells(self, tables: list[_Table]) -> None:
+        """A finer column names the periods, unless it only says when the prices were collected or saved.
+
+        It names them if it tells two rows apart, in its table or between two, or if other periods are as fine.
+        """
+        plain_ones = []
+        for table in tables:
+            stamps = {stamp: self._stamps[stamp] for stamp in table.stamps if stamp}
+            table.cells = {number: stamp.whole for number, stamp in stamps.items()}
+            if stamps and table.source in self._parts and not self._tells_apart(table, stamps):
+                plain_ones.append(table)
+        data = [table for table in tables if table.is_data]
+        finer = any(not cell.isdecimal() for one in data if one not in plain_ones for cell in one.cells.values())
+        seen = defaultdict(set)
+        for table in (table for table in plain_ones if table.is_data and self._one_a_year(table)):
+            for stamp in map(self._stamps.__getitem__, table.cells):
+                seen[frozenset(table.roles), stamp.year].add(stamp.whole)
+        finer = finer or self.finer_asked or any(len(wholes) > 1 for wholes in seen.values())
+        for table in plain_ones:
+            part, has_year = self._parts[table.source]
+            years_alone = not table.is_data and not has_year and all(map(str.isdecimal, table.cells.values()))
+            if not (self._one_a_year(table) and (years_alone or (finer and (table.is_data or not has_year)))):
                 self.unused[table.source] = part
-                table.cells = dict(zip(stamps, years, strict=True)) if has_year else {}
-                return table
-        table.cells = {number: stamp.whole for number, stamp in stamps.items()}
-        return table
+                table.cells = {stamp: self._stamps[stamp].year for stamp in table.cells} if has_year else {}
+
+    def _tells_apart(self, table: _Table, stamps: dict[int, _Stamp]) -> bool:
+        if self.add_up and table.is_data:
+            return True
+        years = [stamp.year for stamp in stamps.values()]
+        about = {"stamps": list(stamps), "years": years, "source": table.source, "has_goods": table.has_goods}
+        return len(set(years)) < len(years) and bool(self.db.execute(REPEATS, about).fetchall())
+
+    def _one_a_year(self, table: _Table) -> bool:
+        stamps = [self._stamps[stamp] for stamp in table.cells]
+        return len({one.year for one in stamps}) == len(stamps) and all(dates.readings(one.whole) for one in stamps)
 
     def _read(self, tables: list[_Table], likely: Length | None = None) -> dict[int, Period]:
         cells = {stamp: cell for table in tables for stamp, cell in sorted(table.cells.items())}

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from pathlib import PurePath
 
 from wbc_dask.description.tables import NO_UNIT, Unit
-from wbc_dask.sources.files.sheet import Row, plain, word
+from wbc_dask.sources.files.sheet import Row, Sheet, plain, word
 from wbc_dask.sources.layouts import units
 
 # Each role's names. A name on a role's first line is a code, and wins over one on its second.
@@ -119,15 +120,16 @@ def is_share(header: str) -> bool:
     return bool(SHARES.fullmatch(word(header))) or ("%" in said and _role(said[:1]) == "expenditure")
 
 
-def named_measure(name: str) -> str | None:
+def named_measure(name: str, of_amounts: bool = False) -> str | None:
     """The one measure that a file's name or a title mentions, as in ``icp_expenditure_2017``."""
-    said, found = _mentions(name)
+    said, found = _mentions(name, of_amounts)
     return found.pop() if len(found) == 1 and not _says(said, units.ANOTHER_MEASURE) else None
 
 
 def unit_in(role: str, text: str, origin: str, is_file_name: bool = False) -> Unit:
     """What a title, a name or a header that the user chose says of a measure's unit. Plain words may be among it."""
-    said, found = _mentions(text)
+    at_ppps = re.sub(r"(?i)\(\s*ppps?\s*\)", "at PPPs", text) if role in AMOUNTS else text
+    said, found = _mentions(at_ppps, role in AMOUNTS)
     unit, left = units.read(role, said, f"{origin} {plain(text)!r}", is_file_name)
     other = [part for part in left if role in AMOUNTS and re.fullmatch(units.ANOTHER_MEASURE, part)]
     if other and not unit.unclear:
@@ -137,10 +139,10 @@ def unit_in(role: str, text: str, origin: str, is_file_name: bool = False) -> Un
 
 
 def titles_unit(role: str, titles: Iterable[str]) -> Unit:
-    """What the titles above a table say of a measure, less those that are about another."""
+    """What the titles above a table say of a measure, less those that are about another or name a source."""
     kind = role.removesuffix("_per_capita")
-    about = [text for text in titles if (named_measure(text) or kind).removesuffix("_per_capita") == kind]
-    return units.combined(unit_in(role, text, "the title") for text in about)
+    about = [text for text in titles if (named_measure(text, role in AMOUNTS) or kind).startswith(kind)]
+    return units.combined(unit_in(role, text, "the title") for text in about if not word(text).startswith("source"))
 
 
 def per_head(role: str, unit: Unit) -> str:
@@ -157,12 +159,12 @@ def year_in(text: str) -> str | None:
     return years.pop() if len(years) == 1 else None
 
 
-def _mentions(text: str) -> tuple[list[str], set[str]]:
+def _mentions(text: str, of_amounts: bool = False) -> tuple[list[str], set[str]]:
     """Some text's words with the names of measures marked as understood, and those measures."""
-    rest, said, found = units.words(text)[:60], list[str](), set()
+    rest, said, found = units.words(text)[:60], list[str](), set[str]()
     while rest:
         length = next((n for n in range(min(4, len(rest)), 0, -1) if _role(rest[:n]) in MEASURES), 0)
-        if length and said[-1:] not in (["current"], ["constant"], ["at"]):  # as in "at PPPs" or "current prices"
+        if length and not (_role(rest[:length]) in PRICES and _values_spending(said, of_amounts or bool(found))):
             found.add(_role(rest[:length]))
             said.append(units.DONE)
         else:
@@ -172,6 +174,12 @@ def _mentions(text: str) -> tuple[list[str], set[str]]:
     return said, found
 
 
+def _values_spending(before: list[str], of_amounts: bool) -> bool:
+    """Whether the prices after these words are those at which spending is valued, as in ``at market prices``."""
+    kinds = f"at|constant|{units.KINDS_OF_PRICES}|{units.YEAR}" if of_amounts else "at|constant|current"
+    return _says(before[-1:], kinds)
+
+
 def _role(said: list[str]) -> str:
     name = "".join(part for part in said if part != units.BREAK) if units.BREAK not in said[-1:] else ""
     return ROLES[name][0] if name in ROLES else OTHER_ROLES.get(name, "")
@@ -179,3 +187,9 @@ def _role(said: list[str]) -> str:
 
 def _says(said: list[str], pattern: str) -> bool:
     return any(re.fullmatch(pattern, part) for part in said)
+
+
+def file_name(sheet: Sheet) -> str:
+    """The name of a sheet's file, without its folder and its endings."""
+    file = PurePath(sheet.place.removesuffix(f", sheet {sheet.name}")).name
+    return re.sub(r"(\.[a-z]{2,7})?(\.gz)?$", "", file, count=1)

@@ -1,12 +1,10 @@
 """The layouts that data may have, in the order in which they are tried."""
 
-from pathlib import PurePath
-
 from wbc_dask.errors import listing
 from wbc_dask.options import Options
 from wbc_dask.sources.files.sheet import Layout, Sheet, plain
 from wbc_dask.sources.layouts import databank, matrix, replies, researcher, tidy
-from wbc_dask.sources.layouts.headers import AMOUNTS, MEASURES, PRICES, SHARES_ALONE, heading, is_share
+from wbc_dask.sources.layouts.headers import AMOUNTS, MEASURES, PRICES, SHARES_ALONE, file_name, heading, is_share
 
 DATA_EXPECTED = (
     "a DataBank export, an API reply, a researcher workbook, a download from Eurostat or the OECD, or a tidy table "
@@ -30,7 +28,7 @@ def recognise(sheet: Sheet, options: Options) -> Layout | None:
 def refusal(sheet: Sheet, expected: str) -> str:
     """What a table that has no known layout has, and what to do. ``expected`` is empty for a table of data."""
     header = header_of(sheet)
-    if not expected and any(map(is_share, [*header, sheet.name, PurePath(sheet.place).stem])):
+    if not expected and any(map(is_share, [*header, sheet.name, file_name(sheet)])):
         return f"it seems to hold {SHARES_ALONE}"
     roles = {heading(cell).role for cell in header}
     needed = {"country": {"country"}, "good": {"good"}, "price": set(PRICES), "expenditure": set(AMOUNTS)}

@@ -4,7 +4,6 @@ Most are matrices of goods by places, either way round. The columns may also be 
 """
 
 import re
-from pathlib import PurePath
 
 from wbc_dask.description import countries, dates
 from wbc_dask.description.periods import Length
@@ -155,8 +154,7 @@ def _is_period(header: str) -> bool:
 
 def _measure(sheet: Sheet, corner: str, header: int) -> Heading | None:
     """The nearest text that names a measure decides. Any of them may give its unit, and a name its year."""
-    file = PurePath(sheet.place.removesuffix(f", sheet {sheet.name}")).name
-    file = re.sub(r"(\.[a-z]{2,7})?(\.gz)?$", "", file, count=1)
+    file = headers.file_name(sheet)
     titles = [" ".join(filter(None, map(plain, row))) for row in sheet.head[:header] if any(row)]
     names = [corner, sheet.name, *([file] if ANY_SHEET.fullmatch(word(sheet.name)) else [])]
     role = next(filter(None, map(named_measure, [*names, *titles[:1]])), None)

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from shlex import quote
 
-from wbc_dask.description.tables import Unit
+from wbc_dask.description.tables import OWN_CURRENCY, Unit
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.options import Options
 from wbc_dask.sources.files.sheet import Column, Layout, Row, Sheet, plain, word
@@ -17,6 +17,7 @@ UNNAMED = "ALL"
 """The one place of a table that has no column for it."""
 
 LABELS = {"country": "name", "good": "good_name"}
+FIRST_AMOUNTS = ("quantity_per_capita", "expenditure_per_capita", "quantity", "expenditure")  # the earlier is used
 Columns = dict[str, int]
 
 
@@ -107,6 +108,8 @@ def _candidates(row: Row, measures: Collection[str], options: Options) -> dict[s
     """The rank and position of each column that could have each role."""
     chosen, refused = named_columns(row, options), {role for role, header in options.columns if not header}
     refused |= {*chosen, *(PRICES if chosen.keys() & set(PRICES) else ())}
+    if (amounts := [role for role in FIRST_AMOUNTS if role in chosen]) and _has_price(row, chosen):
+        refused.update(FIRST_AMOUNTS[: FIRST_AMOUNTS.index(amounts[0])])
     ranks = [defaultdict[str, list[tuple[int, int]]](list) for _ in range(3)]
     for position, cell in enumerate(row):
         said = heading(cell)
@@ -118,12 +121,18 @@ def _candidates(row: Row, measures: Collection[str], options: Options) -> dict[s
         priced = (found.keys() | looser.keys()) & set(PRICES)  # without a price, spending needs its quantity
         taken = set(found).union(*(same for same in (PRICES, AMOUNTS) if priced and found.keys() & set(same)))
         for role, own in looser.items():
-            own = [candidate for candidate in own if not heading(row[candidate[1]]).unit.currency] or own
+            own = [
+                candidate for candidate in own if heading(row[candidate[1]]).unit.currency in ("", OWN_CURRENCY)
+            ] or own
             years = {heading(row[position]).year for _, position in own}
             by_year = None not in years and len(years) == len(own) and "year" not in found
             if role not in taken and (by_year or None in years):
                 found[role] = own[:1] if by_year else own
     return found
+
+
+def _has_price(row: Row, chosen: Columns) -> bool:
+    return any(role in PRICES for role in (*chosen, *(heading(cell).role for cell in row)))
 
 
 def _require(sheet: Sheet, header: int, columns: Columns, *roles: str) -> None:
@@ -164,7 +173,9 @@ def _layout(sheet: Sheet, header: int, columns: Columns, options: Options) -> La
             if p == position or another_year:
                 said = first if p == position else said
                 under = [headers.unit_in(role, text, "the line under the header") for text in below[p : p + 1]]
-                unit = units.combined([said.unit, *under, _in_titles(role, titles, columns)])
+                unit = units.combined(
+                    [said.unit, *under, _in_titles(role, titles, columns), _in_name(role, sheet, columns)]
+                )
                 values.append(Column(p, names[p], headers.per_head(role, unit), said.year, place, unit=unit))
     if len(years := {column.year for column in values} - {None}) == 1:  # which then is the whole table's
         of_people = all(column.measure in OF_COUNTRY for column in values if column.year) and "good" in columns
@@ -179,13 +190,27 @@ def _units_row(body: list[Row], keys: Columns) -> Row:
     return [] if is_data or any(re.fullmatch(r"[-\d.,]*[1-9][\d.,]*", plain(cell)) for cell in row) else row
 
 
+def _in_name(role: str, sheet: Sheet, columns: Columns) -> Unit:
+    """What a file's name says of the amount or the population that it names."""
+    file, kind = headers.file_name(sheet), role.removesuffix("_per_capita")
+    if role in PRICES or not (headers.named_measure(file) or "").startswith(kind):
+        return Unit()
+    unit = headers.unit_in(role, file, "the file's name", is_file_name=True)
+    unit = replace(unit, currency="") if columns.keys() & set(PRICES) else unit
+    return unit if replace(unit, origin="") != Unit() else Unit()
+
+
 def _in_titles(role: str, titles: list[str], columns: Columns) -> Unit:
     """A title that names no measure may be about any, so only its currency can be taken, unless there is just one."""
-    about = headers.titles_unit(role, [title for title in titles if headers.named_measure(title)])
-    general = headers.titles_unit(role, [title for title in titles if not headers.named_measure(title)])
+    about = headers.titles_unit(role, [title for title in titles if headers.named_measure(title, role in AMOUNTS)])
+    general = headers.titles_unit(
+        role, [title for title in titles if not headers.named_measure(title, role in AMOUNTS)]
+    )
     scalable = columns.keys() & {*AMOUNTS, "population"}
     if role not in scalable:
         general = Unit(currency=general.currency, origin=general.origin) if general.currency else Unit()
+    elif role == "population" and general.unclear.startswith(("per", "real", "constant")):  # which is of amounts
+        general = Unit()
     elif general.per_head and not role.endswith("_per_capita"):
         general = replace(general, per_head=False, unclear="per head")
     elif general.scale != 1 and len(scalable) > 1:

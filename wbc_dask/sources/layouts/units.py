@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cache
 
 from wbc_dask.description.dataset import US_DOLLARS
-from wbc_dask.description.tables import Unit
+from wbc_dask.description.tables import OWN_CURRENCY, Unit
 from wbc_dask.sources.files.sheet import plain
 
 DONE, BREAK = "§", "|"
@@ -20,11 +20,12 @@ FACTORS = {
     1e2: "hundreds?(?: of)?",
     1e3: "thousands?|ths|tsd|000s?|k",
     1e5: "lakhs?",
-    1e6: "millions?|mn|mln|mil|mill|mio|m",
+    1e6: "millions?|mn|mln|mil|mill|mio|mm|m",
     1e7: "crores?",
-    1e9: "billions?|bn|bln|bil",
+    1e9: "billions?|bn|bln|bil|b",
     1e12: "trillions?|tn|trn",
 }
+LETTERS = ("k", "m", "mm", "b")  # which are scales only beside a currency: m may be metres, men or months
 FACTOR = rf"{'|'.join(FACTORS.values())}|10*s?"
 SCALE = rf"(?:x )?(?:(?:{FACTOR}) )*(?:{FACTOR})"
 SPELT = r"thousands?|[mb]illions?|trillions?|lakhs?|crores?"
@@ -44,20 +45,7 @@ OTHER_CURRENCIES = (
     "rupees|rupiahs?|pesos|francs|kron(?:er|or)|z[lł]otys?|forints?|rou?bles|liras?|reais|rand|won|baht|dong|naira|"
     "shillings|dinars|dirhams|riyals|ringgit|shekels|cents|pence"
 )
-ALSO_WORDS = {
-    "all",
-    "bob",
-    "che",
-    "cup",
-    "gel",
-    "mad",
-    "mop",
-    "pen",
-    "sar",
-    "sos",
-    "top",
-    "try",
-}  # and currencies' codes
+ALSO_WORDS = {"all", "bob", "che", "cup", "gel", "mad", "mop", "pen", "sar", "sos", "top", "try"}  # and currencies
 MONEY = "|".join(CURRENCIES.values())
 PER_HEAD = "per (?:capita|head|person|inhabitant)|a head|pc"
 PHYSICAL = {
@@ -71,23 +59,25 @@ PHYSICAL = {
 NUMERAIRE = rf"(?:{MONEY}|us|usa|united states|eu ?\d*|oecd|world|base|pps|(?:international|intl) (?:\$|dollar))"
 PER_NUMERAIRE = rf"{NUMERAIRE} (?:= )?1|(?:{LOCAL}) (?:per )?{NUMERAIRE}|per {NUMERAIRE}|{MONEY}|us"
 BASE_YEAR = rf"{YEAR} (?:= )?(?:100|1)"
+KINDS_OF_PRICES = "current|market|purchasers?|basic|producers?"  # at which spending may be valued
 HARMLESS = (
-    rf"euro (?:area|zone)|real estate|(?:table|annex|figure|sheet) \d+(?: \d+)*|{YEAR}(?: \d\d \d\d)?|{LOCAL}|"
+    rf"euro (?:area|zone)|real estate|(?:table|annex|figure|sheet) \d+(?: \d+)*|{YEAR}(?: \d\d \d\d)?|per units?|"
     r"per (?:year|annum|quarter|month|week|day|country|economy|region|state|city|store|good|item|product|category)|"
-    r"total|(?:at )?current(?: prices)?|nominal|annual|units?"
+    rf"total|(?:at )?(?:{KINDS_OF_PRICES}) prices|current|nominal|annual|units?"
 )
 # What else each measure's text may say.
 ALLOWED = {
     "ppp": f"{PER_NUMERAIRE}|conversion factor",
     "parity": PER_NUMERAIRE,
     "exchange_rate": f"{PER_NUMERAIRE}|(?:period|annual) average",
-    "price": f"per units?|{BASE_YEAR}",
+    "price": BASE_YEAR,
     "population": "persons|people|inhabitants|number|mid ?year",
     "deflator": BASE_YEAR,
 }
 ANOTHER_MEASURE = "%|percent(?:age)?|shares?|weights?|growth|levels?|index|indices|log|ln"
 NOT_NOMINAL = (
-    r"real|constant|deflated|chained|at ppps?|ppp (?:\$|dollars|terms|adjusted)|pps|international (?:\$|dollars)"
+    r"real|constant|deflated|chained|at ppps?|ppp (?:\$|dollars|terms|adjusted)|pps|international (?:\$|dollars)|"
+    rf"inflation adjusted|{YEAR} prices|(?<!{DONE} ){YEAR} (?:{MONEY})"
 )
 SUSPECT = (
     rf"per \S+|(?:x )?1?0{{3,}}s?|(?:= )10*|10 \^ \d+|1 e \d+|{SPELT}|mn|mln|mio|bn|bln|{OTHER_SCALES}|real|constant"
@@ -97,7 +87,9 @@ SUSPECT = (
 def words(text: str) -> list[str]:
     """Words, numbers and signs in lower case, with a break for punctuation. ``10 000`` is one number."""
     text = re.sub(r"(?<![\d.])\d{1,3}([ ,.'\u2019]000)+(?!\d)", lambda n: re.sub(r"\D", "", n[0]), plain(text))
-    text = re.sub(r"eu ?27.2020", "eu27", text.casefold()).replace("\u00d7", " x ")
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().replace("\u00d7", " x ")
+    text = re.sub(rf"(?:/ ?|\bper)(?=(?:capita|head|person|inhabitant|{'|'.join(PHYSICAL.values())})\b)", " per ", text)
+    text = re.sub(r"\b([kmb])(?=(?:eur|usd|gbp)\b)", r"\1 ", re.sub(r"eu ?27.2020", "eu27", text))
     found = re.findall(r"[^\W\d_]+|0*\d*000s\b|\d+|[%$€£=^]|[(),:;\[\]]| [-\u2013] ", text)
     return [BREAK if re.fullmatch(r"[(),:;\[\]]| . ", word) else word for word in found]
 
@@ -116,19 +108,21 @@ def read(role: str, said: Iterable[str], origin: str, is_file_name: bool = False
         for name, pattern in (PHYSICAL.items() if role in ("price", "quantity") else ())
         for found in text.take(rf"per (?:\d+ )?(?:{pattern})" if role == "price" else pattern)
     ]
+    is_local = bool(text.take(LOCAL))
     text.take(HARMLESS)
     currencies = _currencies(text) if role in ("price", "expenditure") else []
+    currencies = [OWN_CURRENCY] if is_local and role in ("price", "expenditure") else currencies
     scales = _scales(text, is_file_name) if amount or role == "population" else []
-    if not currencies:  # m may be metres, men or months
-        unclear += [] if is_file_name else [scale for scale in scales if scale in ("m", "k")]
-        scales = [scale for scale in scales if scale not in ("m", "k")]
+    if not currencies:
+        unclear += [] if is_file_name else [scale for scale in scales if scale in LETTERS]
+        scales = [scale for scale in scales if scale not in LETTERS]
     if is_file_name:  # where an abbreviation may stand for anything
         unclear += [scale for scale in scales if not re.search(rf"{SPELT}|000", scale)]
         text.take("mn|mln|mio|bn|bln")
     unclear += text.take(SUSPECT) + (scales if len(set(map(_factor, scales))) > 1 else [])
     unclear += currencies if len(set(currencies)) > 1 else []
     unit = Unit(_factor(scales[0]) if scales else 1.0, "".join(currencies[:1]), per_head, "".join(physical[:1]))
-    unit = replace(unit, unclear=" ".join(unclear))
+    unit = replace(unit, unclear=" ".join(unclear).replace(f" {DONE}", "").replace(f" {BREAK}", ""))
     left = [word for word in text.words if word not in (DONE, BREAK, "in", "of", "=")]
     return (unit if unit == Unit() else replace(unit, origin=origin)), left
 
@@ -137,6 +131,7 @@ def combined(units: Iterable[Unit]) -> Unit:
     """What several texts say together. Two scales or two currencies are unclear."""
     said = [unit for unit in units if unit != Unit()]
     scales, currencies = {unit.scale for unit in said} - {1.0}, {unit.currency for unit in said} - {""}
+    currencies = {OWN_CURRENCY} if OWN_CURRENCY in currencies else currencies
     unclear = [unit for unit in said if unit.unclear]
     clash = "two scales" if len(scales) > 1 else "two currencies" if len(currencies) > 1 else ""
     return Unit(
@@ -180,7 +175,7 @@ def _currency_codes() -> set[str]:
 def _scales(text: _Text, is_file_name: bool) -> list[str]:
     """The scales that stand where a unit does: among other words about the unit, and not in ``over 10,000 people``."""
     opens = rf"(?:(?<=[{DONE}{BREAK}] )|(?<= in ))"
-    closes = rf"(?= [{DONE}{BREAK}]| (?:of |in )?(?:\w+ )?{DONE})"
+    closes = rf"(?= [{DONE}{BREAK}]| by | for | (?:of |in )?(?:\w+ )?{DONE})"
     found = text.take(rf"(?!(?:ten|1|10|100) [^\w]){SCALE}", opens, closes)
     found += text.take("thousands|[mb]illions", after="(?! of)" if is_file_name else rf"(?= [{DONE}{BREAK}])")
     return found
