@@ -115,6 +115,12 @@ def names(name: object, period: Period) -> bool:
     )
 
 
+def periods_named(among: Collection[Period], name: object) -> list[Period]:
+    """The period that has this name, or else those of the year that it is."""
+    exact = [period for period in among if names(name, period)]
+    return exact or [period for period in among if str(period.year) == str(name).strip()]
+
+
 def periods(cells: Collection[str], likely: Length | None = None) -> dict[str, Period]:
     """The period of each cell of a column. They have one length, which is the ``likely`` one where that is open."""
     found = _in_one_order({cell: readings(cell) for cell in cells})

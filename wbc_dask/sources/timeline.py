@@ -146,13 +146,12 @@ class Timeline:
 
     def chosen(self, asked: Sequence[int | str]) -> list[int]:
         """The numbers of the periods that ``--year`` names: all of a year's, or one."""
-        numbers = set()
+        numbers = set[int]()
         for name in asked:
-            own = [n for n, one in self.periods.items() if one.year == name or dates.names(name, one)]
-            if not own:
+            if not (own := dates.periods_named(self.periods.values(), name)):
                 has = f"has {listing(self.periods.values(), 12)}" if self.periods else "has no year column"
                 raise WbcError(f"--year {name}: the input {has}. Choose one that it has, or leave --year out.")
-            numbers.update(own)
+            numbers.update(period.number for period in own)
         return sorted(numbers)
 
     def _choose_cells(self, tables: list[_Table]) -> None:

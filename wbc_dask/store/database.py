@@ -14,10 +14,11 @@ from wbc_dask.db.records import records
 from wbc_dask.db.scripts import connect, literal
 from wbc_dask.description.countries import iso3
 from wbc_dask.description.dataset import POOLED, Places
+from wbc_dask.description.dates import periods_named
 from wbc_dask.description.periods import Length, Period
 from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.store import folder, schema
-from wbc_dask.store.naming import observations_named, periods_named
+from wbc_dask.store.naming import observations_named
 from wbc_dask.store.reader import Reader
 from wbc_dask.store.upgrade import upgraded
 

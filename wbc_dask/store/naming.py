@@ -1,4 +1,4 @@
-"""Which period or observation a user means."""
+"""Which observation a user means."""
 
 from collections.abc import Sequence
 
@@ -6,14 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from wbc_dask.description.dates import names
+from wbc_dask.description.dates import periods_named
 from wbc_dask.description.periods import Period
-
-
-def periods_named(periods: Sequence[Period], name: object) -> list[Period]:
-    """The period that has this name, or else those of the year that it is."""
-    exact = [period for period in periods if names(name, period)]
-    return exact or [period for period in periods if str(period.year) == str(name).strip()]
 
 
 def observations_named(
