@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from wbc_dask.db.records import Record, records, values
 from wbc_dask.description import countries
 from wbc_dask.errors import WbcError, listing, suggestion
-from wbc_dask.options import Options
 from wbc_dask.sources.grids import EXCLUDED, GROUP, NOT_CHOSEN, Grid
 from wbc_dask.sources.notices import Notices
 from wbc_dask.sources.staging import Staging
@@ -14,14 +13,14 @@ from wbc_dask.sources.staging import Staging
 ICP_REGIONS = ("EAB", "ECB", "LCB", "MEB", "NAB", "SAB", "SSB", "HIB", "LIB", "LMB", "UMB")
 
 
-def set_aside(staging: Staging, options: Options) -> None:
+def set_aside(staging: Staging) -> None:
     """Give each such country its reason, in the table ``country_keys``."""
     query = """select *, country in (select id from roles where role in ('price', 'amount') and filled) as has_data
         from country_keys
         where country in (select id from roles where role not in ('parity', 'deflator'))
             or key in (select upper(code) from set_aside where kind = 'country')
         order by country"""
-    known = records(staging.db, query)
+    known, options = records(staging.db, query), staging.options
     totals = _totals(staging, known)
     _mark(staging, [country["country"] for country in totals], GROUP)
     wanted = [country for country in known if country not in totals]

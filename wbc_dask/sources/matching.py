@@ -31,7 +31,7 @@ class Code:
     identity: str | None  # the ISO code or the ICP series that it is known to be
 
 
-def match(staging: Staging, pooled: bool) -> None:
+def match(staging: Staging) -> None:
     """Fill the table ``aliases``, and say which names were matched. One file's codes are never merged."""
     for kind in ("country", "good") if staging.dataset.sources[1:] else ():
         codes = [
@@ -49,7 +49,7 @@ def match(staging: Staging, pooled: bool) -> None:
         ]
         if all(code.sources == codes[0].sources for code in codes):
             continue
-        pairs = _pairs(codes, across_periods=pooled and kind == "good")
+        pairs = _pairs(codes, across_periods=staging.options.pool and kind == "good")
         if pairs:
             query = "insert into aliases select ?, unnest(?), unnest(?)"
             staging.db.execute(query, [kind, [alias.key for alias, _ in pairs], [target.key for _, target in pairs]])

@@ -55,7 +55,7 @@ def read(
         try:
             loader = Loader(Staging(db, dataset, options))
             _load(loader, inputs, indices or {}, deflators)
-            _identify(loader.staging, options)
+            _identify(loader.staging)
             reader = _Reader(loader, list(indices or {}), deflators is not None)
             dataset.samples = reader.pooled() if options.pool else reader.samples()
         except Insufficient as failure:
@@ -89,15 +89,16 @@ def _load(loader: Loader, inputs: Sequence[Input], indices: Mapping[str, Input],
     faults.check_notation(loader.db)
 
 
-def _identify(staging: Staging, options: Options) -> None:
+def _identify(staging: Staging) -> None:
     """Number the countries and goods, and set aside the countries that are no part of the study."""
+    options = staging.options
     listed = [] if isinstance(options.goods, str) else list(options.goods)
     staging.db.execute("set variable listed = ?::varchar[]", [listed])
     places.identify(staging)
-    matching.match(staging, options.pool)
+    matching.match(staging)
     run_script(staging.db, "ingest/keys")
     matching.note_near_twins(staging)
-    choosing.set_aside(staging, options)
+    choosing.set_aside(staging)
     run_script(staging.db, "ingest/values")
     meaning.check_whole(staging)
     for doubt in staging.timeline.doubts():
