@@ -8,7 +8,7 @@ from wbc_dask.explain import better_off
 from wbc_dask.explain.explanation import Explanation, Section
 from wbc_dask.method import proofs
 from wbc_dask.method.appraisal import standing
-from wbc_dask.method.bounds import CONSUMERS, GeneralConsumer
+from wbc_dask.method.bounds import CONSUMERS, GeneralConsumer, star
 from wbc_dask.solvers.arrays import Vector
 from wbc_dask.store.database import SIMULATED, Database
 from wbc_dask.store.restore import Restored, restore
@@ -163,7 +163,7 @@ class _Writer:
         self._divide("upper", cost, self.market.spending[base], f"the sum over the spending of {code}")
 
     def indices(self, table: pd.DataFrame, lower: float, upper: float) -> None:
-        table.loc[len(table)] = ["gss", np.sqrt(lower * upper)]
+        table.loc[len(table)] = ["gss", star(lower, upper)]
         side, excess = standing(table["value"].to_numpy(), lower, upper)
         table = table.assign(side=side, excess=excess).sort_values("value", kind="stable")
         self.tables["indices"] = table = table[["method", "side", "value", "excess"]].reset_index(drop=True)

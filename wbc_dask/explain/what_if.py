@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wbc_dask.errors import WbcError, listing, suggestion
-from wbc_dask.method.bounds import CONSUMERS, assemble
+from wbc_dask.method.bounds import CONSUMERS, assemble, star
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import Vector
 from wbc_dask.store.database import Database
@@ -27,7 +27,7 @@ def cost_of_living(
     consumer = CONSUMERS[tastes](widened, np.r_[sample.hubs[tastes], False])
     lower, upper = (bounds[i, new] for bounds in assemble(consumer.patches(np.array([i, new])), new + 1))
     name = f"{sample.codes[i]} (simulated)" if database.simulated else sample.codes[i]
-    return pd.Series({"lower_bound": lower, "upper_bound": upper, "gss": np.sqrt(lower * upper)}, name=name)
+    return pd.Series({"lower_bound": lower, "upper_bound": upper, "gss": star(lower, upper)}, name=name)
 
 
 def _in_order(prices: Mapping[str, float] | pd.Series, goods: list[str]) -> Vector:

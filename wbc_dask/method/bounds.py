@@ -205,7 +205,7 @@ class HomotheticConsumer(Consumer):
 CONSUMERS: dict[str, type[Consumer]] = {"general": GeneralConsumer, "homothetic": HomotheticConsumer}
 
 
-def star(lower: Matrix, upper: Matrix) -> Matrix:
+def star(lower: Matrix | float, upper: Matrix | float) -> Matrix:
     """The generalised star system: the geometric mean of the bounds."""
     return np.sqrt(lower * upper)
 

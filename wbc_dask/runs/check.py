@@ -14,6 +14,7 @@ from wbc_dask.options import Options
 from wbc_dask.runs.jobs import make_jobs
 from wbc_dask.sources.files.opening import Input
 from wbc_dask.sources.reading import read
+from wbc_dask.words.nouns import place_noun
 from wbc_dask.words.progress import notify, progress
 from wbc_dask.words.wording import paragraph, percent
 
@@ -33,8 +34,7 @@ def check(inputs: Sequence[Input], options: Options, deflators: Input | None) ->
     notify(dataset.notices)
     lines, samples = [*_tables(dataset), "", *map(paragraph, _whole(dataset))], dataset.samples
     for sample in samples if len(samples) <= MOST_SAMPLES else (samples[0], samples[-1]):
-        nouns = ("economy", "economies") if sample.places == "countries" else ("place", "places")
-        size = counted(len(sample.countries), *(("observation",) if options.pool else nouns))
+        size = counted(len(sample.countries), *(("observation",) if options.pool else place_noun(sample.places)))
         lines.append(f"\nSample {sample.label}: {size}, {counted(len(sample.goods), 'good')} ({sample.goods_set})")
         job = jobs[sample.label]
         lines += [

@@ -5,10 +5,7 @@ from wbc_dask.description.dataset import POOLED
 from wbc_dask.errors import WbcError
 
 FIXED_BYTES = 0.4e9  # Python and the libraries
-SHARED_BYTES, BYTES_PER_TASTES = (
-    40,
-    60,
-)  # for each ordered pair of observations; docs/performance.md has the measurements
+SHARED_BYTES, BYTES_PER_TASTES = 40, 60  # for each ordered pair; docs/performance.md has the measurements
 STORING_SHARE = 0.7  # of that, for a client that only receives and stores
 FITS_ANYWHERE = 1e9
 

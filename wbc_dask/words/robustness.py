@@ -5,7 +5,18 @@ from collections.abc import Callable
 from wbc_dask.db.records import records
 from wbc_dask.errors import counted
 from wbc_dask.words.facts import Facts, Row
-from wbc_dask.words.wording import NOTHING, Line, columns, method_name, named, of_pairs, paragraph, percent, sentence
+from wbc_dask.words.wording import (
+    NOTHING,
+    Line,
+    coefficient,
+    columns,
+    method_name,
+    named,
+    of_pairs,
+    paragraph,
+    percent,
+    sentence,
+)
 
 ENOUGH_DRAWS = 20
 WHY_LOWER = "Noise sets prices further apart, which widens the bounds and so lowers error rates."
@@ -114,7 +125,9 @@ def _totals(facts: Facts, sample: str) -> dict[str, str]:
         sentence(facts.total_name(sample)): (
             f"{the} GSS differs from GEKS by {_range(gap, _signed)}{_without_noise(gap, _signed)}."
         ),
-        "Inequality": f"{the} Gini index by the GSS is {_range(gini, _gini)}{_without_noise(gini, _gini)}.",
+        "Inequality": (
+            f"{the} Gini index by the GSS is {_range(gini, coefficient)}{_without_noise(gini, coefficient)}."
+        ),
     }
 
 
@@ -224,7 +237,3 @@ def _whole(count: float) -> str:
 
 def _signed(gap: float) -> str:
     return percent(gap, 1, "+")
-
-
-def _gini(gini: float) -> str:
-    return f"{abs(gini):.3f}"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from wbc_dask.errors import listing
 from wbc_dask.words import changes
 from wbc_dask.words.facts import Facts, Row
-from wbc_dask.words.wording import Line, columns, named, part, percent, sentence
+from wbc_dask.words.wording import Line, coefficient, columns, named, part, percent, sentence
 
 ALL_SHOWN = 6  # a longer panel's table has the first, the last and the most extreme periods
 EXCEPTIONS_NAMED = 4
@@ -26,7 +26,7 @@ def table(facts: Facts, tastes: str) -> str:
     }
     if any(row["output"] is not None for row in periods):
         figures["GSS against GEKS"] = lambda row: percent(row["output_gap"], 1, "+")
-        figures["Gini, GSS"] = lambda row: "-" if row["gini"] is None else f"{abs(row['gini']):.3f}"
+        figures["Gini, GSS"] = lambda row: coefficient(row["gini"])
     goods = {row["sample"]: facts.rows("samples", row["sample"])[0]["goods"] for row in periods}
     if len(set(goods.values())) > 1:
         figures["goods"] = lambda row: f"{goods[row['sample']]:,}"

@@ -49,6 +49,11 @@ def percent(share: float | None, digits: int = 1, sign: str = "") -> str:
     return f"{round(share, digits + 2) + 0.0:{sign}.{digits}%}"
 
 
+def coefficient(gini: float | None) -> str:
+    """A Gini coefficient, or a dash if there is none. Rounding error never makes it ``-0.000``."""
+    return "-" if gini is None or math.isnan(gini) else f"{abs(gini):.3f}"
+
+
 def part(share: float) -> str:
     """A percentage in a sentence, which rounding never turns into none or all."""
     if NOTHING < share < 0.0005:

@@ -7,7 +7,7 @@ from wbc_dask.report.charts.chart import Axis, Chart, Columns, Tip
 from wbc_dask.report.pages import parts, phrases
 from wbc_dask.report.pages.view import Exhibit, Table, View
 from wbc_dask.words import robustness
-from wbc_dask.words.wording import method_name, percent, sentence
+from wbc_dask.words.wording import coefficient, method_name, percent, sentence
 
 MOST_NAMED = 15
 SPREAD = ("value", "low", "median", "high")
@@ -153,7 +153,7 @@ def waste(view: View) -> Exhibit | None:
     guide = f"The hub is found again for each row, among the {len(view.everyone['code']):,} {many}."
     if not view.stored.one_country and not np.isnan(rows["gini"]).all():
         columns[f"Gap in {view.stored.findings.total_name(view.sample)}"] = phrases.shares(rows["output_gap"], 1, "+")
-        columns["Gini by the GSS"] = ["-" if np.isnan(gini) else f"{abs(gini):.3f}" for gini in rows["gini"]]
+        columns["Gini by the GSS"] = [coefficient(gini) for gini in rows["gini"]]
         guide += f" The gap is the GSS against GEKS.{_of_last_period(view)}"
         if np.isnan(rows["gini"]).any():
             guide += " A dash means that the base is outside the hub."

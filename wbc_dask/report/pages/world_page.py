@@ -6,7 +6,7 @@ from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Tip
 from wbc_dask.report.pages import parts, phrases
 from wbc_dask.report.pages.view import Exhibit, Table, View
-from wbc_dask.words.wording import amount, between, method_name, percent, sentence
+from wbc_dask.words.wording import amount, between, coefficient, method_name, percent, sentence
 
 WORLD = "from world order by method <> 'gss', method <> 'geks', output"
 LORENZ = """
@@ -92,7 +92,7 @@ def lorenz(view: View) -> Exhibit:
     for method, (codes, people, spent, gini) in curves.items():
         x, y = np.r_[0, people], np.r_[0, spent]
         tips = {"Up to": ["", *view.about(codes)["who"]], "People": Tip(x, "percent"), "Spending": Tip(y, "percent")}
-        label = f"{method_name(method)}: Gini {abs(gini):.3f}"
+        label = f"{method_name(method)}: Gini {coefficient(gini)}"
         layers.append(chart.line(x, y, colours.of_method(method)["colour"], label, tips))
     codes, people, spent = (np.concatenate([curve[part] for curve in curves.values()]) for part in range(3))
     rows, methods = view.about(codes), np.repeat(list(curves), len(view.countries["code"]))
@@ -120,7 +120,7 @@ def world_table(view: View) -> Exhibit:
         "Method": [method_name(method) for method in rows["method"]],
         sentence(total): [amount(output) for output in rows["output"]],
         "Against GEKS": phrases.shares(rows["output"] / rows["output"][rows["method"] == "geks"] - 1, 1, "+"),
-        "Gini": [f"{abs(gini):.3f}" for gini in rows["gini"]],
+        "Gini": [coefficient(gini) for gini in rows["gini"]],
     }
     guide = (
         f"Everyone's spending, converted by each method's parities into {phrases.money(view)}. Parities within the "
