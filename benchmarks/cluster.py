@@ -41,5 +41,5 @@ def cluster(folder: Path) -> None:
     with started(2) as client:
         cost = wbc("run", file, "--pool", "--scheduler", client.scheduler.address, "--no-report", "-o", folder)
         peak = max(client.run(lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss).values())
-    show_cost("the client", cost)
-    show("GB of the larger worker", peak * (1 if sys.platform == "darwin" else 1024) / 1e9)
+    show_cost("the client", cost, most_gigabytes=pools.GIGABYTES)
+    show("GB of the larger worker", peak * (1 if sys.platform == "darwin" else 1024) / 1e9, most=pools.GIGABYTES)

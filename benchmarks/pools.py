@@ -16,7 +16,7 @@ from wbc_dask.sources.simulated import simulate
 from wbc_dask.store.database import Database
 
 COUNTRIES, GOODS, NOISE, PERSISTENCE = 173, 40, 0.3, 0.997
-YEARS = 15
+YEARS, GIGABYTES = 15, 3
 SHORT_LIMIT = 5.0
 SEARCHES = ("general_hub", "homothetic_hub", "joint_forecasts")
 
@@ -33,7 +33,7 @@ def persistent_file(folder: Path, years: int) -> Path:
 def pools(folder: Path) -> None:
     """wbc run --pool with its report, for persistent years of 173 countries by 40 goods"""
     half = wbc("run", persistent_file(folder, YEARS), "--pool", "-o", folder)
-    show_cost(f"{YEARS} years, {YEARS * COUNTRIES:,} observations", half)
+    show_cost(f"{YEARS} years, {YEARS * COUNTRIES:,} observations", half, most_gigabytes=GIGABYTES)
     (outside,) = Database(folder).column("select avg((not member)::int) from hub where tastes = 'general'")
     show("per cent of them outside the general hub", 100 * outside, least=10)
     whole = wbc("run", persistent_file(folder, 2 * YEARS), "--pool", "-o", folder)
