@@ -38,6 +38,7 @@ def run(
     places: str | None = None,
     gaps: str = "countries",
     add_up: str | None = None,
+    suspects: str = "keep",
     tastes: str = "both",
     hub: str | Iterable[str] | None = None,
     keep: str | Iterable[str] | None = None,
@@ -87,6 +88,8 @@ def run(
         What a missing price costs: its place, its good, or nothing, since it is estimated.
     add_up : {"rows", "month", "quarter", "year"}, optional
         The rows are sales or purchases: add them into unit values, in their own periods or in longer ones.
+    suspects : {"keep", "drop"}
+        What becomes of the sales and prices that look wrong. The table ``suspects`` lists them either way.
     tastes : {"both", "general", "homothetic"}
         The reference consumer's tastes. Homothetic ones have budget shares that do not change with income.
     hub, keep : str or list, optional
@@ -151,6 +154,7 @@ def run(
         places=places,
         gaps=gaps,
         add_up=add_up,
+        suspects=suspects,
     )
     options = replace(
         reading,

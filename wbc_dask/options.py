@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 from wbc_dask.errors import WbcError, listing, suggestion
@@ -12,6 +12,7 @@ from wbc_dask.errors import WbcError, listing, suggestion
 GOODS_SETS = ("auto", "icp-12", "icp-21", "basic-headings", "all", "groups")
 GAPS = ("countries", "goods", "fill")
 ADD_UP = ("rows", "month", "quarter", "year")
+SUSPECTS = ("keep", "drop")
 PLACES = ("countries", "other")
 MEASURES: tuple[str, ...] = ("ppp", "price", "expenditure", "quantity", "expenditure_per_capita", "quantity_per_capita")
 MEASURES += ("population", "exchange_rate")
@@ -21,6 +22,7 @@ TASTES = ("general", "homothetic", "both")
 HOMOTHETIC_HUBS = ("greedy", "largest")
 OUTSIDERS = ("base", "budget")
 TIME_LIMIT = 30.0
+LEAST_WINDOW = 3
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,14 @@ class Options:
     places: str | None = None
     gaps: str = "countries"
     add_up: str | None = None
+    suspects: str = "keep"
+    window: int | None = None  # of the spliced indices, in periods
 
     def __post_init__(self) -> None:
         for name, allowed in (("tastes", TASTES), ("homothetic_hub", HOMOTHETIC_HUBS), ("outsiders", OUTSIDERS)):
             check_choice("--" + name.replace("_", "-"), getattr(self, name), allowed)
         check_choice("--gaps", self.gaps, GAPS)
+        check_choice("--suspects", self.suspects, SUSPECTS)
         check_choice("--add-up", "rows" if self.add_up is None else self.add_up, ADD_UP)
         check_choice("--places", "other" if self.places is None else self.places, PLACES)
         if self.hub and self.keep:
@@ -139,6 +144,7 @@ def of_reading(**given: Any) -> Options:
         places=given["places"],
         gaps=given["gaps"],
         add_up=given["add_up"],
+        suspects=given["suspects"],
     )
 
 
@@ -147,6 +153,18 @@ def years(given: Any) -> tuple[int | str, ...]:
     items = codes(given if given is None or isinstance(given, Iterable) else [given])
     whole = sorted({int(item) for item in items if item.isdecimal()})
     return (*whole, *(item for item in items if not item.isdecimal()))
+
+
+def window(given: Any) -> int | None:
+    """The length of a rolling window. The input decides whether it has so many periods."""
+    if given is None:
+        return None
+    if not isinstance(given, Integral) or int(given) < LEAST_WINDOW:
+        raise WbcError(
+            f"--window {given}: it must be a whole number of periods, and at least {LEAST_WINDOW}, since a window of "
+            "two is the chained index. A year and one period is usual, such as 13 months."
+        )
+    return int(given)
 
 
 def goods(given: str | Iterable[Any]) -> str | tuple[str, ...]:

@@ -51,8 +51,8 @@ reading = together(
         metavar="ROLE=HEADER",
         multiple=True,
         callback=_pairs,
-        help="The column that holds the country (or other place), good, year, quarter, month, group, price, ppp, "
-        "expenditure, quantity, population and so on. Repeatable.",
+        help="The column that holds the country (or other place), good, year, quarter, month, week, date, group, price, "
+        "ppp, unit, currency, expenditure, quantity, population and so on. Repeatable.",
     ),
     click.option(
         "--scale",
@@ -96,6 +96,12 @@ reading = together(
         default="countries",
         help="What a missing price costs: its place (the default, as in the paper), its good, or nothing, since it is "
         "filled with an estimate.",
+    ),
+    click.option(
+        "--suspects",
+        type=click.Choice(given.SUSPECTS),
+        default="keep",
+        help="Keep the sales and prices that look wrong (the default), or drop them. They are listed either way.",
     ),
     click.option("--pool", is_flag=True, help="One reference consumer across all the periods."),
     click.option(

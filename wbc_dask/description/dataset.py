@@ -16,6 +16,7 @@ Places = Literal["countries", "other", "unnamed"]
 
 US_DOLLARS = "US dollars"
 POOLED, UNDATED_LABEL = "pooled", "all"
+SUSPECT_COLUMNS = ["kind", "country", "good", "value", "expected", "rows"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,11 @@ class Sample:
     the good's own code, its ``name``, its ``period``, and a ``cause``: an ``aggregate`` of others that stay, the user's
     ``request``, an ``empty`` place, or a gap or fault in the ``data``. A period of the user's own tables that has
     spending and no sample is of the kind ``period``, in the last sample.
+
+    ``suspects`` has the figures that look wrong, in the stored columns but ``sample``, whether or not they were
+    dropped. A ``sale`` or a ``price`` has its good, its price and the expected price. A ``level`` has real spending
+    per head and that of the nearest observation across the step. A ``jump`` has the price level over that of the
+    period before, and expects 1. Only sales have ``rows``.
     """
 
     label: str
@@ -48,6 +54,7 @@ class Sample:
     currency: str | None = None  # of all the places' amounts, such as "euros"; None if each has its own
     icp: bool = False  # the goods are the ICP's
     other_gaps: str = ""  # what the other choices of --gaps would keep, if that is more places
+    suspects: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=SUSPECT_COLUMNS))
 
     @property
     def codes(self) -> list[str]:
