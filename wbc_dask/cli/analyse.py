@@ -51,8 +51,8 @@ reading = together(
         metavar="ROLE=HEADER",
         multiple=True,
         callback=_pairs,
-        help="The column that holds the country (or other place), good, year, quarter, month, week, date, group, price, "
-        "ppp, unit, currency, expenditure, quantity, population and so on. Repeatable.",
+        help="The column that holds the country (or other place), good, year, quarter, month, week, date, group, "
+        "price, ppp, unit, currency, expenditure, quantity, population and so on. Repeatable.",
     ),
     click.option(
         "--scale",
