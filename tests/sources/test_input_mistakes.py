@@ -201,8 +201,8 @@ def test_amounts_that_disagree_get_a_notice(small):
 
 @pytest.mark.parametrize(("column", "what"), [("country", "countries"), ("good", "goods")])
 def test_too_many_countries_or_goods_are_refused(column, what):
-    rows = pd.DataFrame({"country": "A", "good": "x", "price": 1.0, "quantity": 1.0}, index=range(12_000))
-    with pytest.raises(wbc.WbcError, match=f"at least 12,000 {what}, and the limit"):
+    rows = pd.DataFrame({"country": "A", "good": "x", "price": 1.0, "quantity": 1.0}, index=range(27_000))
+    with pytest.raises(wbc.WbcError, match=f"at least 27,000 {what}, and the limit"):
         read([rows.assign(**{column: "c" + rows.index.astype(str)})])
 
 

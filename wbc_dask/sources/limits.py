@@ -2,7 +2,7 @@
 
 from wbc_dask.errors import WbcError
 
-COUNTRIES = 10_000  # in one sample
+COUNTRIES = 25_000  # in one sample
 GOODS = 2_000  # in one sample
 ITEMS = 50_000  # before they are grouped
 FILE_BYTES = 2_000_000_000  # unpacked
