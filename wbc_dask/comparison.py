@@ -1,6 +1,7 @@
 """The method on two arrays: a face on ``method``, with no files, SQL or cluster."""
 
 import logging
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -16,7 +17,7 @@ from threadpoolctl import threadpool_limits
 from wbc_dask import matrices
 from wbc_dask.cluster.tasks import blocks
 from wbc_dask.errors import WbcError, counted, suggestion
-from wbc_dask.method import appraisal, indices, searches
+from wbc_dask.method import appraisal, indices, searches, substitution
 from wbc_dask.method.bounds import CONSUMERS, Patch, assemble, star
 from wbc_dask.method.hub import Hub
 from wbc_dask.method.job import Job
@@ -62,9 +63,9 @@ def compare(
     Returns
     -------
     Comparison
-        With the attributes `consistent`, `efficiency`, `hub`, `lower`, `upper` and `gss`, and the methods `index`
-        and `appraise`. A matrix is indexed ``[base, partner]``, and holds the partner's currency per unit of the
-        base's, at the base's living standard.
+        With the attributes `consistent`, `efficiency`, `hub`, `lower`, `upper` and `gss`, and the methods
+        `lower_at`, `index` and `appraise`. A matrix is indexed ``[base, partner]``, and holds the partner's currency
+        per unit of the base's, at the base's living standard.
 
     Raises
     ------
@@ -214,6 +215,37 @@ class Comparison:
         {'A': 0.612, 'B': 0.612, 'C': 1.0}
         """
         return self._shown(star(*self._bounds))
+
+    def lower_at(self, elasticity: float) -> Any:
+        """The lower bounds if the elasticity of substitution is no higher than a limit.
+
+        Each is the greater of `lower` and the Lloyd-Moulton index. Where it is above `upper`, the data contradict the
+        limit. It needs general tastes.
+
+        Parameters
+        ----------
+        elasticity : float
+            The limit, 0 or more. At 1, budget shares do not respond to prices.
+
+        Returns
+        -------
+        array or DataFrame
+            The bounds, ``[base, partner]``, with NaN for a base outside the hub.
+
+        Examples
+        --------
+        >>> c.lower_at(1).loc["C"].round(3).to_dict()
+        {'A': 0.707, 'B': 0.707, 'C': 1.0}
+        """
+        if not isinstance(elasticity, Real) or not 0 <= elasticity < math.inf:
+            raise WbcError(f"elasticity={elasticity!r}: it must be a finite number, 0 or more, such as 1.")
+        if self._tastes != "general":
+            raise WbcError("lower_at: a limit on substitution needs general tastes. Give tastes='general' to compare.")
+        lower = self._bounds[0]
+        limited = np.full_like(lower, np.nan)
+        for base in np.flatnonzero(self._hub.members).tolist():
+            limited[base] = substitution.limited_lower(self._job.market, base, lower[base], float(elasticity))
+        return self._shown(limited)
 
     def index(self, method: str) -> Any:
         """A price index for every pair of rows.

@@ -3,6 +3,8 @@ create macro internal.excess(figure, low, high) as greatest(figure / high, low /
 create macro internal.violates(figure, low, high) as internal.excess(figure, low, high) > 1e-9::double;
 create macro internal.corrected(figure, low, high) as
     case when internal.violates(figure, low, high) then (low + high) / 2 else figure end;
+create macro internal.nearest(figure, low, high) as
+    case when not internal.violates(figure, low, high) then figure when figure > high then high else low end;
 
 create view internal.index_rows as
 with bases as (
@@ -31,12 +33,14 @@ select
     sample, tastes, method, base, partner, value,
     case when value > upper_bound then 'above' else 'below' end as side,
     internal.excess(value, lower_bound, upper_bound) as excess,
-    internal.corrected(value, lower_bound, upper_bound) as corrected
+    internal.corrected(value, lower_bound, upper_bound) as corrected,
+    internal.nearest(value, lower_bound, upper_bound) as nearest
 from pairs
 where internal.violates(value, lower_bound, upper_bound);
 
 create view parities as
 select
     sample, tastes, method, country, parity, lower_bound, upper_bound,
-    internal.corrected(parity, lower_bound, upper_bound) as corrected, real_expenditure
+    internal.corrected(parity, lower_bound, upper_bound) as corrected, real_expenditure,
+    internal.nearest(parity, lower_bound, upper_bound) as nearest
 from internal.parities;

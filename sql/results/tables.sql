@@ -15,6 +15,9 @@ create table countries (
     expenditure double, coverage double, place varchar, period varchar, filled double
 );
 create table goods (sample varchar, good varchar, name varchar);
+create table suspects (
+    sample varchar, kind varchar, country varchar, good varchar, value double, expected double, "rows" bigint
+);
 create table consistency (
     sample varchar, tastes varchar, consistent boolean, efficiency double, hub_size integer,
     hub_size_limit integer, output_share double, population_share double, seed varchar, hub_timed_out boolean,
@@ -48,6 +51,13 @@ create table world_living_standard (
     sample varchar, tastes varchar, year integer, output_low double, output double, output_high double, gini double,
     period varchar
 );
+create table substitution_bounds (
+    sample varchar, elasticity double, country varchar, lower_bound double, upper_bound double
+);
+create table substitution_world (
+    sample varchar, elasticity double, year integer, output_low double, output_high double, period varchar
+);
+create table substitution_needed (sample varchar, country varchar, elasticity double);
 
 -- What the input and the options meant, so that no sentence has to work it out from a code.
 create schema internal;

@@ -19,7 +19,7 @@ from wbc_dask.words.summary import stress_summary
 
 TIE = tidy([(1, 1), (2, 1)], [(1, 3), (2, 2)])  # A can just afford B's basket, and B has money to spare for A's
 POOLED = {"pool": True, "keep": "chn:2020", "exclude": "IND", "simulated": True}
-LATER_STRESS_TABLES = {1: ["stress_power", "stress_efficiency"], 2: ["stress_efficiency"], 3: []}
+LATER_STRESS_TABLES = {1: ["stress_power", "stress_efficiency"], 2: ["stress_efficiency"], 3: [], 4: []}
 
 
 def unpacked(name, folder):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbc_dask.description.periods import Period
-from wbc_dask.method import appraisal, world
+from wbc_dask.method import appraisal, substitution, world
 from wbc_dask.method.bounds import CONSUMERS, Consumer, Patch, assemble, star
 from wbc_dask.method.forecasts import Outsiders
 from wbc_dask.method.hub import Hub
@@ -14,6 +14,7 @@ from wbc_dask.method.job import Job
 from wbc_dask.method.living import Living, Periods, living
 from wbc_dask.method.market import Market
 from wbc_dask.method.searches import Diagnosis
+from wbc_dask.method.substitution import Substitution
 from wbc_dask.solvers.arrays import Ids, Mask, Matrix, Relation, Vector
 from wbc_dask.solvers.covering import Effort
 
@@ -54,6 +55,7 @@ class Findings:
     budget_parities: Vector  # the outsiders', from their own budgets
     worlds: list[world.World]  # one for each period, if there are populations
     yardsticks: Yardsticks
+    substitution: Substitution | None  # under general tastes, for a base in the hub
     effort: Effort
 
 
@@ -128,6 +130,9 @@ def conclude(
     stars /= stars[:, [job.base]]
     bounds, people = np.array([lower[job.base], upper[job.base]]), market.population
     periods = [] if people is None else job.periods
+    limited = None
+    if tastes == "general" and hub.members[job.base]:
+        limited = substitution.of_base(market, job.base, job.periods, bounds[0], bounds[1], parities["gss"])
     return Findings(
         tastes=tastes,
         hub=hub,
@@ -142,6 +147,7 @@ def conclude(
         budget_parities=diagnosis.outsiders.parities(lower[:, job.base]),
         worlds=[world.world(market, period, countries, parities, bounds, stars) for period, countries in periods],
         yardsticks=yardsticks_of(market, job.base, job.periods, indices, hub.members, above, lower, upper, real),
+        substitution=limited,
         effort=sum((patch.effort for patch in patches), Effort()),
     )
 

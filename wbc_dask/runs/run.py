@@ -3,11 +3,13 @@
 import hashlib
 import json
 import time
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, fields
 from datetime import UTC, datetime
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 from dask.task_spec import TaskRef
 
 from wbc_dask.cluster.plan import Plan
@@ -93,9 +95,19 @@ def _run_id(dataset: Dataset, options: Options, simulated: bool) -> str:
     """A digest of all that the stored rows depend on, so that no work is reused for other input."""
     digest = hashlib.sha256(repr((VERSION, schema.FORMAT_VERSION, options, simulated)).encode())
     for sample in dataset.samples:
-        frames = sample.countries.to_csv(), sample.goods.to_csv(), sample.exclusions.to_csv()
-        digest.update(repr((sample.label, sample.goods_set, sample.derivation, list(sample.parities), frames)).encode())
-        digest.update(repr((sample.places, sample.currency)).encode())
-        for values in (sample.prices, sample.quantities, sample.filled, *sample.parities.values()):
-            digest.update(values.tobytes())
+        for field in fields(sample):
+            _feed(digest.update, (field.name, getattr(sample, field.name)))
     return digest.hexdigest()
+
+
+def _feed(update: Callable[[bytes], None], value: object) -> None:
+    """Pass a value to a digest whole. The ``repr`` of an array or a frame would leave out digits and rows."""
+    if isinstance(value, np.ndarray):
+        update(repr(value.shape).encode() + value.tobytes())
+    elif isinstance(value, pd.DataFrame):
+        update(value.to_csv().encode())
+    elif isinstance(value, dict | tuple):
+        for part in value.items() if isinstance(value, dict) else value:
+            _feed(update, part)
+    else:
+        update(repr(value).encode())

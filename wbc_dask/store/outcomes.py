@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from wbc_dask.description.dataset import Sample
 from wbc_dask.method.analysis import Findings, Outcome, Yardsticks
+from wbc_dask.method.substitution import LIMITS, Substitution
 from wbc_dask.method.world import World
 from wbc_dask.solvers.arrays import Mask, Matrix, Vector
 from wbc_dask.solvers.covering import Effort
@@ -27,6 +28,8 @@ def sample_tables(sample: Sample, spending: Vector, base: int, named: dict[str, 
             yardstick_rows(codes, found.hub.members, found.yardsticks, methods),
         )
         parts += labelled(own, tastes=found.tastes)
+        if found.substitution:
+            parts += substitution_rows(codes, found.substitution)
     return by_table(parts, sample.label)
 
 
@@ -49,6 +52,7 @@ def _input_rows(sample: Sample, spending: Vector, base: int) -> Iterator[Rows]:
     yield rows("countries", **sample.countries, expenditure=spending)
     yield rows("goods", **sample.goods)
     yield rows("internal.left_out", **sample.exclusions)
+    yield rows("suspects", **sample.suspects)
     yield rows(
         "internal.baskets",
         country=sample.codes,
@@ -185,3 +189,14 @@ def yardstick_rows(codes: pa.Array, hub: Mask, yardsticks: Yardsticks, methods: 
         yield rows("world_living_standard", **when(period), output_low=low, output=middle, output_high=high, gini=gini)
     for period, tally in yardsticks.by_period.items():
         yield rows("internal.period_tallies", method=methods, period=str(period), **_counts(tally))
+
+
+def substitution_rows(codes: pa.Array, found: Substitution) -> Iterator[Rows]:
+    """The rows of the tables of limits on substitution, less their sample."""
+    for limit, lower in zip(LIMITS, found.lower, strict=True):
+        yield rows("substitution_bounds", elasticity=limit, country=codes, lower_bound=lower, upper_bound=found.upper)
+    for period, ends in found.totals.items():
+        yield rows(
+            "substitution_world", elasticity=LIMITS, **when(period), output_low=ends[:, 0], output_high=ends[:, 1]
+        )
+    yield rows("substitution_needed", country=codes, elasticity=found.needed)

@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from wbc_dask.db.scripts import literal, run_script
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 """Raise this, and add a step to ``upgrade.py``, when a stored table changes."""
 
 FILE_NAME = "results.duckdb"

@@ -33,13 +33,14 @@ def _copy(file: Path, *_: int) -> tempfile.TemporaryDirectory[str]:
         draft.db.execute(f"reset memory_limit; attach {literal(file)} as earlier (read_only)")
         try:
             _copy_tables(draft)
-            _describe(draft)
         finally:
             draft.db.execute("detach earlier")
-        if draft.column("select format_version from run") == [1]:
-            from wbc_dask.store.format_1 import add_yardsticks  # the method takes a second to import
+        (version,) = draft.column("select format_version from run")
+        if version < 3:
+            _describe(draft)
+        from wbc_dask.store import derived  # the method takes a second to import
 
-            add_yardsticks(draft)
+        derived.add_all(draft, version)
         draft.publish()
     return scratch
 

@@ -1,25 +1,37 @@
-"""The living standards and yardsticks that format 1 lacks, derived from its bounds and parities."""
+"""The tables that earlier formats lack, derived from their prices, quantities, bounds and parities."""
 
 import pyarrow as pa
 
 from wbc_dask.description.dataset import by_period
-from wbc_dask.method import analysis, living
+from wbc_dask.method import analysis, living, substitution
 from wbc_dask.method.bounds import CONSUMERS
-from wbc_dask.store.outcomes import yardstick_rows
+from wbc_dask.store.outcomes import substitution_rows, yardstick_rows
 from wbc_dask.store.restore import Restored, restore
 from wbc_dask.store.rows import by_table, labelled
 from wbc_dask.store.writer import Draft
 
 
-def add_yardsticks(draft: Draft) -> None:
-    """Fill the tables that came with format 2. Coverage needs the input, and stays null."""
+def add_all(draft: Draft, version: int) -> None:
+    """Fill the tables that came after a format. What needs the input, such as coverage, stays empty."""
     for label in draft.column("select sample from internal.sample_order order by position"):
         sample = restore(draft, label)
-        for tastes in sample.hubs:
-            _add(draft, sample, tastes)
+        _add_substitution(draft, sample)
+        if version == 1:
+            for tastes in sample.hubs:
+                _add_yardsticks(draft, sample, tastes)
 
 
-def _add(draft: Draft, sample: Restored, tastes: str) -> None:
+def _add_substitution(draft: Draft, sample: Restored) -> None:
+    if "general" not in sample.hubs or not sample.hubs["general"][sample.base]:
+        return
+    query = "from parities where sample = ? and tastes = 'general' and method = 'gss'"
+    row = draft.frame(query, [sample.label]).set_index("country").loc[sample.codes]
+    figures = (row[name].to_numpy() for name in ("lower_bound", "upper_bound", "parity"))
+    found = substitution.of_base(sample.market, sample.base, by_period(sample.countries, sample.periods), *figures)
+    draft.add(by_table(substitution_rows(pa.array(sample.codes), found), sample.label))
+
+
+def _add_yardsticks(draft: Draft, sample: Restored, tastes: str) -> None:
     market, hub, key = sample.market, sample.hubs[tastes], [sample.label, tastes]
     rows = "from internal.{} join internal.axes using (sample) where sample = ? and {} = ?"
     rows += " order by list_position(countries, base)"
