@@ -19,7 +19,8 @@ SEEDS = range(20)
 SCALES = {"million": 1e6, "billion": 1e9, "trillion": 1e12, "quadrillion": 1e15}
 FIGURE = re.compile(rf"(under |over )?([-+]?\d[\d,]*(?:\.(\d+))?)(%?)(?= and [\d,.]+ ({'|'.join(SCALES)})| (\w+)|)")
 TABLES = """samples countries goods prices exclusions consistency hub appraisal appraisal_by_year parities
-    outsiders world base_sensitivity living_standards revealed reversals world_living_standard"""
+    outsiders world base_sensitivity living_standards revealed reversals world_living_standard
+    substitution_bounds substitution_world substitution_needed suspects"""
 
 
 def assert_figures(text, expected):
@@ -43,6 +44,39 @@ def labelled(text):
     """A summary's lines by their labels."""
     lines = re.split(r"\n(?! )", text)
     return {line[:17].strip(): " ".join(line[17:].split()) for line in lines}
+
+
+def ends(low, high):
+    return [low, high] if high > low * (1 + 1e-9) else [low]
+
+
+def lower_median(values):
+    return np.sort(values)[(len(values) - 1) // 2]
+
+
+def elasticity_said(text, needed):
+    assert ("no switching" in text, "without limit" in text) == (needed == 0, needed == np.inf)
+    assert "budget shares do not respond to prices" in text
+    return [needed] if 0 < needed < np.inf else []
+
+
+def no_limit_applies(judge, text):
+    homothetic, outside = judge.tastes == "homothetic", judge.base in judge.outside.index
+    assert ("general tastes only" in text, "outside the hub" in text) == (homothetic, outside and not homothetic)
+    return homothetic or outside
+
+
+def gss_figure_is_put_in_doubt(judge, text, country):
+    if no_limit_applies(judge, text):
+        judge.figures(text)
+        return
+    needed = judge.substitution_needed.set_index("country").elasticity[country]
+    row = judge.substitution_bounds.query("elasticity == 1").set_index("country").loc[country]
+    contradicted = row.lower_bound > row.upper_bound * (1 + 1e-9)
+    assert ("contradict" in text) == contradicted
+    at = [judge.case.periods.index(judge.rows.period[code]) for code in (judge.base, country)]
+    bounds = np.array([row.lower_bound, row.upper_bound]) ** np.sign(at[1] - at[0])
+    judge.figures(text, *elasticity_said(text, needed), 1, *([] if contradicted else ends(*sorted(bounds))))
 
 
 class Judge:
@@ -168,6 +202,38 @@ class Judge:
             assert "an outsider's from its own budget" in text and in_middle[~gss.index.isin(self.outside.index)].all()
             np.testing.assert_allclose(gss.parity[self.outsiders.country], self.outsiders.parity)
 
+    def is_the_gss_true(self, text):
+        if self.case.places == "one":
+            gss_figure_is_put_in_doubt(self, text, self.far())
+            return
+        assert ("generalised star system" in text) == self.world.empty
+        allowed = [] if self.world.empty else ends(*self.now(self.world)[["output_low", "output_high"]].iloc[0])
+        if no_limit_applies(self, text):
+            self.figures(text, *allowed)
+            return
+        others = self.rows.index[(self.rows.period == self.latest) & (self.rows.index != self.base)]
+        needed = lower_median(self.substitution_needed.set_index("country").elasticity[others])
+        limited = self.substitution_bounds.query("elasticity == 1").set_index("country").loc[others]
+        contradicted = (limited.lower_bound > limited.upper_bound * (1 + 1e-9)).sum()
+        assert ("contradict" in text) == (contradicted > 0)
+        if contradicted:
+            then = [contradicted]
+        elif self.world.empty:
+            gss = self.parities.query("method == 'gss'").set_index("country").loc[others]
+            then = [lower_median(rows.upper_bound / rows.lower_bound - 1) for rows in (limited, gss)]
+        else:
+            total = self.now(self.substitution_world).query("elasticity == 1")
+            then = ends(total.output_low.item(), total.output_high.item())
+        self.figures(text, *allowed, *elasticity_said(text, needed), 1, *then)
+
+    def suspects_line(self, text):
+        found = self.all["suspects"]
+        assert len(found) and text.startswith("Is this right?" if len(found) == 1 else "Are these right?")
+        furthest = found.loc[np.log(found.value / found.expected).abs().round(9).nlargest(3).index]
+        shown = [[row.value] if row.kind == "jump" else [row.value, row.expected] for row in furthest.itertuples()]
+        counts = found.kind.value_counts().reindex(["price", "level", "jump"]).dropna()
+        self.figures(text, *counts, *(figure for pair in shown for figure in pair))
+
     def other_bases(self, text):
         gaps = self.now(self.base_sensitivity).set_index("base").output_gap
         own = []
@@ -245,7 +311,8 @@ class Judge:
             return
         fits, rate = dict.fromkeys([self.found.hub_size, self.size]), self.records.error_rate.geks
         gap = [] if self.world.empty or self.case.places == "one" else self.direction(text, self.gap())
-        self.figures(text, *fits, *self.limit(text), *([rate] if rate else []), *gap)
+        narrowed = ends(*self.over_the_span()[1]) if self.case.places == "one" and len(fits) == 1 else []
+        self.figures(text, *fits, *self.limit(text), *([rate] if rate else []), *gap, *narrowed)
 
     def no_comparison(self, text):
         sizes = self.all["countries"].period.value_counts()
@@ -255,6 +322,7 @@ class Judge:
     def judge(self, lines):
         assert ("Estimates" in lines) == (self.prices.filled.any() and self.size > 1)
         assert ("Chained indices" in lines) == (self.case.places == "one")
+        assert ("Is the GSS true?" in lines) == (self.size > 1)
         for label, text in lines.items():
             getattr(self, label.lower().rstrip("?").replace(" ", "_"))(text)
 
@@ -353,6 +421,9 @@ def test_the_summary_is_true(run):
     heading, lead = " ".join(opening.partition("\nInferred")[0].split()).split(": ", 1)
     assert heading.lower() == ("pooled" if judge.pool else judge.when(sample)).lower()
     judge.lead(lead)
+    assert (next(iter(lines)) == "Suspects") == (len(tables["suspects"]) > 0)
+    if "Suspects" in lines:
+        judge.suspects_line(lines.pop("Suspects"))
     if given.places != "one":
         panel = Panel(judge)
         panel.over_time(lines)

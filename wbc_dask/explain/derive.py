@@ -6,13 +6,14 @@ import pandas as pd
 from wbc_dask.errors import counted
 from wbc_dask.explain import better_off
 from wbc_dask.explain.explanation import Explanation, Section
-from wbc_dask.method import proofs
+from wbc_dask.method import proofs, substitution
 from wbc_dask.method.appraisal import standing
 from wbc_dask.method.bounds import CONSUMERS, GeneralConsumer, star
 from wbc_dask.solvers.arrays import Vector
 from wbc_dask.store.database import SIMULATED, Database
 from wbc_dask.store.restore import Restored, restore
 from wbc_dask.words.facts import UNNAMED_CURRENCY, Facts
+from wbc_dask.words.substitution import of_pair, why_no_limit
 from wbc_dask.words.wording import apart, between, method_name, number, part, percent, sentence
 
 
@@ -51,6 +52,8 @@ def explain(database: Database, base: str, partner: str, year: object, tastes: s
     writer.lower(i, j)
     writer.upper(i, j)
     writer.indices(indices, lower, upper)
+    if base != partner:
+        writer.is_the_gss_true(i, j, lower, upper)
     opening = [SIMULATED if database.simulated else "", _opening(facts, bounds, bool(writer.consumer.hub[i]))]
     opening.append(writer.estimates())
     return Explanation(lower, upper, writer.tables, [Section(" ".join(filter(None, opening))), *writer.sections])
@@ -81,6 +84,7 @@ class _Writer:
 
     def __init__(self, facts: Facts, sample: Restored, tastes: str) -> None:
         self.facts, self.sample, self.market, self.codes = facts, sample, sample.market, sample.codes
+        self.tastes = tastes
         self.noun = facts.link_noun(sample.label).one
         self.consumer = CONSUMERS[tastes](sample.market, sample.hubs[tastes])
         self.general = isinstance(self.consumer, GeneralConsumer)
@@ -174,6 +178,15 @@ class _Writer:
         words = pd.DataFrame({"index": table["method"].map(method_name), "stands": stands, "value": table["value"]})
         text = "An index outside the bounds cannot be this consumer's cost of living."
         self.sections.append(Section(text, words, "Where each index stands"))
+
+    def is_the_gss_true(self, base: int, partner: int, lower: float, upper: float) -> None:
+        text = why_no_limit(self.facts, self.sample.label, self.tastes, self.codes[base])
+        if not text:
+            pair = self.market.only(np.array([base, partner]))
+            needed = substitution.needed_elasticity(pair, 0, np.array([1.0, star(lower, upper)]))
+            limited = substitution.limited_lower(pair, 0, np.array([1.0, lower]), 1.0)
+            text = of_pair(needed[1], limited[1], upper)
+        self.say(f"The generalised star system (GSS) is only the middle of the bounds. {text}")
 
     def _least(self, side: str, base: int, partner: int, title: str, lead: str = "") -> float:
         code = self.label(base)

@@ -17,6 +17,7 @@ from wbc_dask.description.periods import Length
 from wbc_dask.errors import listing
 from wbc_dask.store.database import Database
 from wbc_dask.words.nouns import Noun, member_noun, observation_noun, pair_noun, period_noun, place_noun
+from wbc_dask.words.suspects import Suspect
 from wbc_dask.words.wording import named
 
 Row = dict[str, Any]
@@ -43,6 +44,23 @@ QUERIES = {
     "reversals": "from reversals",
     "headlines": "from internal.headlines order by number, tastes",
     "living": f"select w.* from world_living_standard as w {IN_TIME} order by number",
+    "ranges": "select sample, tastes, period, output_low, output_high from world where method = 'gss'",
+    "limited_totals": "from substitution_world where elasticity = 1",
+    "limited": """select sample, period, quantile_disc(n.elasticity, 0.5) as needed,
+            count(*) filter (internal.violates(b.upper_bound, b.lower_bound, b.upper_bound)) as contradicted,
+            quantile_disc(p.upper_bound / p.lower_bound - 1, 0.5) as width,
+            quantile_disc(greatest(b.upper_bound / b.lower_bound - 1, 0), 0.5) as limited_width
+        from substitution_needed as n join substitution_bounds as b using (sample, country)
+        join internal.parities as p using (sample, country) join countries using (sample, country)
+        where b.elasticity = 1 and method = 'gss' and tastes = 'general'
+            and (sample, country) not in (select (sample, base) from samples)
+        group by sample, period""",
+    "suspects": """select s.* replace (coalesce(g.name, l.name, s.good) as good), s.good as item
+        from suspects as s left join goods as g using (sample, good)
+        left join (
+            select sample, item as good, min(name) as name from internal.left_out where kind = 'good' group by all
+        ) as l using (sample, good)
+        order by s.rowid""",
     "bases": f"""select sample, tastes, period, count(*) as bases, count(*) filter (output_gap > 1e-9) as larger,
             min(output_gap) as least, first(base order by output_gap, base) as least_base,
             max(output_gap) as most, first(base order by output_gap desc, base) as most_base,
@@ -93,6 +111,24 @@ class Facts:
     def tables(self) -> list[str]:
         """The public tables that the results have."""
         return self.database.tables()
+
+    @cached_property
+    def suspects(self) -> list[tuple[Row, Suspect]]:
+        """The suspects of all samples, as they are stored and as they are spoken of."""
+        return [
+            (row, Suspect(row["kind"], self._where(row), row["good"], row["value"], row["expected"], row["rows"]))
+            for row in self._all("suspects")
+        ]
+
+    def _where(self, suspect: Row) -> str:
+        sample, country = suspect["sample"], suspect["country"]
+        if (sample, country) not in self._observations:
+            return str(country)
+        if self.database.pooled:
+            return self.called(sample, country)
+        if self.database.places == "unnamed":
+            return self.when(sample) if self.database.periods else ""
+        return self.called(sample, country) + (f" {self.during(sample)}" if len(self.database.samples) > 1 else "")
 
     def gaps_remedy(self, periods: Collection[str | None]) -> str:
         """A sentence, with a space before it, if the default rule for gaps has cost these periods any places."""
@@ -161,6 +197,10 @@ class Facts:
     def observation(self, sample: str, country: str) -> Row:
         """The ``place`` and the ``period`` of a country that was kept or left out."""
         return self._observations[sample, country]
+
+    def place_of(self, sample: str, country: str) -> str:
+        """The code of an observation's place, even if it is in no table but ``suspects``."""
+        return str(self._observations.get((sample, country), {"place": country})["place"])
 
     def place(self, sample: str, country: str) -> str:
         """A country's name, without the period that it has in a pool."""

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from wbc_dask.errors import counted, listing
-from wbc_dask.words import changes, composition, robustness
+from wbc_dask.words import changes, composition, robustness, substitution, suspects
 from wbc_dask.words.facts import Facts
 from wbc_dask.words.one_country import Span
 from wbc_dask.words.wording import (
@@ -33,6 +33,17 @@ class Findings(Facts):
         """How much of the sample rests on estimated prices, if any does."""
         return composition.estimates(self, sample)
 
+    def doubts(self, listed: str = suspects.IN_THE_TABLE) -> list[Line]:
+        """One line on the suspects of all samples, if there are any."""
+        if not self.suspects:
+            return []
+        return [suspects.question([one for _, one in self.suspects], self.dropped_suspects, listed)]
+
+    @property
+    def dropped_suspects(self) -> bool:
+        """Whether the run left out suspect sales and prices."""
+        return bool(self.database.options.get("suspects") == "drop")
+
     def changes(self) -> list[Line]:
         """What changes from period to period, besides the prices and the baskets."""
         return changes.lines(self)
@@ -51,7 +62,15 @@ class Findings(Facts):
         order = Line("Better off", self._order(sample, tastes))
         if self.one_country(sample):
             span = Span(self, sample, tastes)
-            return [*first, span.cost_of_living(), *span.drift(), *prices, order, span.living_standard()]
+            return [
+                *first,
+                span.cost_of_living(),
+                span.is_the_gss_true(),
+                *span.drift(),
+                *prices,
+                order,
+                span.living_standard(),
+            ]
         return [*first, *prices, *self._totals(sample, tastes), order, *self._living(sample, tastes)]
 
     def stricter(self, sample: str) -> Line:
@@ -66,6 +85,8 @@ class Findings(Facts):
         text += f"bounds for {of_pairs(geks['error_rate'])}"
         if latest["output"] is not None and latest["countries"] > 1:
             text += f", and the GSS's total is {_against_geks(latest['output_gap'])}"
+        if size == total and self.one_country(sample):
+            text += f". {Span(self, sample, 'homothetic').narrowed()}"
         return Line("Stricter test", text + ".")
 
     def hub_caveat(self, sample: str, tastes: str) -> str:
@@ -175,9 +196,12 @@ class Findings(Facts):
     def _totals(self, sample: str, tastes: str) -> list[Line]:
         latest, label = self.latest(sample, tastes), sentence(self.total_name(sample))
         if latest["output"] is None:
-            return [Line(label, "It needs populations, which the input lacks, and so does inequality.")]
+            return [
+                Line(label, "It needs populations, which the input lacks, and so does inequality."),
+                self._gss_alone(sample, tastes, latest["period"]),
+            ]
         if latest["countries"] == 1:
-            return []
+            return [self._gss_alone(sample, tastes, latest["period"])]
         when = f"{sentence(self.during(latest['period']))}, " if self.database.pooled else ""
         gss, geks = apart(latest["output"], latest["geks_output"])
         gap = "the same as by GEKS" if gss == geks else f"{more_or_less(latest['output_gap'])} than the {geks} by GEKS"
@@ -188,12 +212,18 @@ class Findings(Facts):
                 f"{when}{self.money(sample, gss)} by the generalised star system (GSS), which "
                 f"{self.gss_rule(sample, tastes)}. That is {gap}.",
             ),
+            substitution.line(self, sample, tastes, latest["period"]),
             Line("Other bases", self._bases(sample, tastes, latest["period"])),
             Line(
                 "Inequality",
                 f"The Gini index between {self.place_noun.many} is {ginis[0]} by the GSS and {ginis[1]} by GEKS.",
             ),
         ]
+
+    def _gss_alone(self, sample: str, tastes: str, period: str | None) -> Line:
+        """What the GSS is, where no total has said so."""
+        what = f"The generalised star system (GSS) {self.gss_rule(sample, tastes)}."
+        return Line(substitution.LABEL, f"{what} {substitution.of_sample(self, sample, tastes, period)}")
 
     def _bases(self, sample: str, tastes: str, period: str | None) -> str:
         gaps = next(row for row in self.rows("bases", sample, tastes) if row["period"] == period)
@@ -240,16 +270,20 @@ class Findings(Facts):
         cost = self.money(sample, between(total["output_low"], total["output_high"]))
         verb = f"did {self.during(latest['period'])}" if self.database.pooled else "do"
         base = self.called(sample, self.base(sample))
-        living = Line(
-            "Living standard", f"For everyone to live as they {verb} would cost {cost}, at the prices of {base}."
-        )
+        text = f"For everyone to live as they {verb} would cost {cost}, at the prices of {base}."
+        return [Line("Living standard", text)]
+
+    def why_they_differ(self, sample: str, tastes: str) -> list[Line]:
+        """Why the GSS's total is not that of the living standards. The summary has no room for it."""
+        if tastes != "general" or self.one_country(sample) or not self._living(sample, tastes):
+            return []
         one, many = self.member_noun
         why = (
             f"The GSS and the living standard answer different questions. The first asks how many times a {one}'s "
             f"spending would buy the base's way of life at local prices, and can rank two {many} against their own "
             f"choices. The second asks what each {one}'s own way of life would cost in the base, and never does."
         )
-        return [living, Line("Why they differ", why)] if tastes == "general" else [living]
+        return [Line("Why they differ", why)]
 
 
 def _in_sentence(method: str) -> str:

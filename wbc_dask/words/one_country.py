@@ -2,6 +2,7 @@
 
 from wbc_dask.db.records import records
 from wbc_dask.errors import listing
+from wbc_dask.words import substitution
 from wbc_dask.words.facts import Facts, Row
 from wbc_dask.words.wording import Line, amount, apart, between, part
 
@@ -9,6 +10,9 @@ CHAINED = ("chained_tornqvist", "chained_fisher")
 PARITIES = """select method, parity, lower_bound, upper_bound,
         internal.violates(parity, lower_bound, upper_bound) as outside
     from parities where sample = ? and tastes = ? and country = ?"""
+LIMITED = """select n.elasticity, lower_bound, upper_bound
+    from substitution_needed as n join substitution_bounds as b using (sample, country)
+    where b.elasticity = 1 and sample = ? and country = ?"""
 
 
 class Span:
@@ -37,6 +41,20 @@ class Span:
             f"{facts.during(self.earlier)}. The GEKS index says {geks}, and the generalised star system (GSS) says "
             f"{star}, {rule}.",
         )
+
+    def is_the_gss_true(self) -> Line:
+        """What its figure for the span needs, and the bounds at a limit of 1."""
+        if reason := substitution.why_no_limit(self.facts, self.sample, self.tastes):
+            return Line(substitution.LABEL, reason)
+        with self.facts.database.connection() as db:
+            needed, limited, upper = db.execute(LIMITED, [self.sample, self.far["country"]]).fetchall()[0]
+        return Line(substitution.LABEL, substitution.of_pair(needed, limited, upper, self.backwards))
+
+    def narrowed(self) -> str:
+        """The bounds alone, to follow the findings under general tastes."""
+        low, high = self._figures()
+        when = f"{self.facts.during(self.later)} as {self.facts.during(self.earlier)}"
+        return f"Living then cost {low if low == high else f'between {low} and {high}'} times as much {when}"
 
     def drift(self) -> list[Line]:
         """Whether the indices that are chained from each period to the next stay inside the bounds."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from wbc_dask.db.records import records
 from wbc_dask.errors import counted
+from wbc_dask.words import substitution
 from wbc_dask.words.facts import Facts, Row
 from wbc_dask.words.wording import (
     NOTHING,
@@ -125,6 +126,7 @@ def _totals(facts: Facts, sample: str) -> dict[str, str]:
         sentence(facts.total_name(sample)): (
             f"{the} GSS differs from GEKS by {_range(gap, _signed)}{_without_noise(gap, _signed)}."
         ),
+        substitution.LABEL: substitution.of_sample(facts, sample, facts.database.tastes[0], latest["period"]),
         "Inequality": (
             f"{the} Gini index by the GSS is {_range(gini, coefficient)}{_without_noise(gini, coefficient)}."
         ),

@@ -12,7 +12,7 @@ def summary(database: Database) -> str:
     sample, tastes = database.choose(None, None)
     with database.connection():
         found = Findings(database)
-        lines = found.lines(sample, tastes)
+        lines = found.doubts() + found.lines(sample, tastes)
     opening = [SIMULATED] if database.simulated else []
     opening.append(paragraph(_label(found, sample) + found.what_was_read(sample)))
     if found.inferred:
