@@ -38,6 +38,12 @@ def test_in_the_monte_carlo_study_the_indices_leave_the_bounds_and_the_truth_nev
     assert truth == ["0.00"] * 3 and len(indices) == 5 and all(float(mean) > 0 for mean, *_ in indices)
 
 
+def test_known_tastes_give_the_table_of_the_manual(printed):
+    figures = [line.split()[-6:] for line in printed("known_tastes.py").splitlines()[3:]]
+    page = (EXAMPLES.parent / "docs/paper.md").read_text(encoding="utf-8")
+    assert len(figures) == 12 and all(f"| {' | '.join(row)} |" in page for row in figures)
+
+
 def test_icp_2017_and_2021(printed, tmp_path):
     years = (layouts.simulated_icp(goods=[1101000, *layouts.DIVISIONS], year=year) for year in (2017, 2021))
     pd.concat(years).to_csv(tmp_path / "icp.csv", index=False)

@@ -5,6 +5,7 @@ ABOVE, BELOW = "#aa3377", "#33bbee"  # and the upper and the lower bound
 GSS, GEKS, RATES = "#009988", "#222222", "#999999"
 CHOSEN = "#ffd23f"  # the reader's own country
 CHAINED, ESTIMATE = "#0077bb", "#663333"
+LIMITED = "#7d8796"  # the bounds under a limit on substitution
 INK, FAINT, NO_DATA = "#555555", "#c4c8cf", "#e9ebee"
 
 RISING = (("#c9eefb", BELOW, "#06394d"),)

@@ -12,6 +12,7 @@ import panel as pn
 from wbc_dask.explain.derive import explain
 from wbc_dask.explain.explanation import figure, shown
 from wbc_dask.report.assets import asset
+from wbc_dask.report.charts.chart import Columns
 from wbc_dask.report.charts.drawing import bokeh_figure
 from wbc_dask.report.pages import catalogue, markup, pair_page
 from wbc_dask.report.pages.view import THE_COUNTRY, Exhibit, View
@@ -39,20 +40,27 @@ def card(view: View, name: str, exhibit: Exhibit, country: str | None = None) ->
     """An exhibit, for a country. None if it is a figure of that country, which has no rows in it."""
     called = view.stored.names.get(country or "", "")
     parts: list[Any] = [html(markup.card(exhibit, country, called))]
+    title, about = exhibit.title.replace(THE_COUNTRY, called), catalogue.about(name, view)
     if chart := exhibit.chart:
-        table = {column: values.tolist() for column, values in chart.table(country).items()}
-        if chart.reach is not None and not table["country"]:
+        table = chart.table(country)
+        if chart.reach is not None and not len(table["country"]):
             return None
         drawn = bokeh_figure(chart, country)
         drawn.name = f"figure {name}"
-        about = catalogue.about(name, view) | ({"country": country} if chart.reach is not None else {})
-        table = {column: [None if value != value else value for value in values] for column, values in table.items()}
-        facts = {"name": name, "title": exhibit.title.replace(THE_COUNTRY, called), "about": about, "table": table}
-        buttons = markup.DOWNLOADS.replace("<p", f'<p data-exhibit="{escape(json.dumps(facts))}"', 1)
-        parts += [pn.pane.Bokeh(drawn, sizing_mode="stretch_width", margin=0), html(buttons)]
+        about |= {"country": country} if chart.reach is not None else {}
+        parts.append(pn.pane.Bokeh(drawn, sizing_mode="stretch_width", margin=0))
+        parts.append(_downloads(markup.DOWNLOADS, table, name=name, title=title, about=about))
+    elif exhibit.table is not None and exhibit.table.data is not None:
+        parts.append(_downloads(markup.CSV_DOWNLOAD, exhibit.table.data, name=name, title=title, about=about))
     width = f"calc((100% + {GAP}px) * {exhibit.span} / 6 - {GAP + 1}px)"
     styles = {"width": width, "min-width": f"min(100%, {340 if exhibit.span == 2 else 450}px)", "flex": "1 0 auto"}
     return pn.Column(*parts, css_classes=[name], margin=0, styles=styles)
+
+
+def _downloads(buttons: str, table: Columns, **facts: object) -> pn.pane.HTML:
+    """Buttons that carry what ``tools.js`` needs to make their files."""
+    cells = {name: [None if value != value else value for value in column.tolist()] for name, column in table.items()}
+    return html(buttons.replace("<p", f'<p data-exhibit="{escape(json.dumps(facts | {"table": cells}))}"', 1))
 
 
 def pair(view: View, partner: str) -> list[Any]:

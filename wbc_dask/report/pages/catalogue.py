@@ -16,6 +16,8 @@ from wbc_dask.report.pages import (
     markup,
     phrases,
     stress_page,
+    substitution_page,
+    suspects_page,
     time_page,
     violations_page,
     world_page,
@@ -30,6 +32,7 @@ from wbc_dask.words.wording import sentence
 Page = dict[str, Callable[[View], Exhibit | None]]
 CONSUMER, VIOLATIONS, WORLD, LIVING = "Reference consumer", "Violations", "GSS against GEKS", "Living standards"
 FINDINGS, COST, OVER_TIME, STRESS = "Findings", "Cost of living", "Over time", "Stress test"
+SUSPECTS = "Suspects"
 
 PAGES: dict[str, Page] = {
     CONSUMER: {
@@ -50,6 +53,7 @@ PAGES: dict[str, Page] = {
         "corrected_table": violations_page.corrected,
     },
     WORLD: {
+        "substitution_range": substitution_page.substitution_range,
         "parity_bounds": world_page.parity_bounds,
         "parity_scatter": world_page.parity_scatter,
         "lorenz": world_page.lorenz,
@@ -102,8 +106,8 @@ COST_OF_LIVING: Page = {
 }
 
 BY_METHOD = ("heatmap", "corrected_table")
-_TOTALS = ("lorenz", "base_sensitivity", "world_living_standard")
-_OF_ALL_PERIODS = {*PAGES[OVER_TIME], *COUNTRY_OVER_TIME}
+_TOTALS = ("substitution_range", "lorenz", "base_sensitivity", "world_living_standard")
+_OF_ALL_PERIODS = {*PAGES[OVER_TIME], *COUNTRY_OVER_TIME, "suspects_table"}
 _OF_A_WHOLE_POOL = {
     *("exclusions_table", "improvements", "reversals"),
     *PAGES[VIOLATIONS].keys() - {"corrected_table"},
@@ -113,8 +117,9 @@ _OF_A_WHOLE_POOL = {
 
 def pages(stored: StoredResults) -> dict[str, Page]:
     """The pages that these results can fill, with the exhibits that mean something for them."""
+    doubts: dict[str, Page] = {SUSPECTS: {"suspects_table": suspects_page.table}} if stored.doubts else {}
     if not stored.database.compared:
-        return {FINDINGS: {"exclusions_table": consumer_page.exclusions}}
+        return {FINDINGS: {"exclusions_table": consumer_page.exclusions}, **doubts}
     found = {title: dict(page) for title, page in PAGES.items()}
     stress, over_time = found.pop(STRESS), found.pop(OVER_TIME)
     has_trend = len(stored.findings.trend(stored.database.tastes[0])) > 1
@@ -132,7 +137,7 @@ def pages(stored: StoredResults) -> dict[str, Page]:
                 found[title] = {name: over_time.pop(name), **found[title]}
     every = {name: make for page in found.values() for name, make in page.items()}
     overview = {name: every[name] for name in (*first, "error_rates")}
-    return {FINDINGS: overview} | found | ({STRESS: stress} if "stress" in stored.findings.tables else {})
+    return {FINDINGS: overview} | doubts | found | ({STRESS: stress} if "stress" in stored.findings.tables else {})
 
 
 def country_title(stored: StoredResults) -> str:
@@ -147,6 +152,8 @@ def is_of_a_period(name: str, view: View) -> bool:
 
 def about(name: str, view: View) -> dict[str, Any]:
     """The choices that a download of this exhibit is labelled with, and what its reader must know."""
+    if name == "suspects_table":  # which no choice changes
+        return {"simulated": "true"} if view.stored.database.simulated else {}
     chosen = {
         "year" if phrases.is_yearly(view) else "period": view.dated if is_of_a_period(name, view) else None,
         "tastes": "general" if name in PAGES[STRESS] else view.tastes,

@@ -7,10 +7,10 @@ import pandas as pd
 
 from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Columns, Layer, Tip
-from wbc_dask.report.pages import parts, phrases
+from wbc_dask.report.pages import parts, phrases, substitution_page
 from wbc_dask.report.pages.view import PARITIES, THE_COUNTRY, Exhibit, Table, View
 from wbc_dask.words.one_country import CHAINED
-from wbc_dask.words.wording import between, method_name, of_pairs
+from wbc_dask.words.wording import NOTHING, between, method_name, of_pairs
 
 ENDS = ("lower_bound", "upper_bound")
 FIRST = ("gss", "geks", *CHAINED)
@@ -62,12 +62,25 @@ def cost_of_living(view: View) -> Exhibit:
     far = 0 if rows["code"][0] != view.base else -1
     cost = between(ends["lower_bound"][far], ends["upper_bound"][far])
     layers, axis = _lines(view, rows, ends, parities), Axis(f"Cost of living, {base} = 1", "log")
+    data, narrower = _data(view, rows, ends, parities), substitution_page.of_countries(view)[far]
+    if (figures := substitution_page.at_one(view)) is not None:
+        _, limited, upper = figures
+        contradicted = limited > upper * (1 + NOTHING)
+        data["lower_bound_at_1"] = limited
+        band = chart.band(
+            rows["time"], np.minimum(limited, upper), upper, colours.LIMITED, substitution_page.LIMIT_OF_ONE
+        )
+        layers.insert(1, band)
+        narrower += " The darker band is that range in every " + phrases.period(view).one
+        if contradicted.any():
+            narrower += f", and is empty in {contradicted.sum():,} where the data contradict the limit"
+        narrower += "."
     return Exhibit(
         f"What the living standard of {base} cost in each {phrases.period(view).one}",
         f"Grey spans the costs that the data allow: what cost 1 {phrases.in_base(view)} cost {cost} "
-        f"{phrases.in_base(view, rows['code'][far])}. {phrases.gss(view)} The other lines are the usual price "
-        "indices, and one that leaves the grey cannot be this cost of living.",
-        Chart(layers, parts.time_axis(view), axis, _data(view, rows, ends, parities), 520),
+        f"{phrases.in_base(view, rows['code'][far])}. {phrases.gss(view)} {narrower} The other lines are the usual "
+        "price indices, and one that leaves the grey cannot be this cost of living.",
+        Chart(layers, parts.time_axis(view), axis, data, 520),
         span=6,
     )
 

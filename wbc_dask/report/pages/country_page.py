@@ -5,7 +5,7 @@ import pandas as pd
 
 from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Tip
-from wbc_dask.report.pages import consumer_page, living_page, parts, phrases
+from wbc_dask.report.pages import consumer_page, living_page, parts, phrases, substitution_page, suspects_page
 from wbc_dask.report.pages.view import THE_COUNTRY, Exhibit, View
 from wbc_dask.words.wording import Line, method_name, named, part, percent
 
@@ -26,6 +26,7 @@ def summary(view: View) -> Exhibit:
     answers = {
         "Is it in the hub?": _membership(view),
         "What do things cost there?": _prices(view),
+        "Is the GSS true there?": _is_the_gss_true(view),
         "How well does it live?": _living(view),
         "Where does it rank?": _standing(view),
     }
@@ -45,6 +46,9 @@ def summary(view: View) -> Exhibit:
         why = f"It was left out: {reasons[country]}." if country in reasons else "The input has no figures for it."
         label = f"Not in the sample of {found.when(view.period or view.sample)}"
         lines[country] = [Line(label, f"{why} Choose another {phrases.period(view).one}.")]
+    doubts = view.stored.once("suspects by place", lambda: suspects_page.of_places(view))
+    for country in doubts.keys() & lines.keys():
+        lines[country].insert(0, Line("Do any of its figures look wrong?", doubts[country]))
     title = f"{THE_COUNTRY} {found.during(view.dated)}" if view.dated else THE_COUNTRY
     return Exhibit(title, "", lines_by_country=dict(sorted(lines.items())), span=6)
 
@@ -99,6 +103,13 @@ def _prices(view: View) -> list[str]:
         f"The GSS takes {star}, and GEKS gives {geks}. "
         + (f"Outside those bounds: {named(sorted(names), 4)}." if names else "Every index is within those bounds.")
         for (code, names), low, high, star, geks in zip(outside.items(), *map(phrases.numbers, figures), strict=True)
+    ]
+
+
+def _is_the_gss_true(view: View) -> list[str]:
+    return [
+        "It is the base, so its bounds meet at 1." if code == view.base else text
+        for code, text in zip(view.countries["code"], substitution_page.of_countries(view), strict=True)
     ]
 
 

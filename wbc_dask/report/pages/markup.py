@@ -22,6 +22,7 @@ DOWNLOADS = (
     + "".join(f'<button data-download="{kind.lower()}">{kind}</button>' for kind in ("SVG", "PNG", "CSV"))
     + "</p>"
 )
+CSV_DOWNLOAD = '<p class="downloads">Download <button data-download="csv">CSV</button></p>'
 EXAMPLE = "This one is shown as an example. Type a name above to see another."
 TERMS = {
     "Parity": "A purchasing power parity: the amount of money that buys what one unit buys in the base.",
@@ -31,6 +32,8 @@ TERMS = {
     "GEKS": "The formula behind official parities. CCD, Geary-Khamis, Iklé, Rao and the spanning tree are its rivals, "
     "while Fisher and Törnqvist compare two at a time.",
     "Real income": "Spending, divided by a parity.",
+    "Elasticity": "How readily people switch to goods that get cheaper. At 0 they do not switch, and at 1 their budget "
+    "shares stay the same.",
     "Tastes": "General tastes may be of any kind. Under homothetic tastes, budget shares do not change with income.",
 }
 
@@ -70,14 +73,20 @@ def period_choices(stored: StoredResults) -> tuple[str, dict[str, str]]:
 
 def opening(view: View) -> str:
     """The findings, in a few labelled lines."""
-    return lines(view.stored.findings.lines(view.sample, view.tastes) + (view.stored.changes if view.compares else []))
+    found = view.stored.findings
+    answers = found.lines(view.sample, view.tastes)
+    if view.compares:
+        answers += found.why_they_differ(view.sample, view.tastes) + view.stored.changes
+    return lines(answers)
 
 
 def lead(view: View) -> str:
-    """What was read, and how much of it is estimated."""
+    """What was read, how much of it is estimated, and what looks wrong."""
     share = phrases.estimate_share(view)
     estimates = f' <span class="caution">{escape(share)}.</span>' if share else ""
     text = f'<p class="lead">{_prose(view.stored.findings.what_was_read(view.sample))}{estimates}</p>'
+    for doubt in view.stored.doubts:
+        text += f'<p class="lead suspects"><b>{doubt.label}.</b> {_prose(doubt.text)}</p>'
     if inferred := "".join(f"<li>{_prose(done)}</li>" for done in view.stored.findings.inferred):
         text += f'<details class="lead"><summary>How the input was read</summary><ul>{inferred}</ul></details>'
     return text

@@ -126,6 +126,11 @@ class StoredResults:
         return self.findings.changes()
 
     @cached_property
+    def doubts(self) -> list[Line]:
+        """The line on suspects, if there are any."""
+        return self.findings.doubts("The page Suspects lists all.")
+
+    @cached_property
     def units(self) -> dict[str, Unit]:
         """That of each sample that compares something."""
         found = self.findings

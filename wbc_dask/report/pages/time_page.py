@@ -9,6 +9,7 @@ from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Columns, Layer, Tip
 from wbc_dask.report.pages import living_page, parts, phrases
 from wbc_dask.report.pages.view import Exhibit, Table, View
+from wbc_dask.words import substitution
 from wbc_dask.words.wording import sentence
 
 RATES = """
@@ -97,8 +98,22 @@ def output_gap_over_time(view: View) -> Exhibit:
     layers = _series(view, rows, Tip(rows["output_gap"], "change"), colours.GSS, "GSS against GEKS")
     axis = Axis(f"{sentence(total)}: GSS against GEKS", "percent")
     data = parts.time_keys(view, rows) | chart.pick(rows, "output_gap")
-    figure = Chart([*layers, chart.rule(y=[0.0])], parts.time_axis(view), axis, data)
-    return Exhibit(title, f"Above zero, the GSS's parities make {total} larger than GEKS's do.", figure, span=2)
+    guide = f"Above zero, the GSS's parities make {total} larger than GEKS's do. {substitution.SILENT}"
+    low, high = _limited_gaps(view, rows)
+    if (known := ~np.isnan(low)).any():
+        ends, width = ((rows["time"], low), (rows["time"], high)), parts.bar_width(len(low))
+        layers.insert(0, chart.strokes(*ends, colours.LIMITED, "elasticity of 1 at most", width=width).only(known))
+        data |= {"gap_low_at_1": low, "gap_high_at_1": high}
+        guide += f" {substitution.AT_ONE} Bars are the range if it is no higher, where the data allow that."
+    return Exhibit(title, guide, Chart([*layers, chart.rule(y=[0.0])], parts.time_axis(view), axis, data), span=2)
+
+
+def _limited_gaps(view: View, rows: Columns) -> np.ndarray:
+    """The least and the most total in these periods at a limit of 1, against GEKS's. NaN where there is none."""
+    totals = view.stored.rows("from substitution_world where elasticity = 1")
+    ends = pd.DataFrame(chart.pick(totals, "output_low", "output_high"), index=totals["period"], dtype=float)
+    gaps = ends.reindex(rows["period"]).to_numpy().T / rows["geks_output"].astype(float) - 1
+    return gaps if view.tastes == "general" else np.full_like(gaps, np.nan)
 
 
 def gini_over_time(view: View) -> Exhibit:

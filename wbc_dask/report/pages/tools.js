@@ -107,7 +107,7 @@ function exhibitOf(buttons) {
   if (buttons.exhibit) return buttons.exhibit;
   const { table, ...exhibit } = JSON.parse(buttons.dataset.exhibit);
   const view = [...Bokeh.index.all_views()].find(({ model, el }) => model.name === `figure ${exhibit.name}` && el.isConnected);
-  return { ...exhibit, table: () => table, figure: view.model };
+  return { ...exhibit, table: () => table, figure: view?.model };
 }
 
 document.addEventListener("click", (event) => {

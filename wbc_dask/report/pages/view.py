@@ -18,7 +18,7 @@ THE_COUNTRY = "\N{OBJECT REPLACEMENT CHARACTER}"
 
 PARITIES = """
     select sample, tastes, period, method, country as code, parity, lower_bound, upper_bound, corrected,
-        real_expenditure
+        real_expenditure, nearest
     from parities join countries using (sample, country)"""
 PARITIES_AT_BASE = """
     with here as (from bounds where $here and base = $base),
@@ -27,19 +27,24 @@ PARITIES_AT_BASE = """
         union all select 'gss', partner, value from gss where $here and base = $base
     )
     select period, method, partner as code, value as parity, lower_bound, upper_bound,
-        coalesce(corrected, value) as corrected, expenditure / value as real_expenditure
+        coalesce(corrected, value) as corrected, expenditure / value as real_expenditure,
+        coalesce(nearest, value) as nearest
     from found join here using (partner) join (from countries where sample = $sample) on country = partner
-    left join (select method, partner, corrected from violations where $here and base = $base)
+    left join (select method, partner, corrected, nearest from violations where $here and base = $base)
         using (method, partner)"""
 APPRAISAL = "from appraisal where style = 'laspeyres' order by error_rate, method"
 
 
 @dataclass(frozen=True)
 class Table:
-    """Columns of text under their headings. ``countries`` says whose each row is."""
+    """Columns of text under their headings. ``countries`` says whose each row is.
+
+    With ``data`` it can be downloaded, and that is what its CSV file holds.
+    """
 
     columns: Mapping[str, Any]
     countries: Iterable[str] = ()
+    data: Columns | None = None
 
 
 @dataclass(frozen=True)

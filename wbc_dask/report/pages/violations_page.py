@@ -178,7 +178,7 @@ def heatmap(view: View) -> Exhibit:
 
 
 def corrected(view: View) -> Exhibit:
-    """The paper's table of taste-corrected parities."""
+    """The paper's table of taste-corrected parities, with the nearest admissible values."""
     what = "parities" if phrases.has_own_currencies(view) else "price levels"
     title = f"{method_name(view.method)}: corrected {what}{phrases.when(view)} against {phrases.base(view)}"
     rows = chart.take(view.parities, view.parities["method"] == view.method)
@@ -190,10 +190,15 @@ def corrected(view: View) -> Exhibit:
     about = view.about(rows["code"])
     order = np.lexsort((about["time"], about["name"].astype(str)))
     rows, about = chart.take(rows, order), chart.take(about, order)
-    headings = {"parity": "Index", "lower_bound": "Lower bound", "upper_bound": "Upper bound", "corrected": "Corrected"}
+    headings = {"parity": "Index", "lower_bound": "Lower bound", "upper_bound": "Upper bound"}
+    headings |= {"nearest": "Nearest", "corrected": "Midpoint"}
     columns = parts.named(view, about) | {name: phrases.numbers(rows[key], 5) for key, name in headings.items()}
     columns |= parts.estimate_column(view, about)
-    guide = f"The index is outside the bounds for {len(order)}. The taste correction moves it to the bounds' midpoint."
+    guide = (
+        f"The index is outside the bounds for {len(order)}. Publish the nearest value, which is the bound that it "
+        "breaks: wherever in the bounds the true cost of living lies, that is closer to it than the index was. The "
+        "paper's taste correction takes the bounds' midpoint instead, which can be further from the truth."
+    )
     if phrases.has_own_currencies(view):
         guide += " Figures are in each one's own currency, for one unit of the base's."
     return Exhibit(title, guide, table=Table(columns, about["country"]))

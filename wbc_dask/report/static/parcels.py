@@ -89,6 +89,9 @@ def card(exhibit: Exhibit, parcel: Parcel, drawings: Drawings) -> dict[str, Any]
         stored["answers"] = {country: [*map(list, lines)] for country, lines in exhibit.lines_by_country.items()}
     if exhibit.chart is not None:
         stored["chart"] = _filling(exhibit.chart, parcel) | {"drawing": drawings.of(exhibit.chart)}
+    elif exhibit.table is not None and exhibit.table.data is not None:
+        stored["html"] += markup.CSV_DOWNLOAD
+        stored["data"] = parcel.table(exhibit.table.data)
     return stored
 
 

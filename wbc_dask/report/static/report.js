@@ -91,6 +91,10 @@ function section(card, country) {
     const table = () => tableOf(card.chart, card.columns, country);
     buttons.exhibit = { name: card.name, title: element.firstChild.textContent, about, table, figure: card.owner.roots()[0] };
   }
+  if (card.data) {
+    const table = () => mapValues(card.data, (column) => card.columns[column]);
+    element.lastChild.exhibit = { name: card.name, title: element.firstChild.textContent, about: card.about, table };
+  }
   return element;
 }
 
