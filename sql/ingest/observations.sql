@@ -68,6 +68,7 @@ spent as (
 select
     period, country, good, wanted, price, price_from, spending, from_total,
     coalesce(quantity_pc * heads, quantity, expenditure / price, pp, pp_pc * heads) as volume,
+    coalesce(expenditure_pc, by_expenditure, by_cd, by_cd_pc) as paid,
     case
         when by_quantity_pc is not null then 'quantity_per_capita'::label_name
         when expenditure_pc is not null then 'expenditure_per_capita'::label_name

@@ -31,7 +31,7 @@ def filled(prices, spending):
         {"period": 1, "code": f"p{i}", "name": "", "population": None, "rate": None} for i in range(len(prices))
     ]
     goods = [{"code": f"g{g}", "name": ""} for g in range(prices.shape[1])]
-    grid = Grid({"has_populations": False}, countries, goods, prices, spending, spending, spending / prices)
+    grid = Grid({"has_populations": False}, countries, goods, prices, spending, spending, spending / prices, spending)
     return gaps.filled(gaps.judge(grid, "fill").kept())
 
 

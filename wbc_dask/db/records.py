@@ -15,6 +15,11 @@ def records(db: DuckDBPyConnection, query: str, *parameters: object) -> list[Rec
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 
+def first(db: DuckDBPyConnection, query: str, *parameters: object) -> Record | None:
+    """A query's first row, if it has any."""
+    return next(iter(records(db, f"from ({query}) limit 1", *parameters)), None)
+
+
 def values(db: DuckDBPyConnection, query: str, *parameters: object) -> list[Any]:
     """A query's first column."""
     return [row[0] for row in db.execute(query, parameters).fetchall()]

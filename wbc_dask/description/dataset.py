@@ -33,8 +33,8 @@ class Sample:
 
     ``suspects`` has the figures that look wrong, in the stored columns but ``sample``, whether or not they were
     dropped. A ``sale`` or a ``price`` has its good, its price and the expected price. A ``level`` has real spending
-    per head and that of the nearest observation across the step. A ``jump`` has the price level over that of the
-    period before, and expects 1. Only sales have ``rows``.
+    per head and that of the nearest observation across the step, both as multiples of the sample's median. A ``jump``
+    has the price level over that of the period before, and expects 1. Only sales have ``rows``.
     """
 
     label: str

@@ -14,7 +14,7 @@ from wbc_dask.sources.grids import NOT_LISTED, Exclusion, Grid, exclusion
 from wbc_dask.sources.raw import Loader
 
 CELLS = """select period, country, good, coalesce(price, 'nan') as price, coalesce(spending, 'nan') as spending,
-        coalesce(least_amount, 'nan') as amount, coalesce(volume, 'nan') as volume
+        coalesce(least_amount, 'nan') as amount, coalesce(volume, 'nan') as volume, coalesce(paid, 'nan') as paid
     from observations semi join chosen using (period, good)"""
 SET_ASIDE = """select period, kind, code, coalesce(name, code) as name, reason
     from publishers_exclusions join spellings using (kind, id)
@@ -64,10 +64,9 @@ class Batch:
                 *(exclusion(one, "country", one["aside"]) for one in countries[period] if one["aside"]),
                 *_unchosen(about, goods[period]),
             )
-            prices, spending, amounts, volumes = matrices
-            yield Grid(
-                about, _with_parities(rows, parities[period]), columns, prices, spending, amounts, volumes, left_out
-            )
+            prices, spending, amounts, volumes, paid = matrices
+            rows = _with_parities(rows, parities[period])
+            yield Grid(about, rows, columns, prices, spending, amounts, volumes, paid, left_out)
 
     def _run(self, *steps: str) -> None:
         for step in steps:

@@ -10,7 +10,7 @@ import numpy as np
 from wbc_dask.db.records import Record
 from wbc_dask.solvers.arrays import Ids, Matrix, Vector
 
-MATRICES = ("prices", "spending", "amounts", "volumes")
+MATRICES = ("prices", "spending", "amounts", "volumes", "paid")
 
 
 NO_DATA, GROUP = "no data for these goods", "an aggregate, not a country"
@@ -44,6 +44,7 @@ class Grid:
     spending: Matrix  # a head
     amounts: Matrix  # the least of the stated amounts, in any unit: it shows one that is missing, zero or negative
     volumes: Matrix  # the quantities that a whole country bought
+    paid: Matrix  # the spending a head that is known without the price
     left_out: tuple[Exclusion, ...] = ()
 
     def column(self, name: str) -> Vector:
@@ -79,12 +80,15 @@ class Grid:
             has = np.isfinite(self.prices[:, column]) | np.isfinite(self.amounts[:, column])
             for period in set(self.times[has].tolist()) or self.periods:
                 left_out.append(exclusion(self.goods[column] | {"period": period}, "good", reason, aggregate))
-        rows, columns = (others(len(own), gone) for own, gone in ((self.countries, countries), (self.goods, goods)))
+        kept = self.part(others(len(self.countries), countries), others(len(self.goods), goods))
+        return replace(kept, left_out=(*self.left_out, *left_out))
+
+    def part(self, rows: Ids, columns: Ids) -> "Grid":
+        """Some rows and columns of the grid."""
         return replace(
             self,
             countries=[self.countries[row] for row in rows],
             goods=[self.goods[column] for column in columns],
-            left_out=(*self.left_out, *left_out),
             **{name: getattr(self, name)[np.ix_(rows, columns)] for name in MATRICES},
         )
 
@@ -117,7 +121,7 @@ def stacked(grids: Sequence[Grid]) -> Grid:
         for whole, name in zip(matrices, MATRICES, strict=True):
             whole[start : start + len(grid.countries), columns] = getattr(grid, name)
         start += len(grid.countries)
-    prices, spending, amounts, volumes = matrices[:, order]
+    prices, spending, amounts, volumes, paid = matrices[:, order]
     left_out = tuple(one for grid in grids for one in grid.left_out)
     rows = [countries[row] for row in order]
-    return Grid(grids[-1].about, rows, list(goods.values()), prices, spending, amounts, volumes, left_out)
+    return Grid(grids[-1].about, rows, list(goods.values()), prices, spending, amounts, volumes, paid, left_out)

@@ -1,14 +1,13 @@
 """Goods made of groups of items. A group's price in a place is the place's effect in the regression on its items."""
 
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 
 from wbc_dask.db.records import records
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.method import cpd
-from wbc_dask.solvers.arrays import Matrix, Vector
+from wbc_dask.solvers.arrays import Ids, Matrix, Vector
 from wbc_dask.sources import gaps, limits
 from wbc_dask.sources.grids import Grid
 from wbc_dask.sources.matching import plain_code
@@ -65,17 +64,24 @@ class Groups:
             own, stated = grid.prices[:, items[key]], np.isfinite(grid.amounts[:, items[key]])
             weights = gaps.shares(own, grid.spending[:, items[key]]) if stated.any() else np.isfinite(own).astype(float)
             prices[:, column] = _price(own, weights) if items[key] else grid.prices[:, totals[key]]
-            for sums, figures in ((spending, grid.spending), (amounts, grid.amounts)):
+            for sums, of_items in ((spending, grid.spending), (amounts, grid.amounts)):
                 if key in totals:
-                    sums[:, column] = figures[:, totals[key]]
+                    sums[:, column] = of_items[:, totals[key]]
                 else:  # an item with neither a price nor an amount was not bought, and any other needs its figure
-                    parts = np.where(stated | np.isfinite(own), figures[:, items[key]], 0.0)
+                    parts = np.where(stated | np.isfinite(own), of_items[:, items[key]], 0.0)
                     sums[:, column] = np.where(stated.any(axis=1), parts.sum(axis=1), np.nan)
         goods = [
             {"id": None, "is_group": True, "code": self.spellings[key], "name": self.spellings[key]} for key in keys
         ]
         volumes = spending / prices * grid.heads[:, None]
-        return replace(grid, goods=goods, prices=prices, spending=spending, amounts=amounts, volumes=volumes)
+        return Grid(grid.about, grid.countries, goods, prices, spending, amounts, volumes, spending, grid.left_out)
+
+    def items_of(self, grid: Grid, groups: Grid) -> Ids:
+        """The columns of a grid of items that went into some groups."""
+        kept, negative = {group["code"] for group in groups.goods}, gaps.negative_goods(grid)
+        columns = [column for column in range(len(grid.goods)) if column not in negative]
+        keys = [self.members[grid.goods[column]["id"]]["keys"][0] for column in columns]
+        return np.array([c for c, key in zip(columns, keys, strict=True) if self.spellings[key] in kept], int)
 
 
 def _price(prices: Matrix, weights: Matrix) -> Vector:

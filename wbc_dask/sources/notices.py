@@ -19,6 +19,12 @@ class Notices:
         about: list[int | None] = [*periods] or [None]
         self._topics.setdefault((topic or text, inferred), {}).update(dict.fromkeys(about, text))
 
+    def warn(self, text: str, periods: Iterable[int] = (), topic: Hashable = None) -> None:
+        """Note something both while reading and in the summary."""
+        about = list(periods)
+        self.add(text, about, topic)
+        self.add(text, about, topic, inferred=True)
+
     def worded(self, analysed: Mapping[int, str], noun: str) -> Iterator[tuple[str, bool]]:
         """Each notice about the analysed periods, and whether it is inferred. The latest period speaks for a topic."""
         for (_, inferred), texts in self._topics.items():

@@ -5,17 +5,30 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 from duckdb import IOException
 from threadpoolctl import threadpool_limits
 
-from wbc_dask.db.records import values
+from wbc_dask.db.records import Record, values
 from wbc_dask.db.scripts import run_script, scratch
 from wbc_dask.description.dataset import Dataset, Sample
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.options import Options
-from wbc_dask.sources import choosing, gaps, limits, matching, meaning, own_indices, places, pooling, residents, sales
+from wbc_dask.sources import (
+    choosing,
+    gaps,
+    limits,
+    matching,
+    meaning,
+    own_indices,
+    places,
+    pooling,
+    residents,
+    sales,
+    screening,
+)
 from wbc_dask.sources.batch import Batch
 from wbc_dask.sources.checks import cautions, faults, losses, nested, shortfalls, twins
 from wbc_dask.sources.checks.shortfalls import Insufficient
@@ -56,7 +69,8 @@ def read(
             loader = Loader(Staging(db, dataset, options))
             _load(loader, inputs, indices or {}, deflators)
             _identify(loader.staging)
-            reader = _Reader(loader, list(indices or {}), deflators is not None)
+            suspect_sales = _added_up(loader.staging) if options.add_up else {}
+            reader = _Reader(loader, list(indices or {}), deflators is not None, suspect_sales)
             dataset.samples = reader.pooled() if options.pool else reader.samples()
         except Insufficient as failure:
             raise WbcError(" ".join([str(failure), *_unread(dataset)])) from None
@@ -103,15 +117,20 @@ def _identify(staging: Staging) -> None:
     meaning.check_whole(staging)
     for doubt in staging.timeline.doubts():
         staging.notice(doubt)
-    if options.add_up:
-        staging.db.execute("set memory_limit = ?", [f"{MEMORY_FOR_SALES}B"])
-        sales.add_up(staging)
+
+
+def _added_up(staging: Staging) -> dict[int, list[Record]]:
+    """Add up the sales, and give each period's suspect ones."""
+    staging.db.execute("set memory_limit = ?", [f"{MEMORY_FOR_SALES}B"])
+    return sales.add_up(staging)
 
 
 class _Reader:
     """Turns the loaded facts into samples."""
 
-    def __init__(self, loader: Loader, indices: list[str], deflated: bool) -> None:
+    def __init__(
+        self, loader: Loader, indices: list[str], deflated: bool, suspect_sales: dict[int, list[Record]]
+    ) -> None:
         self.loader, self.staging, self.db = loader, loader.staging, loader.db
         self.options, self.timeline, self.indices = self.staging.options, self.staging.timeline, indices
         self.asked = self.timeline.chosen(self.options.year)
@@ -119,11 +138,12 @@ class _Reader:
         self.groups = Groups(self.staging) if self.options.goods == "groups" else None
         self.notices = Notices()
         self.failed: dict[int, Verdict | None] = {}  # the periods that give no sample; None if for want of goods
+        self.suspect_sales = suspect_sales
+        self.suspects: list[screening.Finding] = []  # of all the samples
 
     def samples(self) -> list[Sample]:
         """One sample for each period that has the goods."""
-        verdicts = (self._judged(self.groups.of(grid) if self.groups else grid) for grid in self._grids())
-        samples = [self._sample(verdict) for verdict in verdicts if verdict]
+        samples = [sample for grid in self._grids() if (sample := self._screened(grid))]
         if len(samples) > 1 and all(len(sample.countries) == 1 for sample in samples):
             self.staging.dataset.notices.insert(0, pooling.advice(samples, self.timeline.noun))
         return self._finished(samples)
@@ -141,12 +161,12 @@ class _Reader:
             raise self._insufficient()
         pooling.check_poolable(grids, self.deflators is not None, self.timeline.noun)
         grid = stacked(grids)
-        if self.groups:
-            grid = self.groups.of(self.deflators.applied(grid, self.notices) if self.deflators else grid)
+        if self.groups and self.deflators:
+            grid = self.deflators.applied(grid, self.notices)
         if grid.about["icp"]:
             self.notices.add(pooling.WARNING)
-        verdict = self._judged(grid)
-        return self._finished([self._sample(verdict)] if verdict else [])
+        sample = self._screened(grid)
+        return self._finished([sample] if sample else [])
 
     def _grids(self, goods: str | None = None) -> Iterator[Grid]:
         """The grid of each period that has the goods, less any goods that are sums."""
@@ -168,7 +188,7 @@ class _Reader:
     def _sizes(self, periods: list[int], counted: str) -> dict[int, int]:
         """How many cells apply to each period, of all or of those that are filled."""
         query = f"select period, sum({counted}) from mentions where kind = 'country' group by period"
-        query = "select period, 2 * count(*) from totals group by period" if self.options.add_up else query
+        query = "select period, count(*) from added_up group by period" if self.options.add_up else query
         sizes = dict(self.db.execute(query).fetchall())
         return {number: sizes.get(number, 0) + sizes.get(None, 0) for number in periods}
 
@@ -185,17 +205,45 @@ class _Reader:
             held += sizes[period]
         yield batch
 
+    def _screened(self, items: Grid) -> Sample | None:
+        """The sample that a grid gives, if any, with its suspects."""
+        verdict = self._judged(self.groups.of(items) if self.groups else items)
+        if verdict is None:
+            return None
+        found = self._suspects(items, verdict)
+        self.suspects += found
+        if self.options.suspects == "drop" and any(one.kind == "price" for one in found):
+            items = screening.without_prices(items, found)
+            after = gaps.judge(self.groups.of(items) if self.groups else items, self.options.gaps)
+            verdict = self._keeping(screening.blamed(after, verdict))
+            if verdict is None:
+                return None
+        return replace(self._sample(verdict), suspects=screening.table(self.staging, found))
+
+    def _suspects(self, items: Grid, verdict: Verdict) -> list[screening.Finding]:
+        """The screen sees the observed prices of what the verdict keeps, and items before they are grouped."""
+        kept = verdict.kept()
+        limits.check_shape("--pool" if self.options.pool else "the input", len(kept.countries), len(kept.goods))
+        cautions.check_extremes(self.staging, kept)
+        if self.groups:
+            seen = items.part(np.flatnonzero(verdict.rows), self.groups.items_of(items, kept))
+        else:
+            seen = self.deflators.applied(kept, self.notices) if self.deflators else kept
+        sold = [cell for period in kept.periods for cell in self.suspect_sales.get(period, ())]
+        return screening.screen(seen, np.nansum(kept.spending, axis=1), sold)
+
     def _judged(self, grid: Grid) -> Verdict | None:
         """The verdict on a grid's gaps, if it keeps a country."""
-        verdict = gaps.judge(grid, self.options.gaps)
+        return self._keeping(gaps.judge(grid, self.options.gaps))
+
+    def _keeping(self, verdict: Verdict) -> Verdict | None:
         if verdict.rows.any():
             return verdict
-        self.failed |= dict.fromkeys(grid.periods, verdict)
+        self.failed |= dict.fromkeys(verdict.grid.periods, verdict)
         return None
 
     def _sample(self, verdict: Verdict) -> Sample:
         staging, kept = self.staging, verdict.kept()
-        limits.check_shape("--pool" if self.options.pool else "the input", len(kept.countries), len(kept.goods))
         other_gaps = losses.choices(staging, verdict) if verdict.countries else ""
         losses.note_losses(staging, verdict, kept, other_gaps, self.notices)
         cautions.check_grid(staging, kept, self.notices)
@@ -230,8 +278,11 @@ class _Reader:
             raise self._insufficient()
         if self.failed:
             samples[-1] = self._with_failed(samples[-1])
+        if self.options.suspects == "drop" and (removed := screening.removals(self.suspects, self.options.gaps)):
+            self.notices.add(removed, inferred=True)
         own_indices.check(self.staging, samples, self.indices, self.notices)
         twins.note_twins(samples, self.notices)
+        twins.note_repeated_periods(samples, self.notices)
         analysed = {one.number: str(one) for sample in samples for one in sample.periods} or {UNDATED: ""}
         for notices in (self.staging.notices, self.notices):
             for text, inferred in notices.worded(analysed, self.timeline.noun):

@@ -1,66 +1,124 @@
-"""Sales or purchases, added up into unit values by the views of ``sql/ingest/add_up.sql``."""
+"""Sales or purchases, added up into a tidy table that is then read like any other."""
 
-from wbc_dask.db.records import records, values
+from wbc_dask.db.records import Record, first, per_period, records, values
 from wbc_dask.db.scripts import run_script
 from wbc_dask.errors import WbcError, counted, listing
 from wbc_dask.sources.checks import faults
 from wbc_dask.sources.staging import Staging
 
+WANTED = "(from totals anti join (from country_keys where unwanted) using (country))"
 SEVERAL_NAMES = """select kind, code, list(distinct name order by name) as names
     from mentions where name is not null and role in ('price', 'amount')
     group by kind, source, code having count(distinct upper(name)) > 1
     qualify row_number() over (partition by kind order by source, code) = 1 order by kind"""
+SUSPECT_CELLS = """select period, country, good, count(*) as rows, min(median) as expected,
+        arg_max(price, (abs(ln(price / median)), price)) as value
+    from suspect_sales group by all order by all"""
+DROP_SUSPECTS = """delete from stated_sales as s using suspect_sales as t
+    where (s.source, s."row", s.period, s.country, s.good) = (t.source, t."row", t.period, t.country, t.good)"""
+UNWEIGHTED = """select period, country, good, min(place) as place
+    from beside_sales join sources using (source) anti join (from country_keys where unwanted) using (country)
+    where role = 'price' group by all having min(value) < max(value) order by all"""
+SEVERAL_ROWS = """select 1 from totals where rows_added > 1
+    union all select 1 from beside_sales group by period, country, good, label having count(value) > 1"""
 
 
-def add_up(staging: Staging) -> None:
-    """Make the sums the figures from which samples are made."""
-    db, option, timeline = staging.db, f"--add-up {staging.options.add_up}", staging.timeline
-    data = [source for source in staging.dataset.sources if {"ppp", "price"}.intersection(source.measures)]
+def add_up(staging: Staging) -> dict[int, list[Record]]:
+    """Make the table ``added_up``. Gives each period's cells that have suspect sales, with the furthest of them."""
+    db = staging.db
+    _check_input(staging)
+    faults.check_values(staging)
+    run_script(db, "ingest/sales")
+    run_script(db, "ingest/totals")
+    _check_rows(staging)
+    run_script(db, "ingest/suspect_sales")
+    suspects = per_period(db, SUSPECT_CELLS)
+    if suspects and staging.options.suspects == "drop":
+        db.execute(DROP_SUSPECTS)
+        run_script(db, "ingest/totals")
+    run_script(db, "ingest/add_up")
+    _note_names(staging)
+    _note_rows(staging)
+    _note_cells(staging)
+    return suspects
+
+
+def _check_input(staging: Staging) -> None:
+    """Refuse tables that cannot be added up in the way that was asked."""
+    option, timeline = f"--add-up {staging.options.add_up}", staging.timeline
     query = "select place from sources semi join (from roles where role = 'amount') using (source) where not own"
-    if published := values(db, query):
+    if published := values(staging.db, query):
         raise WbcError(f"{option}: {published[0]} holds a publisher's totals, and no sales. Leave --add-up out.")
     if staging.options.add_up != "rows" and not timeline.periods:
-        raise WbcError(f"{option}: the input has no dates. Name them with --column year=HEADER, or give --add-up rows.")
-    over_time = any(period.length.value != timeline.noun for period in timeline.written.values())
-    if over_time and (ppps := [source.place for source in data if "ppp" in source.measures]):
+        raise WbcError(f"{option}: the input has no dates. Name them with --column date=HEADER, or give --add-up rows.")
+    ppps = [source.place for source in staging.dataset.sources if "ppp" in source.measures]
+    if ppps and timeline.adds_over_time:
         raise WbcError(
             f"{option}: {listing(ppps, 3)} has PPPs, whose unit changes from one period to the next, so they cannot "
             "be added up over time. Give prices, or --add-up rows."
         )
-    faults.check_values(staging, "true")
-    run_script(db, "ingest/add_up")
-    query = """select wrong_sign.row, place from totals join sources on source = wrong_sign.source
-        anti join (from country_keys where unwanted) using (country) order by wrong_sign limit 1"""
-    for cell in records(db, query):
+
+
+def _check_rows(staging: Staging) -> None:
+    """Refuse rows whose sum would mean nothing."""
+    db, option = staging.db, f"--add-up {staging.options.add_up}"
+    if misfit := values(db, f"select min(first_misfit) from {WANTED}")[0]:
         raise WbcError(
-            f"{cell['place']}, row {cell['row']}: the signs of its figures do not fit. Write a return with a "
-            "positive price, a negative quantity and negative spending."
+            f"{_place(staging, misfit)}: the signs of its figures do not fit. Write a return with a positive price, a "
+            "negative quantity and negative spending."
         )
-    if not values(db, "from totals where price is not null or netted_out limit 1"):
+    if not first(db, "from totals where sold is not null") and first(db, SEVERAL_ROWS):
         raise WbcError(f"{option}: no row has two of price, quantity and expenditure, which a sale needs in one table.")
-    _note(staging)
+    if cell := first(db, UNWEIGHTED):
+        raise WbcError(
+            f"{option}: {cell['place']} has several prices for {faults.about(staging, cell)}, and no quantities to "
+            "weigh them by. Give each price its quantity or its spending in the same table, or keep one price."
+        )
 
 
-def _note(staging: Staging) -> None:
+def _note_names(staging: Staging) -> None:
     """Say which rows were added that their owner may not have meant to be."""
-    db = staging.db
     if staging.places == "unnamed" and any(source.ignored for source in staging.dataset.sources):
         staging.notices.add("No column names a place, so all the rows are added up as one place's.", inferred=True)
-    for mixed in records(db, SEVERAL_NAMES):
-        text = (
+    for mixed in records(staging.db, SEVERAL_NAMES):
+        staging.notices.warn(
             f"Rows with one code and several names are added up, as {listing(map(repr, mixed['names']), 3)} under "
             f"{mixed['code']}. If the names tell them apart, name their column with --column {mixed['kind']}=HEADER."
         )
-        for inferred in (False, True):
-            staging.notices.add(text, inferred=inferred)
-    if rows := values(db, "select sum(disagreeing) from totals")[0]:
-        staging.notice(
-            f"Price times quantity differs from spending by over 1% in {counted(rows, 'row')}. Spending and quantity "
-            "are used. To use the price instead, leave one of them out, as with --column quantity=."
+
+
+def _note_rows(staging: Staging) -> None:
+    """Count the rows that were left out, and those whose measures disagree."""
+    query = f"select sum(unusable) as unusable, min(first_unusable) as at, sum(disagreeing) as odd from {WANTED}"
+    (rows,) = records(staging.db, query)
+    if rows["unusable"]:
+        staging.notices.warn(
+            f"Rows with a price or spending of zero, such as write-offs and gifts, are no sales, so "
+            f"{counted(rows['unusable'], 'row is', 'rows are')} left out. The first is {_place(staging, rows['at'])}."
         )
-    netted = records(db, "select period, country, good from totals where netted_out order by all")
-    if netted:
-        staging.notice(
-            f"Sales less returns come to zero or less in {counted(len(netted), 'cell')}, first for "
-            f"{faults.about(staging, netted[0])}. Each is a gap."
+    if rows["odd"]:
+        staging.notices.warn(
+            f"Price times quantity differs from spending by over 1% in {counted(rows['odd'], 'row')}. As in any table, "
+            "price and quantity are used. If the spending is what was really paid, as after discounts, leave the price "
+            "out with --column price=."
         )
+
+
+def _note_cells(staging: Staging) -> None:
+    """Say where the sums give no unit value."""
+    cells = f"select period, country, good, count(*) over () as cells from {WANTED} where {{}} order by all"
+    if netted := first(staging.db, cells.format("netted_out")):
+        staging.notice(
+            f"Sales less returns come to zero or less in {counted(netted['cells'], 'cell')}, first for "
+            f"{faults.about(staging, netted)}. Each is a gap."
+        )
+    nothing = "coalesce(quantity, quantity_pc, expenditure, expenditure_pc) = 0"
+    if unsold := first(staging.db, cells.format(f"sold is null and shelf_price is not null and {nothing}")):
+        staging.notice(
+            f"Nothing was sold in {counted(unsold['cells'], 'cell')} with a price, first for "
+            f"{faults.about(staging, unsold)}. The price is kept, with a quantity of 0."
+        )
+
+
+def _place(staging: Staging, row: Record) -> str:
+    return f"{staging.dataset.sources[row['source']].place}, row {row['row']}"

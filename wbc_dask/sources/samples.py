@@ -30,7 +30,7 @@ def sample_of(staging: Staging, verdict: gaps.Verdict, kept: Grid, indices: Sequ
     places = [country["code"] for country in kept.countries]
     missing, spent = np.isnan(kept.prices), prices * quantities
     countries = {
-        "country": [f"{place}:{period}" for place, period in zip(places, periods, strict=True)] if pooled else places,
+        "country": [staging.observation(country) for country in kept.countries],
         "name": [country["name"] for country in kept.countries],
         "population": kept.column("population"),
         "exchange_rate": kept.column("rate"),

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from duckdb import DuckDBPyConnection
 
-from wbc_dask.db.records import values
+from wbc_dask.db.records import Record, values
 from wbc_dask.db.scripts import run_script
 from wbc_dask.description.dataset import Dataset, Places
 from wbc_dask.description.tables import Source
@@ -63,6 +63,10 @@ class Staging:
     def currency(self, period: int) -> str | None:
         """The one currency of all the amounts of a period, if that is known."""
         return self.options.currency or self.currencies.get(period) or self.currencies.get(None)
+
+    def observation(self, country: Record) -> str:
+        """The code of a grid's row in a sample, which in a pool ends in its period."""
+        return f"{country['code']}:{self.timeline.label(country['period'])}" if self.options.pool else country["code"]
 
     @property
     def nouns(self) -> tuple[str, str]:

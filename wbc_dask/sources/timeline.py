@@ -73,6 +73,11 @@ class Timeline:
         """What one of the periods is called."""
         return next(iter(self.periods.values())).length.value if self.periods else "period"
 
+    @property
+    def adds_over_time(self) -> bool:
+        """Whether the periods are longer than those that were written."""
+        return any(period.length.value != self.noun for period in self._of_data)
+
     def label(self, number: int) -> str:
         """A period's label."""
         return str(self.periods.get(number, number))

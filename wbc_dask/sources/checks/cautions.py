@@ -28,18 +28,24 @@ def check_total(staging: Staging, grid: Grid) -> None:
         )
 
 
-def check_grid(staging: Staging, grid: Grid, notices: Notices) -> None:
-    """Refuse what would give wrong numbers in the countries and goods that stay, and give notices of the rest."""
-    if not grid.about["has_populations"]:
-        _without_populations(staging, grid, notices)
+def check_extremes(staging: Staging, grid: Grid) -> None:
+    """Refuse a figure that stands for a missing value, or whose products would overflow."""
     for figures in (grid.prices, np.where(grid.spending > 0, grid.spending, 1)):
-        for row, column in np.argwhere((figures > EXTREME) | (figures < 1 / EXTREME))[:1]:
+        extreme = (figures > EXTREME) | (figures < 1 / EXTREME)
+        if extreme.any():
+            row, column = np.argwhere(extreme)[0]
             raise _refusal(
                 staging,
                 grid,
                 f"the price or spending of {grid.countries[row]['code']}, {grid.goods[column]['code']} is beyond "
                 "1e-100 to 1e100. Correct it, or leave the cell empty if it stands for a missing value.",
             )
+
+
+def check_grid(staging: Staging, grid: Grid, notices: Notices) -> None:
+    """Refuse what would give wrong numbers in the countries and goods that stay, and give notices of the rest."""
+    if not grid.about["has_populations"]:
+        _without_populations(staging, grid, notices)
     _check_sources(staging, grid, "population", "populations", notices)
     _check_sources(staging, grid, "rate", "exchange rates", notices)
     _note_amounts(staging, grid, notices)

@@ -69,7 +69,7 @@ def check_cells(staging: Staging, unused_cells: UnusedCells) -> None:
             staging.notices.add(text, topic=("repeats", cells["place"]), inferred=inferred)
 
 
-def check_values(staging: Staging, where: str) -> None:
+def check_values(staging: Staging, where: str = "true") -> None:
     """Refuse the first of some cells that is no usable number."""
     for cell in records(staging.db, f"from faults where {where} {FIRST}"):
         raise bad_cell(staging, cell, cell["fault"])

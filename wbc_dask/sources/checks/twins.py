@@ -1,8 +1,9 @@
-"""Countries that may count twice: one under two codes, or a group that no list knows beside its members."""
+"""Observations that may count twice: a place under two codes, a group beside its members, or a repeated period."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from hashlib import blake2b
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from wbc_dask.description import countries
 from wbc_dask.description.dataset import Sample, by_period
 from wbc_dask.description.periods import Period
 from wbc_dask.errors import listing
-from wbc_dask.solvers.arrays import Ids
+from wbc_dask.solvers.arrays import Ids, Matrix
 from wbc_dask.sources.checks.sums import find_sums
 from wbc_dask.sources.notices import Notices
 
@@ -36,6 +37,36 @@ def note_twins(samples: Iterable[Sample], notices: Notices) -> None:
                 "--exclude.",
                 [period.number] if period else [],
             )
+
+
+def note_repeated_periods(samples: Iterable[Sample], notices: Notices) -> None:
+    """Name the periods in which a place has the very prices and quantities of an earlier one."""
+    seen: dict[tuple[str, bytes], str] = {}
+    repeats = defaultdict[tuple[str, str], list[str]](list)
+    for sample in samples:
+        if not sample.periods:
+            return
+        goods, people = sample.goods["good"].str.cat(sep="\n").encode(), sample.population
+        prices = _rounded(np.where(sample.filled, 1, sample.prices))
+        baskets = [sample.quantities] if people is None else [sample.quantities, sample.quantities * people[:, None]]
+        baskets = [_rounded(np.where(sample.filled, 0, quantities)) for quantities in baskets]
+        for row, (place, period) in enumerate(zip(sample.countries["place"], sample.countries["period"], strict=True)):
+            keys = [(place, blake2b(goods + prices[row].tobytes() + one[row].tobytes()).digest()) for one in baskets]
+            earlier = [seen.setdefault(key, period) for key in keys]
+            if original := next((label for label in earlier if label != period), None):
+                repeats[period, original].append("" if sample.places == "unnamed" else place)
+    if repeats:
+        doubts = [
+            f"{period} repeats the prices and quantities of {original}" + (f" in {listing(own, 4)}" if own[0] else "")
+            for (period, original), own in repeats.items()
+        ]
+        notices.add(f"A period may be a copy: {_several(doubts)}. If so, correct it, or choose the others with --year.")
+
+
+def _rounded(figures: Matrix) -> Matrix:
+    """To about ten significant digits, since sums that were taken in another order differ in the last."""
+    fractions, exponents = np.frexp(figures)
+    return np.ldexp(np.round(fractions * 2**34), exponents)
 
 
 def _by_period(sample: Sample) -> Iterator[tuple[Period | None, Sample]]:
