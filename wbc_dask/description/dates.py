@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
 
+from wbc_dask.description.languages import in_english
 from wbc_dask.description.periods import Length, Period
 
 Reading = Period | date
@@ -15,6 +16,7 @@ MONTHS = "january february march april may june july august september october no
 QUARTERS = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 TIME_OF_DAY = r"[ tT]\d\d?:\d\d.*"
 ORDERS = {"dmy": "the day first", "mdy": "the month first", "ymd": "the year first"}
+STATA_WEEK = re.compile(r"(\d{4})w([1-9]|[1-4]\d|5[0-2])")  # ISO 8601 has a capital, two digits and a week 53
 LAST_CENTURY = 69  # and later two-digit years, as in POSIX
 
 
@@ -72,8 +74,7 @@ FORMS: list[tuple[str, Callable[..., Reading], str]] = [
     (r"([a-z]{3,9})_?(\d{4})", lambda m, y: _month(y, m), ""),
     (r"([a-z]{3})-(\d\d)", lambda m, y: _month(y, m), ""),  # a spreadsheet's
     (r"(\d\d?)_(\d{4})", lambda m, y: _month(y, m), ""),
-    (r"(\d{4})_w(\d\d?)", lambda y, w: _week(date.fromisocalendar(int(y), int(w), 1)), ""),
-    (r"(\d{4})w([0-4]?\d|5[0-3])", lambda y, w: _week(date(int(y), 1, 1) + timedelta(weeks=int(w) - 1)), ""),  # Stata's
+    (r"(\d{4})_?(?:w|wk_?|week_?|kw_?)(\d\d?)", lambda y, w: _week(date.fromisocalendar(int(y), int(w), 1)), ""),
     (r"(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d", lambda first: _week(date.fromisoformat(first)), ""),  # pandas'
     (r"(\d{4})_(\d\d?)_(\d\d?)", _day, ""),
     (r"((?:19|20)\d\d)(\d\d)(\d\d)", _day, ""),
@@ -88,7 +89,16 @@ PATTERNS = [(re.compile(form.replace("_", "(?:[-/.,:_] ?| )"), re.ASCII), read, 
 
 def readings(cell: str) -> Readings:
     """All that a cell could be, the likeliest first. Anything else has no reading."""
-    text, found = re.sub(TIME_OF_DAY, "", cell.strip()).lower(), Readings()
+    text = re.sub(TIME_OF_DAY, "", cell.strip())
+    if (week := STATA_WEEK.fullmatch(text)) and int(week[1]):
+        return [("", _week(date(int(week[1]), 1, 1) + timedelta(weeks=int(week[2]) - 1)))]
+    found = _readings(text.lower())
+    could_be_foreign = re.search(r"\d{4}|-\d\d$", text) and re.search(r"[^\W\d_]", text)
+    return _readings(in_english(text)) if could_be_foreign and not found else found
+
+
+def _readings(text: str) -> Readings:
+    found = Readings()
     for pattern, read, order in PATTERNS:
         if parts := pattern.fullmatch(text):
             with suppress(ValueError):  # such as a thirteenth month
@@ -96,13 +106,33 @@ def readings(cell: str) -> Readings:
     return found
 
 
-def joined(year: str, part: str, length: str) -> str:
+def lengths_of(cell: str) -> set[Length]:
+    """The lengths that a cell's period could have. A date counts as a day."""
+    return {one.length if isinstance(one, Period) else Length.DAY for _, one in readings(cell)}
+
+
+def is_financial(cell: str) -> bool:
+    """Whether a cell could be a financial year, which may start in any month."""
+    return Length.FINANCIAL_YEAR in lengths_of(cell) or cell.lower().startswith("fy")
+
+
+def has_year(cell: str) -> bool:
+    """Whether a cell of quarters, months, weeks or dates says which year it is in."""
+    return bool(re.search(r"\d{4}|\d[-/.]\d", cell))
+
+
+def joined(year: str, part: str, role: str) -> str:
     """One cell from a year and the number or name of its ``quarter``, ``month`` or ``week``, unless that has a year."""
-    if year and not year.isdecimal():  # which is then a whole period itself
-        return year
-    if not year or re.search(r"\d{4}|\d[-/.]\d", part):
+    if not year:
         return part
-    return f"{year}-{length[0] if part.isdecimal() else ''}{part}"
+    if is_financial(year):
+        return part if has_year(part) else f"{part} of {year}"  # which cannot be read
+    if not year.isdecimal():
+        years = [one for _, one in readings(year) if isinstance(one, Period) and one.length is Length.YEAR]
+        if not years:  # a whole period itself, or none
+            return year
+        year = str(years[0])
+    return part if has_year(part) else f"{year}-{role[0] if part.isdecimal() else ''}{part}"
 
 
 def names(name: object, period: Period) -> bool:
@@ -121,13 +151,18 @@ def periods_named(among: Collection[Period], name: object) -> list[Period]:
     return exact or [period for period in among if str(period.year) == str(name).strip()]
 
 
-def periods(cells: Collection[str], likely: Length | None = None) -> dict[str, Period]:
-    """The period of each cell of a column. They have one length, which is the ``likely`` one where that is open."""
+def periods(cells: Collection[str], likely: Length | None = None, headed: Length | None = None) -> dict[str, Period]:
+    """The period of each cell of a column. They have one length, which is the ``likely`` one where that is open.
+
+    Dates stand for periods of the length that the column is ``headed`` with, if no two of them then become one.
+    """
     found = _in_one_order({cell: readings(cell) for cell in cells})
     # 20190304 is a date before it is a number, if the whole column can be dates.
     days = {cell: one for cell, some in found.items() for one in some if isinstance(one, date)}
     if len(days) < len(found):
         days = {cell: day for cell, day in days.items() if len(found[cell]) == 1}
+    elif headed and _one_each(days.values(), headed):
+        return {cell: Period.holding(day, headed) for cell, day in days.items()}
     stated = {
         cell: {one.length: one for one in found[cell] if isinstance(one, Period)} for cell in found if cell not in days
     }
@@ -155,13 +190,24 @@ def _mixed(cell: str, other: str) -> Unclear:
     return Unclear(cell, f"{cell!r} and {other!r} are not periods of one length. Keep the rows of one length.")
 
 
+def _unreadable(cell: str) -> Unclear:
+    part, _, year = cell.rpartition(" of ")
+    if " of " in cell and is_financial(year):
+        return Unclear(
+            cell,
+            f"{part!r} of the financial year {year} could lie in either calendar year, since a financial year may "
+            "start in any month. Add a column `date`, or write the periods whole, as 2021-04 or 2021-Q2.",
+        )
+    cause = f"{cell!r} is not a period" if cell else "a value has no period"
+    return Unclear(cell, f"{cause}. Write periods as 2019, 2019-Q1, 2019-03 or 2019-03-04.")
+
+
 def _in_one_order(found: dict[str, Readings]) -> dict[str, list[Reading]]:
     """The readings in which all dates have day and month in the same order."""
     orders = list(ORDERS)
     for cell, some in found.items():
         if not some:
-            cause = f"{cell!r} is not a period" if cell else "a value has no period"
-            raise Unclear(cell, f"{cause}. Write periods as 2019, 2019-Q1, 2019-03 or 2019-03-04.")
+            raise _unreadable(cell)
         if some[0][0] and not (orders := [order for order, _ in some if order in orders]):
             raise Unclear(cell, f"{cell!r} has day and month in another order than the dates above it. Use one order.")
     for cell, some in found.items():
@@ -182,9 +228,16 @@ def _fit(written: Iterable[date], length: Length, alone: bool) -> bool:
     if alone and len(days) == 1 and length in (Length.QUARTER, Length.WEEK):
         return False
     if length is Length.WEEK:
+        return _one_each(days, length)
+    return _one_each(days, length) and all(_at_edge(day, Period.holding(day, length)) for day in days)
+
+
+def _one_each(written: Iterable[date], length: Length) -> bool:
+    """Whether no two dates lie in one period. Those of weeks must all be the same day of the week."""
+    days = set(written)
+    if length is Length.WEEK:
         return len({day.weekday() for day in days}) == 1
-    held = {Period.holding(day, length): day for day in days}
-    return len(held) == len(days) and all(_at_edge(day, period) for period, day in held.items())
+    return len({Period.holding(day, length) for day in days}) == len(days)
 
 
 def _at_edge(day: date, period: Period) -> bool:

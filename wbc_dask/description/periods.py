@@ -20,6 +20,9 @@ class Length(StrEnum):
 PARTS = {Length.QUARTER: 4, Length.MONTH: 12}
 """How many make a year."""
 
+WEEKS_A_YEAR = 52
+NESTED = (Length.DAY, Length.WEEK, Length.MONTH, Length.QUARTER, Length.YEAR)
+
 
 @dataclass(frozen=True, order=True)
 class Period:
@@ -54,9 +57,10 @@ class Period:
 
     @property
     def year(self) -> int:
-        """The calendar year in which it starts. A numbered period has its number."""
+        """The year in which it starts, or the ISO year of a week from Monday. A numbered period has its number."""
         if self.length in (Length.WEEK, Length.DAY):
-            return date.fromordinal(self.number).year
+            day = date.fromordinal(self.number)
+            return day.isocalendar().year if self.length is Length.WEEK and day.isoweekday() == 1 else day.year
         return self.number // PARTS.get(self.length, 1)
 
     @property
@@ -68,3 +72,9 @@ class Period:
             return None
         parts = PARTS.get(self.length, 1)
         return date(self.year, self.number % parts * 12 // parts + 1, 1)
+
+    def within(self, length: Length) -> "Period | None":
+        """The longer month, quarter or year in which it starts. A week stays in its own year, though."""
+        if self.start and length in NESTED[2:] and NESTED.index(self.length) < NESTED.index(length):
+            return Period.holding(max(self.start, date(self.year, 1, 1)), length)
+        return None

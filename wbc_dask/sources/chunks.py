@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,18 +10,28 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from wbc_dask.description.clocks import Clock, clock
 from wbc_dask.description.dates import TIME_OF_DAY
 from wbc_dask.sources.files.sheet import NUMBER_MARK, Column, Layout, Sheet, gathered, is_numeric, texts
 from wbc_dask.sources.layouts.headers import OF_COUNTRY, TIME
 
 Numbers = NDArray[np.int32]
-Chunk = tuple[pa.Table, pa.Table, pa.Table, pa.Table]
-"""The stamps, the locations and the series that some rows are the first to have, and their cells."""
 
 CELLS_PER_CHUNK = 600_000
 NUMBER = r"^-?\d+(\.\d+)?([eE][+-]?\d+)?$"
 POINT_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}([eE].*)?")
 WITNESSES = 200  # cells searched for one that settles that points are decimal
+TIMES_SEEN = 200  # cells of each chunk, evenly spread, whose time of day is looked at
+
+
+class Chunk(NamedTuple):
+    """The stamps, the locations and the series that some rows are the first to have, and their cells."""
+
+    stamps: pa.Table
+    locations: pa.Table
+    series: pa.Table
+    cells: pa.Table
+    clocks: set[Clock]
 
 
 class Numbering:
@@ -66,7 +77,14 @@ def of_sheet(sheet: Sheet, layout: Layout, numberings: Sequence[Numbering]) -> I
             dated = pa.array(stamp) if layout.keys.keys() & set(TIME) else pa.nulls(len(chunk), pa.int32())
             keys = {"row": chunk["row"].combine_chunks(), "stamp": dated, "location": location, "series": series}
             moved = (location[1:] != location[:-1]) | (stamp[1:] != stamp[:-1])
-            yield stamps, locations, new_series, _cells(chunk, amounts, pa.table(keys), moved)
+            yield Chunk(stamps, locations, new_series, _cells(chunk, amounts, pa.table(keys), moved), _clocks(chunk))
+
+
+def _clocks(chunk: pa.Table) -> set[Clock]:
+    """Some of the times of day that stand beside the dates."""
+    some = np.arange(0, len(chunk), max(1, len(chunk) // TIMES_SEEN))
+    cells = {cell for key in TIME if key in chunk.column_names for cell in texts(chunk[key].take(some)).to_pylist()}
+    return {time for cell in cells if (found := re.search(TIME_OF_DAY, cell)) and (time := clock(found[0]))}
 
 
 def _without_headers(chunk: pa.Table, header: Mapping[str, str]) -> pa.Table:

@@ -6,7 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from wbc_dask.db.records import values
+from wbc_dask.description import dates
+from wbc_dask.description.clocks import CLOCK
 from wbc_dask.description.dataset import US_DOLLARS
+from wbc_dask.description.periods import Length
 from wbc_dask.description.tables import OWN_CURRENCY, Role, Source, Unit
 from wbc_dask.errors import WbcError, suggestion
 from wbc_dask.options import Options
@@ -17,12 +20,13 @@ from wbc_dask.sources.layouts.units import SPELT
 from wbc_dask.sources.staging import Staging
 
 MONEY = ("ppp", "price", "expenditure", "expenditure_per_capita")
+YEARS = {Length.YEAR, Length.FINANCIAL_YEAR}
 RATES_DIFFER = """select 1 from valued where role = 'exchange_rate' group by period having min(value) < max(value)"""
 
 
 def settled(staging: Staging, sheet: Sheet, layout: Layout) -> tuple[Layout, Source]:
     """The layout with the user's scales and without the keys that are of no use, and its description."""
-    spare = [*_parts(staging, sheet, layout)[1:], *([] if staging.options.goods == "groups" else ["group"])]
+    spare = _spare_times(staging, sheet, layout) | (set() if staging.options.goods == "groups" else {"group"})
     keys = {role: position for role, position in layout.keys.items() if role not in spare}
     values = [replace(column, unit=_unit(staging, sheet, layout, column)) for column in layout.values]
     names = [plain(cell) for cell in sheet.head[layout.header]] if layout.header >= 0 else []
@@ -39,16 +43,27 @@ def settled(staging: Staging, sheet: Sheet, layout: Layout) -> tuple[Layout, Sou
     return replace(layout, keys=keys, values=values), source
 
 
-def _parts(staging: Staging, sheet: Sheet, layout: Layout) -> list[str]:
-    """The columns that are finer than the year, the one to use first. A date beats a month that lacks its year."""
-    roles = [role for role in TIME[1:] if role in layout.keys]
+def _spare_times(staging: Staging, sheet: Sheet, layout: Layout) -> set[str]:
+    """The columns of periods that are not used. At most the year and one finer column are."""
     rows = [row for row in sheet.head[layout.header + 1 :] if len(row) > max(layout.keys.values(), default=0)]
-    whole = [role for role in roles if any(re.search(r"\d{4}|\d[-/]\d", row[layout.keys[role]]) for row in rows)]
-    if staging.options.add_up:
-        roles.sort(key=lambda role: role != "date" or role not in whole)
-    if "year" not in layout.keys:
-        roles.sort(key=lambda role: role not in whole)
-    return sorted(roles, key=lambda role: layout.keys[role] not in layout.named)
+    cells = {role: {plain(row[layout.keys[role]]) for row in rows} - {""} for role in TIME if role in layout.keys}
+    years = cells.pop("year", set())
+    named = [role for role in cells if layout.keys[role] in layout.named]
+    whole = [role for role in cells if any(map(dates.has_year, cells[role]))]
+    if not cells:
+        return set()
+    is_clock = bool(years) and all(CLOCK.fullmatch(cell) and not dates.readings(cell) for cell in years)
+    is_period = any(_is_part_of_year(cell) for cell in years)  # such as 2019-Q1, which needs no other column
+    if is_period and not set(named) & set(whole):
+        return set(cells)
+    lacks_year = is_clock or is_period or not years or any(map(dates.is_financial, years))
+    dated_sales = ["date"] if staging.options.add_up and "date" in whole else []
+    finer = next(iter([*named, *dated_sales, *(whole if lacks_year else []), *cells]))
+    return (cells.keys() - {finer}) | ({"year"} if is_clock or is_period else set())
+
+
+def _is_part_of_year(cell: str) -> bool:
+    return not cell.isdecimal() and bool(lengths := dates.lengths_of(cell)) and not lengths & YEARS
 
 
 def _unit(staging: Staging, sheet: Sheet, layout: Layout, column: Column) -> Unit:

@@ -108,14 +108,14 @@ class Loader:
         stamps = chunks.Numbering("stamp", TIME, len(timeline))
         locations = chunks.Numbering("location", ("country", "name"), self._locations)
         series = chunks.Numbering("series", ("good", "good_name", "measure", "group"))
-        prepared = chunks.of_sheet(sheet, layout, (stamps, locations, series))
-        for count, (new_stamps, new_locations, new_series, cells) in enumerate(prepared, 1):
-            timeline.add_rows(number, layout, new_stamps)
-            self._insert("locations", number, "new_locations", new_locations)
-            self._insert("meanings", number, "new_series", new_series)
+        timeline.add_table(number, layout, sheet.head[layout.header] if layout.own else [])
+        for count, chunk in enumerate(chunks.of_sheet(sheet, layout, (stamps, locations, series)), 1):
+            timeline.add_rows(number, chunk.stamps, chunk.clocks)
+            self._insert("locations", number, "new_locations", chunk.locations)
+            self._insert("meanings", number, "new_series", chunk.series)
             if "group" in layout.keys:
-                self._insert("members", number, "new_series", new_series)
-            self._insert("cells", number, "cells", cells)
+                self._insert("members", number, "new_series", chunk.series)
+            self._insert("cells", number, "cells", chunk.cells)
             crowded = len(series.known) > self.most_goods or len(locations.known) > limits.COUNTRIES
             if crowded and count.bit_count() == 1:
                 countries, goods = self.db.execute(script("ingest/largest_period"), [number]).fetchall()[0]

@@ -133,7 +133,6 @@ class _Reader:
     ) -> None:
         self.loader, self.staging, self.db = loader, loader.staging, loader.db
         self.options, self.timeline, self.indices = self.staging.options, self.staging.timeline, indices
-        self.asked = self.timeline.chosen(self.options.year)
         self.deflators = Deflators(self.staging) if deflated else None
         self.groups = Groups(self.staging) if self.options.goods == "groups" else None
         self.notices = Notices()
@@ -175,7 +174,7 @@ class _Reader:
         for name, value in variables.items():
             self.db.execute(f"set variable {name} = ?", [value])
         self.notices, self.failed = Notices(), {}
-        for periods in self._batches(self.asked or list(self.timeline.periods) or [UNDATED]):
+        for periods in self._batches(self.timeline.studied):
             batch = Batch(self.loader, periods)
             grids = [grid for grid in batch.grids() if not shortfalls.needs_populations(self.staging, grid)]
             self.failed |= dict.fromkeys(set(periods) - {grid.periods[0] for grid in grids})

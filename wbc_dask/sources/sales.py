@@ -1,8 +1,11 @@
 """Sales or purchases, added up into a tidy table that is then read like any other."""
 
+from duckdb import DuckDBPyConnection
+
 from wbc_dask.db.records import Record, first, per_period, records, values
 from wbc_dask.db.scripts import run_script
 from wbc_dask.errors import WbcError, counted, listing
+from wbc_dask.sources import spans
 from wbc_dask.sources.checks import faults
 from wbc_dask.sources.staging import Staging
 
@@ -36,11 +39,19 @@ def add_up(staging: Staging) -> dict[int, list[Record]]:
     if suspects and staging.options.suspects == "drop":
         db.execute(DROP_SUSPECTS)
         run_script(db, "ingest/totals")
+    _store_factors(db, spans.measure(staging))
     run_script(db, "ingest/add_up")
     _note_names(staging)
     _note_rows(staging)
     _note_cells(staging)
     return suspects
+
+
+def _store_factors(db: DuckDBPyConnection, factors: dict[tuple[int, int], float]) -> None:
+    if factors:
+        periods, countries = map(list, zip(*factors, strict=True))
+        query = "insert into mean_weeks select unnest(?), unnest(?), unnest(?)"
+        db.execute(query, [periods, countries, list(factors.values())])
 
 
 def _check_input(staging: Staging) -> None:

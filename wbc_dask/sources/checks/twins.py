@@ -55,11 +55,14 @@ def note_repeated_periods(samples: Iterable[Sample], notices: Notices) -> None:
             earlier = [seen.setdefault(key, period) for key in keys]
             if original := next((label for label in earlier if label != period), None):
                 repeats[period, original].append("" if sample.places == "unnamed" else place)
-    if repeats:
-        doubts = [
-            f"{period} repeats the prices and quantities of {original}" + (f" in {listing(own, 4)}" if own[0] else "")
-            for (period, original), own in repeats.items()
-        ]
+    copies = defaultdict[tuple[str, str], list[str]](list)
+    for (period, original), places in repeats.items():
+        copies[original, f" in {listing(places, 4)}" if places[0] else ""].append(period)
+    doubts = [
+        f"{listing(periods, 4)} {'repeat' if periods[1:] else 'repeats'} the prices and quantities of {original}{where}"
+        for (original, where), periods in copies.items()
+    ]
+    if doubts:
         notices.add(f"A period may be a copy: {_several(doubts)}. If so, correct it, or choose the others with --year.")
 
 

@@ -160,7 +160,7 @@ def cell_text(value: object) -> str:
     if isinstance(value, NUMBERS) and not isinstance(value, bool):
         return NUMBER_MARK + str(value)
     if isinstance(value, date):
-        return value.isoformat()[:10]
+        return re.sub(r" 00:00:00$", "", str(value))
     if isinstance(value, bytes):
         return value.decode(errors="replace")
     try:

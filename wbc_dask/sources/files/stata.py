@@ -13,7 +13,7 @@ from wbc_dask.sources.layouts.headers import heading
 
 ICP_CODE = re.compile(r"(1[0-6]|9[0-2])\d{5}")
 NAME_OF = {"good": "good_name", "country": "name"}
-MILLISECONDS = 86_400_000  # in a day
+SECONDS = 86_400  # in a day
 EPOCH = pd.Timestamp("1960-01-01")
 
 
@@ -55,7 +55,7 @@ def _dates(numbers: pd.Series, display: str) -> pd.Series:
         return numbers
     letter = (unit[1] or unit[2]).lower()
     if letter in "cd":
-        days = numbers // MILLISECONDS if letter == "c" else numbers
-        return EPOCH + pd.to_timedelta(days.where(days.abs() < 100_000), unit="D")
+        seconds = numbers // 1000 if letter == "c" else numbers.astype(float) * SECONDS
+        return EPOCH + pd.to_timedelta(seconds.where(seconds.abs() < 100_000 * SECONDS), unit="s")
     parts = {"w": 52, "m": 12, "q": 4, "h": 2}[letter]
     return numbers.map(lambda n: f"{1960 + n // parts:.0f}{letter}{n % parts + 1:.0f}", na_action="ignore")

@@ -6,7 +6,6 @@ Most are matrices of goods by places, either way round. The columns may also be 
 import re
 
 from wbc_dask.description import countries, dates
-from wbc_dask.description.periods import Length
 from wbc_dask.options import Options
 from wbc_dask.sources.files.sheet import NUMBER_MARK, Column, Layout, Row, Sheet, plain, word
 from wbc_dask.sources.layouts import headers, units
@@ -148,7 +147,7 @@ def _are_figures(role: str, cells: Row) -> bool:
 
 def _is_period(header: str) -> bool:
     """A bare number that is no year may be a good or a store, and so may ``2019.1``."""
-    lengths = {getattr(one, "length", Length.DAY) for _, one in dates.readings(re.sub(r"^X(?=\d)", "", header))}
+    lengths = dates.lengths_of(re.sub(r"^X(?=\d)", "", header))
     return bool(YEAR.fullmatch(header)) or (bool(lengths) and not re.fullmatch(r"X?\d+(\.\d+)*", header))
 
 
