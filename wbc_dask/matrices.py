@@ -10,6 +10,8 @@ from wbc_dask.errors import WbcError, counted, listing, suggestion
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import Ids, Mask, Matrix, Vector
 from wbc_dask.sources import limits
+from wbc_dask.sources.files.sheet import word
+from wbc_dask.sources.layouts.headers import KEYS, heading
 
 GAPS = "For a table with gaps use wbc.run, whose gaps= leaves them out or fills them."
 
@@ -76,8 +78,9 @@ class Axis:
         if keys and all(isinstance(key, bool | np.bool_) for key in keys):
             return numbers(what, given, self) > 0
         times = np.bincount([self.position(what, key) for key in keys], minlength=self.count)
-        for twice in np.flatnonzero(times > 1):
-            raise WbcError(f"{what}: it names {self.name(twice)} twice. For a mask give True and False, not 1 and 0.")
+        if (times > 1).any():
+            twice = self.name(np.argmax(times > 1))
+            raise WbcError(f"{what}: it names {twice} twice. For a mask give True and False, not 1 and 0.")
         return times > 0
 
     def _has(self, label: Any) -> bool:
@@ -100,13 +103,15 @@ def read_market(prices: Any, quantities: Any, population: Any) -> tuple[Market, 
     framed = next((table for table in (prices, quantities) if isinstance(table, pd.DataFrame)), None)
     labels = (None, None) if framed is None or framed.shape != shape else framed.axes
     rows, columns = Axis("row", shape[0], labels[0]), Axis("column", shape[1], labels[1])
+    _check_keys(prices, quantities)
     p, q = numbers("prices", prices, rows, columns), numbers("quantities", quantities, rows, columns)
     for what, table in (("prices", p), ("quantities", q)):
         require(what, table, ~np.isnan(table), f"The value is missing. {GAPS}", rows, columns)
     require("prices", p, np.isfinite(p) & (p > 0), "A price must be positive and finite.", rows, columns)
     require("quantities", q, np.isfinite(q) & (q >= 0), "A quantity must be 0 or more, and finite.", rows, columns)
-    for empty in np.flatnonzero(~q.any(axis=1)):
-        raise WbcError(f"quantities, {rows.name(empty)}: every column is 0, so the basket is empty. Leave it out.")
+    if not q.any(axis=1).all():
+        empty = rows.name(np.argmin(q.any(axis=1)))
+        raise WbcError(f"quantities, {empty}: every column is 0, so the basket is empty. Leave it out.")
     with np.errstate(over="ignore"):
         spent = (p * q).sum(axis=1)
     require("prices times quantities", spent, (spent > 1e-150) & (spent < 1e150), "Use units nearer to 1.", rows)
@@ -115,6 +120,28 @@ def read_market(prices: Any, quantities: Any, population: Any) -> tuple[Market, 
     people = numbers("population", population, rows)
     require("population", people, np.isfinite(people) & (people > 0), "It must be positive and finite.", rows)
     return Market(p, q, people), rows
+
+
+def _check_keys(prices: Any, quantities: Any) -> None:
+    """Refuse a column that names the rows, and so is the same among the prices and the quantities."""
+    if not (isinstance(prices, pd.DataFrame) and isinstance(quantities, pd.DataFrame)) or len(prices) < 2:
+        return
+    theirs = dict(quantities.items())
+    for label, column in prices.items():
+        if label in theirs and sorted(map(str, column)) == sorted(map(str, theirs[label])) and _is_key(label, column):
+            raise WbcError(
+                f"prices and quantities: the column {label!r} is the same in both, so it names the rows and is no "
+                f"good. Make it the index of each, with .set_index({label!r})."
+            )
+
+
+def _is_key(label: Any, column: pd.Series) -> bool:
+    """By its header, or because it holds text, dates, or a different year in each row."""
+    if heading(str(label)).role in KEYS or word(str(label)) in ("id", "index", "unnamed0", "t"):
+        return True
+    if not pd.api.types.is_numeric_dtype(column):
+        return bool(pd.to_numeric(column.astype(str), errors="coerce").isna().all())
+    return column.is_unique and bool(((column >= 1900) & (column % 1 == 0)).all())
 
 
 def cells_of(what: str, given: Any) -> np.ndarray:
