@@ -220,3 +220,18 @@ def test_what_cannot_be_added_up_is_refused():
     ):
         with pytest.raises(wbc.WbcError, match=cause):
             read([rows], Options(add_up=add_up))
+
+
+def test_places_that_two_tables_name_differently_are_said_not_to_match(items):
+    spending = items.groupby(["country", "group"], as_index=False).expenditure_per_capita.sum()
+    inputs = [items.drop(columns="expenditure_per_capita"), spending.assign(country="c_" + spending.country)]
+    with pytest.raises(wbc.WbcError, match=r"do not match. DataFrame 1 has prices for P00.* has spending for c_p00"):
+        read(inputs, Options(goods="groups"))
+
+
+def test_an_item_with_negative_spending_is_in_no_group_and_counts_as_lost(items):
+    negative = items.assign(expenditure_per_capita=items.expenditure_per_capita.mask(items.index == 1, -1))
+    (ours,), (without,) = (read([rows], GROUPS).samples for rows in (negative, items[items.good != "g1"]))
+    np.testing.assert_allclose([ours.prices, ours.quantities], [without.prices, without.quantities], 1e-12)
+    assert ours.exclusions.code.tolist() == ["g1"]
+    assert ours.spending_kept == pytest.approx(read([negative]).samples[0].spending_kept) != 1

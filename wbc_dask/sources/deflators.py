@@ -46,8 +46,8 @@ class Deflators:
                 )
         query = """select period, key, price from every_observation join good_keys using (good)
             where country = ? and price is not null"""
-        for owner in self.owners if len(self.owners) == 1 else ():
-            for period, good, price in self.db.execute(query, [owner["country"]]).fetchall():
+        if len(self.owners) == 1:
+            for period, good, price in self.db.execute(query, [self.owners[0]["country"]]).fetchall():
                 self.ppps[period][good] = price
         self.units |= {
             period: listing((row["code"] for row in rows), 3) for period, rows in per_period(self.db, OF_UNIT).items()
@@ -55,29 +55,33 @@ class Deflators:
 
     def applied(self, grid: Grid, notices: Notices) -> Grid:
         """The grid with prices in place of PPPs."""
-        rebased, timeline = any(self.ppps.values()), self.staging.timeline
-        if not rebased:
+        if not any(self.ppps.values()):
             self._check_unit(grid.periods, notices)
         factors = np.ones(grid.prices.shape)
         for period in grid.periods:
-            rows, label = grid.times == period, timeline.label(period)
-            priced = np.flatnonzero(np.isfinite(grid.prices[rows]).any(axis=0))
-            goods = [grid.goods[column]["code"] for column in priced]
-            index, lacking = _of_goods(self.indices[period], goods)
-            if lacking:
-                raise WbcError(
-                    f"--deflators: there is none for {lacking} in {label}. Add a row for each good and {timeline.noun}."
-                )
-            if rebased:
-                ppps, lacking = _of_goods(self.ppps[period], goods)
-                if lacking:
-                    raise WbcError(
-                        f"--deflators: they are those of {self.owners[0]['code']}, which has no PPP for {lacking} in "
-                        f"{label}. Give another country's deflators, or choose other {timeline.noun}s with --year."
-                    )
-                index = index / ppps
-            factors[np.ix_(rows, priced)] = index
+            rows = grid.times == period
+            # A quantity that has no PPP is in that period's units all the same.
+            columns = np.flatnonzero((np.isfinite(grid.prices[rows]) | (grid.volumes[rows] > 0)).any(axis=0))
+            factors[np.ix_(rows, columns)] = self._factors(period, [grid.goods[column]["code"] for column in columns])
         return replace(grid, prices=grid.prices * factors, volumes=grid.volumes / factors)
+
+    def _factors(self, period: int, goods: list[str]) -> np.ndarray:
+        """What turns a period's PPPs of some goods into prices."""
+        label, noun = self.staging.timeline.label(period), self.staging.timeline.noun
+        index, lacking = _of_goods(self.indices[period], goods)
+        if lacking:
+            raise WbcError(f"--deflators: there is none for {lacking} in {label}. Add a row for each good and {noun}.")
+        if not any(self.ppps.values()):
+            return index
+        ppps, lacking = _of_goods(self.ppps[period], goods)
+        if len(self.ppps[period]) > 1 and set(self.ppps[period].values()) == {1}:
+            return index  # the country is the unit, whose PPPs are 1 whether they are given or not
+        if lacking:
+            raise WbcError(
+                f"--deflators: they are those of {self.owners[0]['code']}, which has no PPP for {lacking} in "
+                f"{label}. Give another country's deflators, or choose other {noun}s with --year."
+            )
+        return index / ppps
 
     def _check_unit(self, periods: list[int], notices: Notices) -> None:
         """Deflators that cannot be rebased must be those of the PPPs' unit. Say whose that is."""

@@ -1,6 +1,7 @@
 """Goods made of groups of items. A group's price in a place is the place's effect in the regression on its items."""
 
 from collections import defaultdict
+from collections.abc import Collection
 
 import numpy as np
 
@@ -45,43 +46,69 @@ class Groups:
             self.spellings.setdefault(member["keys"][0], member["groups"][0])
 
     def of(self, grid: Grid) -> Grid:
-        """The grid of the groups. An item with negative spending goes first, like any good."""
-        grid = grid.without({}, gaps.negative_goods(grid))
-        if strays := [good["code"] for good in grid.goods if good["id"] not in self.members]:
+        """The grid of the groups. An item with negative spending joins none, and stays to be left out like any good."""
+        negative = list(gaps.negative_goods(grid))
+        items, totals = self._columns(grid, negative)
+        keys = sorted(items.keys() | totals.keys())
+        limits.check_shape("--goods groups", 0, len(keys))
+        prices, spending, amounts = np.full((3, len(grid.countries), len(keys)), np.nan)
+        for column, key in enumerate(keys):
+            own, total = items.get(key, []), totals.get(key)
+            prices[:, column] = _group_prices(grid, own) if own else grid.prices[:, total]
+            for sums, figures in ((spending, grid.spending), (amounts, grid.amounts)):
+                sums[:, column] = _sums(grid, figures, own) if total is None else figures[:, total]
+        volumes = spending / prices * grid.heads[:, None]
+        goods = [{"id": None, "is_group": True} | dict.fromkeys(("code", "name"), self.spellings[key]) for key in keys]
+        return Grid(
+            grid.about,
+            grid.countries,
+            goods + [grid.goods[column] for column in negative],
+            prices=np.hstack([prices, grid.prices[:, negative]]),
+            spending=np.hstack([spending, grid.spending[:, negative]]),
+            amounts=np.hstack([amounts, grid.amounts[:, negative]]),
+            volumes=np.hstack([volumes, grid.volumes[:, negative]]),
+            paid=np.hstack([spending, grid.paid[:, negative]]),
+            left_out=grid.left_out,
+        )
+
+    def items_of(self, grid: Grid, groups: Grid) -> Ids:
+        """The columns of a grid of items whose prices went into some groups."""
+        kept = {group["code"] for group in groups.goods}
+        items, totals = self._columns(grid, gaps.negative_goods(grid))
+        priced = {key: [total] for key, total in totals.items()} | items
+        return np.array(sorted(c for key, own in priced.items() if self.spellings[key] in kept for c in own), int)
+
+    def _columns(self, grid: Grid, passed_over: Collection[int]) -> tuple[dict[str, list[int]], dict[str, int]]:
+        """The columns of each group's items, and that of its own spending if a table gives it."""
+        goods = {column: good for column, good in enumerate(grid.goods) if column not in passed_over}
+        if strays := [good["code"] for good in goods.values() if good["id"] not in self.members]:
             raise WbcError(
                 f"--goods groups: there is no group for {listing(strays, 5)}. Give every item a group. In a table of "
                 "whole groups' spending, head their column `group`."
             )
         items, totals = defaultdict[str, list[int]](list), dict[str, int]()
-        for column, good in enumerate(grid.goods):
+        for column, good in goods.items():
             member = self.members[good["id"]]
-            items[member["keys"][0]] += [] if member["is_total"] else [column]
-            totals |= {member["keys"][0]: column} if member["is_total"] else {}
-        keys = sorted(items)
-        limits.check_shape("--goods groups", 0, len(keys))
-        prices, spending, amounts = np.full((3, len(grid.countries), len(keys)), np.nan)
-        for column, key in enumerate(keys):
-            own, stated = grid.prices[:, items[key]], np.isfinite(grid.amounts[:, items[key]])
-            weights = gaps.shares(own, grid.spending[:, items[key]]) if stated.any() else np.isfinite(own).astype(float)
-            prices[:, column] = _price(own, weights) if items[key] else grid.prices[:, totals[key]]
-            for sums, of_items in ((spending, grid.spending), (amounts, grid.amounts)):
-                if key in totals:
-                    sums[:, column] = of_items[:, totals[key]]
-                else:  # an item with neither a price nor an amount was not bought, and any other needs its figure
-                    parts = np.where(stated | np.isfinite(own), of_items[:, items[key]], 0.0)
-                    sums[:, column] = np.where(stated.any(axis=1), parts.sum(axis=1), np.nan)
-        goods = [
-            {"id": None, "is_group": True, "code": self.spellings[key], "name": self.spellings[key]} for key in keys
-        ]
-        volumes = spending / prices * grid.heads[:, None]
-        return Grid(grid.about, grid.countries, goods, prices, spending, amounts, volumes, spending, grid.left_out)
+            if member["is_total"]:
+                totals[member["keys"][0]] = column
+            else:
+                items[member["keys"][0]].append(column)
+        return items, totals
 
-    def items_of(self, grid: Grid, groups: Grid) -> Ids:
-        """The columns of a grid of items that went into some groups."""
-        kept, negative = {group["code"] for group in groups.goods}, gaps.negative_goods(grid)
-        columns = [column for column in range(len(grid.goods)) if column not in negative]
-        keys = [self.members[grid.goods[column]["id"]]["keys"][0] for column in columns]
-        return np.array([c for c, key in zip(columns, keys, strict=True) if self.spellings[key] in kept], int)
+
+def _group_prices(grid: Grid, items: list[int]) -> Vector:
+    """Items weigh by their spending, or alike if they have none."""
+    prices = grid.prices[:, items]
+    if np.isfinite(grid.amounts[:, items]).any():
+        return _price(prices, gaps.shares(prices, grid.spending[:, items]))
+    return _price(prices, np.isfinite(prices).astype(float))
+
+
+def _sums(grid: Grid, figures: Matrix, items: list[int]) -> Vector:
+    """An item with neither a price nor an amount was not bought, and any other needs its figure."""
+    stated = np.isfinite(grid.amounts[:, items])
+    parts = np.where(stated | np.isfinite(grid.prices[:, items]), figures[:, items], 0.0)
+    return np.where(stated.any(axis=1), parts.sum(axis=1), np.nan)
 
 
 def _price(prices: Matrix, weights: Matrix) -> Vector:

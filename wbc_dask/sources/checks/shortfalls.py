@@ -66,6 +66,8 @@ def lacks_countries(staging: Staging, verdict: Verdict, choices: str) -> str:
         apart := unmatched.apart(staging.db, period, "country", "amount", "population")
     ):
         return apart
+    if apart := unmatched.apart(staging.db, period, "country", "price", "amount"):
+        return apart
     if not verdict.columns.any() and staging.options.gaps == "goods":
         return f"every good has a gap in some {staging.nouns[0]}, so --gaps goods leaves none. {choices}".strip()
     sides = ((staging.nouns[0], grid.countries, verdict.countries), ("good", grid.goods, verdict.goods))
