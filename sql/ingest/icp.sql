@@ -24,6 +24,15 @@ create macro role(measure) as case
     else 'amount'
 end;
 
+-- Which of the three figures of a purchase a measure is, if any.
+create macro side(measure) as case
+    when measure = 'price' then 'price'
+    when measure in ('expenditure', 'expenditure_per_capita') then 'money'
+    when measure in ('quantity', 'quantity_per_capita') then 'volume'
+end;
+
+create macro is_money(label) as label::varchar in ('price', 'expenditure', 'expenditure_per_capita');
+
 create macro is_icp(good) as regexp_full_match(good, '(1[0-6]|9[0-2])\d{5}');
 
 -- The classification's own form: a main aggregate, a category, and up to three finer levels, with zeros after the last.

@@ -48,7 +48,7 @@ select id as country, key, code, name, false as unwanted, null::varchar as aside
 
 -- A row is a location, and a row of the next a meaning, with the numbers of its country and good.
 create table located as
-select location, id as country
+select location, id as country, currency
 from locations left join numbered on kind = 'country' and key = upper(country);
 
 create type label_name as enum (select label from measures order by label);
@@ -56,7 +56,7 @@ create type measure_name as enum (select distinct measure from measures order by
 create table meant as
 select
     meaning, source, position, c.id as country, g.id as good, label::label_name as label,
-    measure::measure_name as measure, role(measure) as role, scale, of_country, decimal_comma
+    measure::measure_name as measure, role(measure) as role, scale, of_country, decimal_comma, has_signs, good_unit
 from meanings
 join notation using (source)
 left join numbered as c on c.kind = 'country' and c.key = upper(country)

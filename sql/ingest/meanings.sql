@@ -11,13 +11,13 @@ with cleaned as (
             else written
         end as good,
         coalesce(tidied(raw_good_name), nullif(regexp_extract(written, '^\d{7} ?:.*'), '')) as good_name,
-        upper(tidied(raw_measure)) as label
+        upper(tidied(raw_measure)) as label, label_in(raw_unit) as good_unit
     from (select *, item(raw_good, raw_group) as written from new_series)
 ),
 
 headed as (
     select
-        source, series, position, stamp, country, name, scale,
+        source, series, position, stamp, country, name, scale, good_unit,
         coalesce(s.good, c.good) as good, coalesce(s.good_name, c.good_name) as good_name,
         case upper(coalesce(s.good, c.good))
             when 'SP.POP.TOTL.ICP' then 'POP'
@@ -33,6 +33,6 @@ headed as (
 
 select
     source, series, position, stamp, country, name, m.label, measure, h.scale * m.scale as scale,
-    measure in ('population', 'exchange_rate') as of_country, h.good is not null as has_good,
+    measure in ('population', 'exchange_rate') as of_country, h.good is not null as has_good, good_unit,
     case when not of_country then h.good end as good, case when not of_country then h.good_name end as good_name
 from headed as h join measures as m on upper(m.label) = h.label

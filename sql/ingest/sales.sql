@@ -1,11 +1,5 @@
 -- A row of `sales` is a row of the user's tables, with its kind, its price, its quantity and its spending.
 
-create macro side(measure) as case
-    when measure = 'price' then 'price'
-    when measure in ('expenditure', 'expenditure_per_capita') then 'money'
-    when measure in ('quantity', 'quantity_per_capita') then 'volume'
-end;
-
 -- A row is a table of sales. It has two of price, money and volume, or shares its one with a table that has.
 -- Any other table gives a measure of its own, which is joined to the sales as it would be to a tidy table.
 create table tables_of_sales as
@@ -21,7 +15,7 @@ select source, min(label) filter (side = 'price') as price_label from sides semi
 
 -- A row is a price or an amount of one of those other tables.
 create table beside_sales as
-select source, period, country, good, label, role, value
+select source, "row", period, country, good, label, role, value
 from valued anti join tables_of_sales using (source)
 where source in (select source from meant anti join tables_of_sales using (source) where side(measure) is not null)
     and role in ('price', 'amount');

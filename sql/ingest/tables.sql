@@ -16,14 +16,14 @@ insert into stamps values (0, true, null);
 create table applies (stamp integer, period integer);
 
 -- A row is a country, as some of a table's rows write it.
-create table locations (location integer, source integer, country varchar, name varchar);
+create table locations (location integer, source integer, country varchar, name varchar, currency varchar);
 
 -- A row says what a column's values are, on the rows of one series. Populations and rates have no good.
 create sequence meaning_numbers;
 create table meanings (
     meaning integer default nextval('meaning_numbers'), source integer, series integer, position integer,
     stamp integer, country varchar, name varchar, good varchar, good_name varchar,
-    label varchar, measure varchar, scale double, of_country boolean, has_good boolean
+    label varchar, measure varchar, scale double, of_country boolean, has_good boolean, good_unit varchar
 );
 
 -- A row is one value. A cell that is plainly a number has `stored`; any other has `text`, unless it is missing.
@@ -54,6 +54,20 @@ create macro item(good, "group") as coalesce(code(good), 'the group ' || code("g
 create macro is_missing(text) as
     text is null
     or lower(text) in ('..', '...', '…', '.', ':', 'na', 'n/a', 'n.a.', '#n/a', 'nan', 'null', 'none', '\n');
+
+create macro label_in(cell) as case when not is_missing(tidied(cell)) then tidied(cell) end;
+
+-- The sign or the code of a currency before or after a number, as in `1,98 €` or `-$5`. A cent's sign is none.
+create macro sign_pattern() as
+    '([A-Z]{0,2}\$|[€£¥₹₩₪₺₽₴₦₫₱฿]|zł|Kč|Ft|kr\.?|kn|lei|лв\.?|'
+    || 'EUR|USD|GBP|CHF|JPY|CNY|INR|PLN|CZK|HUF|SEK|DKK|NOK|ISK|HRK|RON|BGN|CAD|AUD)';
+create macro sign_in(text) as nullif(
+    regexp_extract(text, '^[-+]? ?' || sign_pattern() || ' ?[-+.,\d]', 1)
+        || regexp_extract(text, '\d ?' || sign_pattern() || '$', 1),
+    ''
+);
+create macro without_sign(text) as
+    regexp_replace(text, '^([-+]?) ?' || sign_pattern() || ' ?| ?' || sign_pattern() || '$', '\1');
 
 -- Whether text is a number, given its decimal and its thousands separator. Groups of two are India's.
 create macro is_number(text, point, comma) as regexp_full_match(

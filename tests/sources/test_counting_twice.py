@@ -186,3 +186,18 @@ def test_a_country_under_two_codes_gets_a_notice():
 @pytest.mark.parametrize("file", ["eurostat", "neary1980", "us_states", "icp2017"])
 def test_the_real_tables_raise_no_alarm(shared, file):
     assert read([shared / "data" / file / "tidy.csv"]).notices == []
+
+
+@pytest.mark.parametrize(
+    ("parts", "extra", "words"),
+    [(range(40), 1.004, "is half of all spending"), (range(40), 1.08, "is 52% of all"), ((0, 2, 3), 1, "is the sum of")],
+)
+def test_among_more_goods_than_places_a_large_total_gets_a_notice(parts, extra, words):
+    rng = np.random.default_rng(0)
+    spending = (np.sort(rng.lognormal(5, 1, 40))[::-1] * rng.lognormal(0, 0.2, (3, 40))).round()
+    codes = [*(f"x{n}" for n in rng.permutation(40)), "x20b"]
+    wide = pd.DataFrame(np.c_[spending, extra * spending[:, parts].sum(axis=1)], list("ABC"), codes)
+    rows = wide.rename_axis(index="region", columns="good").stack().rename("expenditure").reset_index()
+    rows["price"] = rng.lognormal(0, 0.2, len(rows))
+    assert sum("x20b" in notice and words in notice for notice in read([rows]).notices) == 1
+    assert not any("twice" in notice for notice in read([rows[rows.good != "x20b"]]).notices)

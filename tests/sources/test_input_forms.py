@@ -31,7 +31,7 @@ def test_databank_with_any_dimension_in_the_columns(tidy, tmp_path, command):
     assert_forms_read_as(tidy, {f"{name}.csv": exported for name in across}, tmp_path)
     lines = command("check", tmp_path).stdout.splitlines()
     for name in across:
-        assert name.split()[0].lower() in lines[1 + lines.index(f"{tmp_path / name}.csv")]
+        assert name.split()[0].lower() in lines[1 + lines.index(f"{name}.csv")]
 
 
 @pytest.mark.parametrize(

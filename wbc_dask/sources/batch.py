@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from wbc_dask.db.records import Record, per_period, records
+from wbc_dask.db.records import Record, first, per_period, records
 from wbc_dask.db.scripts import run_script, script
 from wbc_dask.errors import WbcError
-from wbc_dask.sources.checks import faults, shortfalls
+from wbc_dask.sources.checks import duplicates, faults, shortfalls
 from wbc_dask.sources.grids import NOT_LISTED, Exclusion, Grid, exclusion
 from wbc_dask.sources.raw import Loader
 
@@ -30,7 +30,9 @@ class Batch:
         self.staging, self.db = loader.staging, loader.db
         self.db.execute("set variable periods = ?::integer[]", [list(periods)])
         self._run("numbers", "conflicts")
-        faults.check_cells(self.staging, loader.unused_cells)
+        if first(self.db, "from numbers where odd"):
+            faults.check_values(self.staging, periods)
+        duplicates.check(self.staging, loader.rereader)
         self._run("economies", "observations", "goods", "grids")
         faults.check_prices(self.staging)
         self.about = {about["period"]: about for about in records(self.db, "from periods_in_hand")}

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from wbc_dask.db.records import values
+from wbc_dask.db.records import records, values
 from wbc_dask.description import dates
 from wbc_dask.description.clocks import CLOCK
 from wbc_dask.description.dataset import US_DOLLARS
@@ -13,10 +13,11 @@ from wbc_dask.description.periods import Length
 from wbc_dask.description.tables import OWN_CURRENCY, Role, Source, Unit
 from wbc_dask.errors import WbcError, suggestion
 from wbc_dask.options import Options
-from wbc_dask.sources.files.sheet import Column, Layout, Sheet, plain
-from wbc_dask.sources.layouts.headers import TIME
-from wbc_dask.sources.layouts.tidy import column_option
-from wbc_dask.sources.layouts.units import SPELT
+from wbc_dask.sources.files.sheet import Column, Layout, Sheet, plain, word
+from wbc_dask.sources.layouts.headers import AMOUNTS, LABEL_NAMES, PRICES, TIME
+from wbc_dask.sources.layouts.matrix import NUMBER
+from wbc_dask.sources.layouts.tidy import column_option, named_columns
+from wbc_dask.sources.layouts.units import SPELT, combined, currency_of
 from wbc_dask.sources.staging import Staging
 
 MONEY = ("ppp", "price", "expenditure", "expenditure_per_capita")
@@ -28,6 +29,8 @@ def settled(staging: Staging, sheet: Sheet, layout: Layout) -> tuple[Layout, Sou
     """The layout with the user's scales and without the keys that are of no use, and its description."""
     spare = _spare_times(staging, sheet, layout) | (set() if staging.options.goods == "groups" else {"group"})
     keys = {role: position for role, position in layout.keys.items() if role not in spare}
+    if layout.own and {column.measure for column in layout.values} & {*PRICES, *AMOUNTS}:
+        keys |= _labels(sheet, layout, staging.options)
     values = [replace(column, unit=_unit(staging, sheet, layout, column)) for column in layout.values]
     names = [plain(cell) for cell in sheet.head[layout.header]] if layout.header >= 0 else []
     roles, measures = [], defaultdict(list)
@@ -41,6 +44,21 @@ def settled(staging: Staging, sheet: Sheet, layout: Layout) -> tuple[Layout, Sou
     ignored = tuple(name for position, name in enumerate(names) if layout.own and name and position not in used)
     source = Source(sheet.place, layout.name, layout.own, tuple(roles), ignored=ignored)
     return replace(layout, keys=keys, values=values), source
+
+
+def _labels(sheet: Sheet, layout: Layout, options: Options) -> dict[str, int]:
+    """The columns of units and of currencies. Under ``Units``, numbers are the units sold, and no labels."""
+    header, *body = sheet.head[layout.header :]
+    taken = {*layout.keys.values(), *(column.position for column in layout.values)}
+    found = {role: position for role, position in named_columns(header, options).items() if role in LABEL_NAMES}
+    for role in sorted(LABEL_NAMES.keys() - dict(options.columns).keys()):
+        for position, name in enumerate(header):
+            is_free = position not in taken and position not in found.values()
+            if is_free and word(name) in map(word, LABEL_NAMES[role].split()):
+                cells = [plain(row[position]) for row in body if position < len(row) and row[position]]
+                if not any(NUMBER.fullmatch(cell) and cell[-1].isdigit() for cell in cells):
+                    found.setdefault(role, position)
+    return found
 
 
 def _spare_times(staging: Staging, sheet: Sheet, layout: Layout) -> set[str]:
@@ -93,7 +111,8 @@ def check_options(sources: Sequence[Source], headers: Sequence[str], options: Op
     roles = [role for source in sources for role in source.roles]
     found = {role.role.removesuffix("_per_capita") for role in roles if role.named}
     for role, header in options.columns:
-        if header and role.removesuffix("_per_capita") not in found:
+        is_spare = role in TIME and word(header) in map(word, headers)
+        if header and role.removesuffix("_per_capita") not in found and not is_spare:
             if role == "group" and options.goods != "groups":
                 raise WbcError(f"--column group={header}: groups are used only with --goods groups. Add that.")
             raise WbcError(f"--column {role}={header}: no table has that column. {suggestion(header, headers)}")
@@ -101,6 +120,21 @@ def check_options(sources: Sequence[Source], headers: Sequence[str], options: Op
     for measure, factor in options.scale:
         if measure not in scaled:
             raise WbcError(f"--scale {measure}={factor:g}: none of your own tables has that measure. See `wbc check`.")
+
+
+def take_signs(staging: Staging) -> None:
+    """A measure whose cells all have one currency's sign is in that currency, as if its header said so."""
+    query = "select source, label, min(sign) as sign from signs group by all having count(*) = 1 order by all"
+    for found in records(staging.db, query):
+        source, currency = staging.dataset.sources[found["source"]], currency_of(found["sign"]) or found["sign"]
+        unit = Unit(currency=currency, origin=f"the sign {found['sign']} in its cells")
+        roles = [
+            replace(role, unit=replace(combined([role.unit, unit]), overruled=role.unit.overruled))
+            if role.role == found["label"] and not role.unit.currency
+            else role
+            for role in source.roles
+        ]
+        staging.dataset.sources[found["source"]] = replace(source, roles=tuple(roles))
 
 
 def check_whole(staging: Staging) -> None:

@@ -1,24 +1,22 @@
 """Loading sheets into DuckDB's table of facts, a chunk of rows at a time."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from wbc_dask.db.records import values
 from wbc_dask.db.scripts import run_script, script
-from wbc_dask.description.dataset import Dataset
 from wbc_dask.description.tables import Source
 from wbc_dask.errors import WbcError
 from wbc_dask.options import Options
 from wbc_dask.sources import chunks, limits, meaning
-from wbc_dask.sources.files.opening import Input, Opener, explained
-from wbc_dask.sources.files.sheet import Layout, Sheet, plain, texts
-from wbc_dask.sources.layouts import known, replies
+from wbc_dask.sources.files.opening import Given, Opener, explained
+from wbc_dask.sources.files.sheet import Layout, Sheet
+from wbc_dask.sources.layouts import known, partitions, replies
 from wbc_dask.sources.layouts.eurostat_oecd import Programme
 from wbc_dask.sources.layouts.headers import TIME
+from wbc_dask.sources.rereading import Rereader
 from wbc_dask.sources.staging import Staging
 
 Recogniser = Callable[[Sheet, Options], Layout | None]
@@ -32,32 +30,46 @@ class Loader:
         self.opener = Opener(self.dataset)
         self.programme = Programme(staging)
         self.headers: list[str] = []  # of all the tables, for a message
-        self._origins: dict[int, tuple[Input, str, Layout]] = {}
+        self.rereader = Rereader(staging.options)
         self._locations = 0
         self.most_goods = limits.ITEMS if staging.options.goods == "groups" else limits.GOODS
 
-    def load(self, source: Input, label: str, recognise: Recogniser | None = None, expected: str = "") -> None:
-        """Load every table of a file, folder or DataFrame that has a layout of data, or the one ``expected``."""
-        options, loaded, passed_over = self.staging.options, False, list[tuple[str, str]]()
-        for file in self.opener.open(source, label):
-            with explained(file.place):
-                for sheet in file.sheets:
-                    self.headers += (header := known.header_of(sheet))
-                    if not recognise and not known.is_named_tidy(sheet, options) and self.programme.take(sheet):
-                        loaded = True
-                    elif layout := (recognise or known.recognise)(sheet, options):
-                        layout, described = meaning.settled(self.staging, sheet, layout)
-                        self._origins[self._load_sheet(sheet, layout, described)] = source, label, layout
-                        loaded = True
-                    elif header and "metadata" not in (sheet.name or file.place[-20:]).lower():
-                        passed_over.append((sheet.place, known.refusal(sheet, expected)))
-        place = label if not isinstance(source, str) and hasattr(source, "columns") else str(source)
+    def load(self, files: Sequence[Given], label: str, recognise: Recogniser | None = None, expected: str = "") -> None:
+        """Load every table of one input that has a layout of data, or the one ``expected``."""
+        loaded, passed_over = False, list[tuple[str, str]]()
+        for given in files:
+            for file in self.opener.open(given):
+                with explained(file.place):
+                    for sheet in file.sheets:
+                        if self._take(sheet, given, file.keys, recognise):
+                            loaded = True
+                        elif known.header_of(sheet) and "metadata" not in (sheet.name or file.place[-20:]).lower():
+                            passed_over.append((sheet.place, known.refusal(sheet, expected)))
         if loaded:
             self.dataset.unread += [place for place, _ in passed_over]
         elif passed_over:
             raise WbcError(": ".join(passed_over[0]))
-        elif not place.lower().endswith("metadata.csv"):
-            raise WbcError(f"{place}: it is empty. Give {expected or known.DATA_EXPECTED}.")
+        elif not label.lower().endswith("metadata.csv"):
+            raise WbcError(f"{label}: it is empty. Give {expected or known.DATA_EXPECTED}.")
+
+    def _take(self, sheet: Sheet, given: Given, keys: dict[str, str], recognise: Recogniser | None) -> bool:
+        """Load a sheet, with the keys of its folders, if it has a layout."""
+        options = self.staging.options
+        self.headers += [*known.header_of(sheet), *keys]
+        if not recognise and not known.is_named_tidy(sheet, options) and self.programme.take(sheet):
+            return True
+        sheet = partitions.with_keys(sheet, keys, options)
+        if not (layout := (recognise or known.recognise)(sheet, options)):
+            return False
+        layout, described = meaning.settled(self.staging, sheet, layout)
+        self.rereader.remember(self._load_sheet(sheet, layout, described), given, sheet.place, layout)
+        return True
+
+    def is_one_places_series(self) -> bool:
+        """Whether what has been loaded so far is of one place, in several periods."""
+        query = """select count(distinct upper(country))
+            from (select country from locations union all select country from meanings)"""
+        return values(self.db, query)[0] == 1 and len(self.staging.timeline) > 2
 
     def finish(self) -> None:
         """Check what only the whole input shows, and say which measures each source has."""
@@ -80,34 +92,12 @@ class Loader:
             roles = tuple(role for role in source.roles if role.role != part)
             self.dataset.sources[number] = replace(source, roles=roles, ignored=ignored)
 
-    def unused_cells(self, number: int, rows: Sequence[int]) -> dict[str, list[str]]:
-        """What some rows of a source hold in each column that tells no rows apart. Its file is read again for them."""
-        if number not in self._origins:
-            return {}
-        source, label, layout = self._origins[number]
-        is_pipe = isinstance(source, str | os.PathLike) and not (Path(source).is_file() or Path(source).is_dir())
-        if is_pipe or not layout.own:
-            return {}
-        sheets = (sheet for file in Opener(Dataset()).open(source, label) for sheet in file.sheets)
-        sheet = next((sheet for sheet in sheets if sheet.place == self.dataset.sources[number].place), None)
-        if sheet is None:
-            return {}
-        headers, ignored = [plain(cell) for cell in sheet.head[layout.header]], self.dataset.sources[number].ignored
-        columns = {str(position): position for position, header in enumerate(headers) if header in ignored}
-        columns |= {str(position): position for role, position in layout.keys.items() if role == "good_name"}
-        cells: dict[str, list[str]] = {name: [] for name in columns}
-        for batch in sheet.batches(layout.header, columns, [c.position for c in layout.values]) if columns else ():
-            found = batch.filter(pc.is_in(batch["row"], pa.array(rows, pa.int32())))
-            for name in columns if len(found) else ():
-                cells[name] += map(plain, texts(found[name].combine_chunks()).to_pylist())
-        return {headers[int(name)]: found for name, found in cells.items()}
-
     def _load_sheet(self, sheet: Sheet, layout: Layout, described: Source) -> int:
         number = self._describe(sheet, layout, described)
         timeline = self.staging.timeline
         stamps = chunks.Numbering("stamp", TIME, len(timeline))
-        locations = chunks.Numbering("location", ("country", "name"), self._locations)
-        series = chunks.Numbering("series", ("good", "good_name", "measure", "group"))
+        locations = chunks.Numbering("location", ("country", "name", "currency"), self._locations)
+        series = chunks.Numbering("series", ("good", "good_name", "measure", "group", "unit"))
         timeline.add_table(number, layout, sheet.head[layout.header] if layout.own else [])
         for count, chunk in enumerate(chunks.of_sheet(sheet, layout, (stamps, locations, series)), 1):
             timeline.add_rows(number, chunk.stamps, chunk.clocks)

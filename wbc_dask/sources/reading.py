@@ -1,9 +1,11 @@
 """From files to samples. Python steers; the views in ``sql/ingest`` do the work, many periods at a time."""
 
 import tempfile
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -30,10 +32,21 @@ from wbc_dask.sources import (
     screening,
 )
 from wbc_dask.sources.batch import Batch
-from wbc_dask.sources.checks import cautions, faults, losses, nested, shortfalls, twins
+from wbc_dask.sources.checks import (
+    cautions,
+    faults,
+    labels,
+    large_goods,
+    losses,
+    nested,
+    shortfalls,
+    time_indices,
+    twins,
+)
 from wbc_dask.sources.checks.shortfalls import Insufficient
 from wbc_dask.sources.deflators import Deflators
-from wbc_dask.sources.files.opening import Input
+from wbc_dask.sources.files.frames import is_frame
+from wbc_dask.sources.files.opening import Given, Input, listed
 from wbc_dask.sources.gaps import Verdict
 from wbc_dask.sources.grids import Exclusion, Grid, stacked
 from wbc_dask.sources.groups import Groups
@@ -69,7 +82,8 @@ def read(
             loader = Loader(Staging(db, dataset, options))
             _load(loader, inputs, indices or {}, deflators)
             _identify(loader.staging)
-            suspect_sales = _added_up(loader.staging) if options.add_up else {}
+            suspect_sales = _added_up(loader) if options.add_up else {}
+            time_indices.check(loader.staging)
             reader = _Reader(loader, list(indices or {}), deflators is not None, suspect_sales)
             dataset.samples = reader.pooled() if options.pool else reader.samples()
         except Insufficient as failure:
@@ -85,44 +99,63 @@ def _unread(dataset: Dataset) -> list[str]:
 
 
 def _load(loader: Loader, inputs: Sequence[Input], indices: Mapping[str, Input], deflators: Input | None) -> None:
-    for number, source in enumerate(inputs, 1):
-        loader.load(source, "the DataFrame" if len(inputs) == 1 else f"DataFrame {number}")
-    for name, source in indices.items():
-        layout = partial(tidy.own_index, name=name)
-        loader.load(source, f"the DataFrame of {name}", layout, "a table with the columns country and parity")
+    called = ["the DataFrame"] if len(inputs) == 1 else [f"DataFrame {number + 1}" for number in range(len(inputs))]
+    called += [f"the DataFrame of {name}" for name in (*indices, *([] if deflators is None else ["deflators"]))]
+    sources = [*inputs, *indices.values(), *([] if deflators is None else [deflators])]
+    files = listed(list(zip(called, sources, strict=True)), len(inputs))
+    called = [label if is_frame(source) else str(source) for label, source in zip(called, sources, strict=True)]
+    given = iter(zip(files, called, strict=True))
+    if loader.staging.options.add_up:
+        _check_given_once([file for own in files[: len(inputs)] for file in own])
+    for _ in inputs:
+        loader.load(*next(given))
+    key = "period" if loader.is_one_places_series() else "country"
+    for name in indices:
+        expected = f"a table with the columns {key} and parity"
+        loader.load(*next(given), partial(tidy.own_index, name=name, key=key), expected)
     if deflators is not None:
-        expected = "a table with the columns good, year and deflator"
-        loader.load(deflators, "the DataFrame of deflators", tidy.deflators, expected)
+        loader.load(*next(given), tidy.deflators, "a table with the columns good, year and deflator")
     loader.finish()
     dataset = loader.dataset
     dataset.notices += _unread(dataset)
+    alike = defaultdict(list)
+    for source in dataset.sources:
+        alike[source.ignored].append(source.place)
     dataset.notices += [
-        f"{source.place}: columns not used: {listing(source.ignored)}." for source in dataset.sources if source.ignored
+        f"{listing(own, 3)}: columns not used: {listing(names)}." for names, own in alike.items() if names
     ]
     run_script(loader.db, "ingest/notation")
     faults.check_notation(loader.db)
 
 
+def _check_given_once(files: list[Given]) -> None:
+    paths = [file.content.resolve() for file in files if isinstance(file.content, Path)]
+    if twice := [path.name for path, times in Counter(paths).items() if times > 1]:
+        raise WbcError(f"{twice[0]}: it is given twice, so --add-up would count its rows twice. Give it once.")
+
+
 def _identify(staging: Staging) -> None:
     """Number the countries and goods, and set aside the countries that are no part of the study."""
     options = staging.options
-    listed = [] if isinstance(options.goods, str) else list(options.goods)
-    staging.db.execute("set variable listed = ?::varchar[]", [listed])
+    goods = [] if isinstance(options.goods, str) else list(options.goods)
+    staging.db.execute("set variable listed = ?::varchar[]", [goods])
     places.identify(staging)
     matching.match(staging)
     run_script(staging.db, "ingest/keys")
     matching.note_near_twins(staging)
     choosing.set_aside(staging)
     run_script(staging.db, "ingest/values")
+    meaning.take_signs(staging)
     meaning.check_whole(staging)
+    labels.check(staging)
     for doubt in staging.timeline.doubts():
         staging.notice(doubt)
 
 
-def _added_up(staging: Staging) -> dict[int, list[Record]]:
+def _added_up(loader: Loader) -> dict[int, list[Record]]:
     """Add up the sales, and give each period's suspect ones."""
-    staging.db.execute("set memory_limit = ?", [f"{MEMORY_FOR_SALES}B"])
-    return sales.add_up(staging)
+    loader.db.execute("set memory_limit = ?", [f"{MEMORY_FOR_SALES}B"])
+    return sales.add_up(loader.staging, loader.rereader)
 
 
 class _Reader:
@@ -137,6 +170,7 @@ class _Reader:
         self.groups = Groups(self.staging) if self.options.goods == "groups" else None
         self.notices = Notices()
         self.failed: dict[int, Verdict | None] = {}  # the periods that give no sample; None if for want of goods
+        self.doubted: set[str] = set()  # the goods that a notice has called sums of others
         self.suspect_sales = suspect_sales
         self.suspects: list[screening.Finding] = []  # of all the samples
 
@@ -180,7 +214,9 @@ class _Reader:
             self.failed |= dict.fromkeys(set(periods) - {grid.periods[0] for grid in grids})
             if self.deflators:
                 self.deflators.gather()
-            for grid in nested.without_sums(grids, chosen in ("auto", "groups"), self.notices):
+            grids, named = nested.without_sums(grids, chosen in ("auto", "groups"), self.notices)
+            self.doubted |= named
+            for grid in grids:
                 cautions.check_total(self.staging, grid)
                 yield grid
 
@@ -228,6 +264,7 @@ class _Reader:
             seen = items.part(np.flatnonzero(verdict.rows), self.groups.items_of(items, kept))
         else:
             seen = self.deflators.applied(kept, self.notices) if self.deflators else kept
+        large_goods.note(seen, self.doubted, self.notices)
         sold = [cell for period in kept.periods for cell in self.suspect_sales.get(period, ())]
         return screening.screen(seen, np.nansum(kept.spending, axis=1), sold)
 

@@ -6,14 +6,12 @@ from wbc_dask.db.records import Record, first, per_period, records, values
 from wbc_dask.db.scripts import run_script
 from wbc_dask.errors import WbcError, counted, listing
 from wbc_dask.sources import spans
-from wbc_dask.sources.checks import faults
+from wbc_dask.sources.checks import faults, merges
+from wbc_dask.sources.rereading import Rereader
 from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.timeline import UNDATED
 
 WANTED = "(from totals anti join (from country_keys where unwanted) using (country))"
-SEVERAL_NAMES = """select kind, code, list(distinct name order by name) as names
-    from mentions where name is not null and role in ('price', 'amount')
-    group by kind, source, code having count(distinct upper(name)) > 1
-    qualify row_number() over (partition by kind order by source, code) = 1 order by kind"""
 SUSPECT_CELLS = """select period, country, good, count(*) as rows, min(median) as expected,
         arg_max(price, (abs(ln(price / median)), price)) as value
     from suspect_sales group by all order by all"""
@@ -22,15 +20,13 @@ DROP_SUSPECTS = """delete from stated_sales as s using suspect_sales as t
 UNWEIGHTED = """select period, country, good, min(place) as place
     from beside_sales join sources using (source) anti join (from country_keys where unwanted) using (country)
     where role = 'price' group by all having min(value) < max(value) order by all"""
-SEVERAL_ROWS = """select 1 from totals where rows_added > 1
-    union all select 1 from beside_sales group by period, country, good, label having count(value) > 1"""
 
 
-def add_up(staging: Staging) -> dict[int, list[Record]]:
+def add_up(staging: Staging, rereader: Rereader) -> dict[int, list[Record]]:
     """Make the table ``added_up``. Gives each period's cells that have suspect sales, with the furthest of them."""
     db = staging.db
     _check_input(staging)
-    faults.check_values(staging)
+    faults.check_values(staging, list(staging.timeline.periods) or [UNDATED])
     run_script(db, "ingest/sales")
     run_script(db, "ingest/totals")
     _check_rows(staging)
@@ -41,7 +37,7 @@ def add_up(staging: Staging) -> dict[int, list[Record]]:
         run_script(db, "ingest/totals")
     _store_factors(db, spans.measure(staging))
     run_script(db, "ingest/add_up")
-    _note_names(staging)
+    merges.check(staging, rereader)
     _note_rows(staging)
     _note_cells(staging)
     return suspects
@@ -78,23 +74,12 @@ def _check_rows(staging: Staging) -> None:
             f"{_place(staging, misfit)}: the signs of its figures do not fit. Write a return with a positive price, a "
             "negative quantity and negative spending."
         )
-    if not first(db, "from totals where sold is not null") and first(db, SEVERAL_ROWS):
+    if not first(db, "from totals where sold is not null") and merges.has_added(staging):
         raise WbcError(f"{option}: no row has two of price, quantity and expenditure, which a sale needs in one table.")
     if cell := first(db, UNWEIGHTED):
         raise WbcError(
             f"{option}: {cell['place']} has several prices for {faults.about(staging, cell)}, and no quantities to "
             "weigh them by. Give each price its quantity or its spending in the same table, or keep one price."
-        )
-
-
-def _note_names(staging: Staging) -> None:
-    """Say which rows were added that their owner may not have meant to be."""
-    if staging.places == "unnamed" and any(source.ignored for source in staging.dataset.sources):
-        staging.notices.add("No column names a place, so all the rows are added up as one place's.", inferred=True)
-    for mixed in records(staging.db, SEVERAL_NAMES):
-        staging.notices.warn(
-            f"Rows with one code and several names are added up, as {listing(map(repr, mixed['names']), 3)} under "
-            f"{mixed['code']}. If the names tell them apart, name their column with --column {mixed['kind']}=HEADER."
         )
 
 

@@ -82,8 +82,8 @@ def _note_lacking(
     if not short:
         return set()
     cases = [
-        f"{'the input' if staging.places == 'unnamed' else span['code']} has only a part of "
-        f"{timeline.label(span['period'])} ({span['parts']} of its {counted(expected[span['period']], part)})"
+        f"{timeline.label(span['period'])}{'' if staging.places == 'unnamed' else ' in ' + span['code']} "
+        f"({span['parts']} of its {counted(expected[span['period']], part)})"
         for span in sorted(short, key=lambda span: span["parts"] / expected[span["period"]])
     ]
     effect = "Spending there is low, as if people had been poorer"
@@ -91,7 +91,8 @@ def _note_lacking(
         effect = "The amounts there rest on the mean of the other weeks"
     also = "" if staging.places == "unnamed" else f", or leave such {staging.nouns[1]} out with --exclude"
     staging.notice(
-        f"--add-up {timeline.noun}: {listing(cases, 6)}. {effect}. Choose the whole {timeline.noun}s with --year{also}."
+        f"--add-up {timeline.noun}: the input has only a part of {listing(cases, 6)}. {effect}. Choose the whole "
+        f"{timeline.noun}s with --year{also}."
     )
     return {span["period"] for span in short}
 

@@ -49,6 +49,7 @@ def check_grid(staging: Staging, grid: Grid, notices: Notices) -> None:
     _check_sources(staging, grid, "population", "populations", notices)
     _check_sources(staging, grid, "rate", "exchange rates", notices)
     _note_amounts(staging, grid, notices)
+    _note_same_baskets(grid, notices)
     totals = np.nansum(grid.spending, axis=1) * grid.heads
     if len(totals) > 1 and any(np.allclose(totals, whole, rtol=0.01) for whole in (1, 100, 1000)):
         notices.add(
@@ -123,6 +124,21 @@ def _check_sources(staging: Staging, grid: Grid, measure: str, plural: str, noti
         verdict = f"The two agree where there are both ({pair})."
     text = f"The {plural} that are given lack {rest}, for which those that the amounts imply are used. {verdict}"
     notices.add(text, grid.periods, topic=("mixed", measure), inferred=True)
+
+
+def _note_same_baskets(grid: Grid, notices: Notices) -> None:
+    """Say so if each good has one quantity throughout, in all or a head."""
+    if len(grid.countries) < 2:
+        return
+    for quantities in (grid.volumes, grid.volumes / grid.heads[:, None]):
+        highest, lowest = np.fmax.reduce(quantities), np.fmin.reduce(quantities)
+        compared = np.isfinite(quantities).sum(axis=0) > 1
+        if compared.any() and np.allclose(highest[compared], lowest[compared], 1e-9, 0):
+            notices.add(
+                "No quantity varies: every basket is the same, so all the indices agree and the bounds say nothing. If "
+                "the column of quantities holds the size of a pack, name the units sold with --column quantity=HEADER.",
+                grid.periods,
+            )
 
 
 def _note_amounts(staging: Staging, grid: Grid, notices: Notices) -> None:

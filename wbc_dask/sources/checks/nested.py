@@ -31,8 +31,12 @@ class _Table:
     countries: int
 
 
-def without_sums(grids: list[Grid], automatic: bool, notices: Notices) -> list[Grid]:
-    """The grids less the goods that are proven sums of others, if the choice is ``automatic``. Others get notices."""
+def without_sums(grids: list[Grid], automatic: bool, notices: Notices) -> tuple[list[Grid], set[str]]:
+    """The grids less the goods that are proven sums of others, if the choice is ``automatic``.
+
+    Other sums get notices, and their codes come with the grids.
+    """
+    named = set()
     grids = [_without_total(grid, notices) for grid in grids]
     proven: dict[int, dict[int, str]] = {}
     for table in _tables(grids):
@@ -44,6 +48,7 @@ def without_sums(grids: list[Grid], automatic: bool, notices: Notices) -> list[G
             if total.certain and automatic and (all(usable) or not left[total.whole]):
                 sums[total.whole] = f"the sum of {parts}"
             elif left[total.whole] and any(left[part] for part in total.parts):
+                named.add(whole)
                 notices.add(
                     f"Spending on {whole} is everywhere the sum of that on {parts}. If it is their total, it counts "
                     "twice and every result is wrong: leave it out, with --goods or from the input.",
@@ -60,12 +65,13 @@ def without_sums(grids: list[Grid], automatic: bool, notices: Notices) -> list[G
                 table.periods,
             )
         if overlaps := list(_overlaps(table, np.flatnonzero(left).tolist())):
+            named.update(code for code, _ in overlaps)
             notices.add(
-                f"Some spending may count twice: {listing(overlaps, 5)}. If so, every result is wrong: list goods "
-                "that do not overlap with --goods.",
+                f"Some spending may count twice: {listing(map(' '.join, overlaps), 5)}. If so, every result is wrong: "
+                "list goods that do not overlap with --goods.",
                 table.periods,
             )
-    return [grid.without({}, proven.get(grid.periods[0], {}), aggregate=True) for grid in grids]
+    return [grid.without({}, proven.get(grid.periods[0], {}), aggregate=True) for grid in grids], named
 
 
 def _without_total(grid: Grid, notices: Notices) -> Grid:
@@ -124,16 +130,16 @@ def _finer(codes: list[str], among: list[int]) -> dict[int, list[int]]:
     return below
 
 
-def _overlaps(table: _Table, left: list[int]) -> Iterator[str]:
+def _overlaps(table: _Table, left: list[int]) -> Iterator[tuple[str, str]]:
     """Goods that are no exact sums, and still seem to hold others or to repeat one."""
     codes, spending = [good["code"] for good in table.goods], table.spending
     for whole, parts in _finer(codes, left).items():
         if (spending[:, parts] <= (1 + TOLERANCE) * spending[:, [whole]]).all():
-            yield f"{codes[whole]} seems to hold {listing((codes[part] for part in parts), 3)}"
+            yield codes[whole], f"seems to hold {listing((codes[part] for part in parts), 3)}"
     seen: dict[bytes, int] = {}
     for good in left:
         if TOTAL.fullmatch(codes[good]) and left[1:] and (spending[:, left] <= spending[:, [good]]).all():
-            yield f"{codes[good]} seems to be a total"
+            yield codes[good], "seems to be a total"
         first = seen.setdefault(spending[:, good].tobytes() + table.prices[:, good].tobytes(), good)
         if first != good and table.countries > 2 and spending[:, good].any():
-            yield f"{codes[good]} repeats the prices and spending of {codes[first]}"
+            yield codes[good], f"repeats the prices and spending of {codes[first]}"

@@ -8,10 +8,11 @@ import re
 import struct
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from itertools import chain
+from pathlib import Path, PurePath
 from typing import IO, TypeAlias
 
 import pandas as pd
@@ -21,7 +22,7 @@ from python_calamine import CalamineError
 from wbc_dask.description.dataset import Dataset
 from wbc_dask.errors import WbcError
 from wbc_dask.sources import limits
-from wbc_dask.sources.files import archives, frames, stata, text, workbook
+from wbc_dask.sources.files import archives, frames, naming, stata, text, workbook
 from wbc_dask.sources.files.sheet import Sheet
 from wbc_dask.sources.layouts import jsonstat, replies
 
@@ -51,40 +52,69 @@ OTHER_KINDS = {
 }
 
 
+@dataclass(frozen=True, eq=False)
+class Given:
+    """A DataFrame, or one file of the input, under the name that messages use."""
+
+    name: str
+    content: Path | pd.DataFrame
+    folders: tuple[str, ...] = ()  # below the one that holds all the input
+
+    @property
+    def can_be_reopened(self) -> bool:
+        """Whether it is anything but a pipe."""
+        return not isinstance(self.content, Path) or self.content.is_file()
+
+
 @dataclass(frozen=True)
 class File:
-    """One file's sheets. They must be read before the next file is asked for."""
+    """One file's sheets, and the columns that its folders stand for. They must be read before the next file is."""
 
     place: str
     sheets: Iterator[Sheet]
+    keys: dict[str, str]
+
+
+def listed(inputs: Sequence[tuple[str, Input]], of_data: int) -> list[list[Given]]:
+    """The files of each input, or its DataFrame under its label. The first few inputs are those ``of_data``."""
+    for _, source in inputs:
+        if not (frames.is_frame(source) or isinstance(source, str | os.PathLike)):
+            raise WbcError(f"A {type(source).__name__} is no input. Give a path, or a pandas or Dask DataFrame.")
+    roots = [None if frames.is_frame(source) else Path(source) for _, source in inputs]
+    files = {root: files_in(root) for root in roots if root}
+    names = naming.short_names(chain(*files.values()))
+    folders = naming.folders_below({root: files[root] for root in roots[:of_data] if root})
+    for root in filter(None, roots[of_data:]):
+        folders |= naming.folders_below({root: files[root]})
+    return [
+        [Given(names[file], file, folders[file]) for file in files[root]]
+        if root
+        else [Given(label, frames.in_memory(label, source))]
+        for root, (label, source) in zip(roots, inputs, strict=True)
+    ]
 
 
 class Opener:
-    """Opens inputs one file at a time, and notes their checksums in a dataset."""
+    """Opens inputs one file at a time, and notes their checksums and encodings in a dataset."""
 
     def __init__(self, dataset: Dataset) -> None:
         self.dataset, self.pages = dataset, replies.Pages()
 
-    def open(self, source: Input, label: str = "the DataFrame") -> Iterator[File]:
-        """The file itself, or those in a folder or a zip archive."""
-        if frames.is_frame(source):
-            frame = frames.in_memory(label, source)
-            self.dataset.checksums[label] = frames.checksum(frame)
-            yield File(label, iter([frames.from_frame(label, frame)]))
+    def open(self, given: Given, digested: bool = True) -> Iterator[File]:
+        """The file itself, or those in a zip archive."""
+        if not isinstance(given.content, Path):
+            if digested:
+                self.dataset.checksums[given.name] = frames.checksum(given.content)
+            yield File(given.name, iter([frames.from_frame(given.name, given.content)]), {})
             return
-        if not isinstance(source, str | os.PathLike):
-            raise WbcError(f"A {type(source).__name__} is no input. Give a path, or a pandas or Dask DataFrame.")
-        for path in files_in(Path(source)):
-            name = str(path)
-            with explained(name), path.open("rb") as file:
-                limits.check_size(name, os.fstat(file.fileno()).st_size)
-                content: IO[bytes] = file if file.seekable() else io.BytesIO(file.read())
-                digest = hashlib.sha256()
-                while block := content.read(text.BLOCK):
-                    digest.update(block)
-                self.dataset.checksums[name] = digest.hexdigest()
-                for place, inner in archives.unpacked(name, content):
-                    yield File(place, self._sheets(place, inner))
+        with explained(str(given.content)), given.content.open("rb") as file:
+            limits.check_size(given.name, os.fstat(file.fileno()).st_size)
+            content: IO[bytes] = file if file.seekable() else io.BytesIO(file.read())
+            if digested:
+                self.dataset.checksums[str(given.content)] = _checksum(content)
+            for place, inner in archives.unpacked(given.name, content):
+                packed = PurePath(place.removeprefix(given.name)).parent.parts
+                yield File(place, self._sheets(place, inner), naming.folder_keys([*given.folders, *packed]))
 
     def _sheets(self, place: str, file: IO[bytes]) -> Iterator[Sheet]:
         file.seek(0)
@@ -114,11 +144,18 @@ class Opener:
                 yield from replies.sheets(place, reply, self.pages)
 
 
+def _checksum(content: IO[bytes]) -> str:
+    digest = hashlib.sha256()
+    while block := content.read(text.BLOCK):
+        digest.update(block)
+    return digest.hexdigest()
+
+
 def files_in(root: Path) -> list[Path]:
     """The file itself, or those of a folder that may hold data."""
     if not root.is_dir():
         return [root]
-    for mark in root.rglob(UNFINISHED):
+    if mark := next(root.rglob(UNFINISHED), None):
         raise WbcError(
             f"{mark.parent}: its download did not finish, so it lacks some series. Give the same `wbc fetch` "
             f"again, or delete {mark} to use what is there."

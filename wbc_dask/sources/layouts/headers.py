@@ -49,6 +49,10 @@ ROLES = {
 }
 TIME = ("year", "month", "quarter", "week", "date")
 KEYS = (*TIME, "country", "name", "good", "good_name", "group")
+LABEL_NAMES = {  # roles that only a column without any other can have
+    "unit": "unit units uom unit_of_measure unit_of_measurement measurement_unit quantity_unit",
+    "currency": "currency currency_code currency_unit ccy",
+}
 PRICES = ("ppp", "price")
 AMOUNTS = ("expenditure", "quantity", "expenditure_per_capita", "quantity_per_capita")
 OF_COUNTRY = ("population", "exchange_rate")

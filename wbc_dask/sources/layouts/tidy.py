@@ -42,13 +42,13 @@ def recognise(sheet: Sheet, options: Options) -> Layout | None:
     return _layout(sheet, header, columns, options)
 
 
-def own_index(sheet: Sheet, options: Options, name: str) -> Layout | None:
-    """The layout of a user's parities: country, parity and perhaps year."""
+def own_index(sheet: Sheet, options: Options, name: str, key: str) -> Layout | None:
+    """The layout of a user's parities, by country, by period or by both. ``key`` is asked for if it has neither."""
     if (found := _header(sheet, ("parity", "ppp"), options)) is None:
         return None
     header, columns = found
     if not columns.keys() & set(TIME):
-        _require(sheet, header, columns, "country")
+        _require(sheet, header, columns, key)
     position = columns.get("parity", columns.get("ppp", 0))
     keys = {role: position for role, position in columns.items() if role in (*TIME, "country")}
     column = Column(position, "parity", "parity", country=None if "country" in keys else UNNAMED, good=name)

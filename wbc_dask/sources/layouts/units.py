@@ -56,6 +56,21 @@ PHYSICAL = {
     "lb": "lbs?",
     "pieces": "pieces?",
 }
+SIZES = {
+    PHYSICAL["g"]: (1, "g"),
+    PHYSICAL["kg"]: (1e3, "g"),
+    PHYSICAL["tonnes"]: (1e6, "g"),
+    f"{PHYSICAL['lb']}|pounds?": (453.592, "g"),
+    "oz|ounces?": (28.3495, "g"),
+    "ml": (1, "ml"),
+    "cl": (10, "ml"),
+    PHYSICAL["litres"]: (1e3, "ml"),
+    "hl": (1e5, "ml"),
+    f"{PHYSICAL['pieces']}|pcs?|each|ea": (1, "pieces"),
+    "dozens?|doz": (12, "pieces"),
+}
+SIGNS = {"zł": "PLN", "kč": "CZK", "ft": "HUF", "kn": "HRK", "lei": "RON", "₹": "INR", "₩": "KRW", "r$": "BRL"}
+DOLLARS = {"dollars", US_DOLLARS, "CAD", "AUD", "NZD", "SGD", "HKD", "TWD", "MXN", "ARS", "CLP", "COP"}
 NUMERAIRE = rf"(?:{MONEY}|us|usa|united states|eu ?\d*|oecd|world|base|pps|(?:international|intl) (?:\$|dollar))"
 PER_NUMERAIRE = rf"{NUMERAIRE} (?:= )?1|(?:{LOCAL}) (?:per )?{NUMERAIRE}|per {NUMERAIRE}|{MONEY}|us"
 BASE_YEAR = rf"{YEAR} (?:= )?(?:100|1)"
@@ -142,6 +157,29 @@ def combined(units: Iterable[Unit]) -> Unit:
         unclear[0].unclear if unclear else clash,
         " and ".join(dict.fromkeys(unit.origin for unit in unclear[:1] or said)),
     )
+
+
+def size_of(label: str) -> str | None:
+    """What a label such as ``kg``, ``500 g`` or ``per litre`` is a measure of and how much, if that is known."""
+    found = re.fullmatch(r"(?:per |/ ?)?(\d+(?:[.,]\d+)?)? ?([^\W\d]+)\.?", label.casefold())
+    for pattern, (size, base) in SIZES.items():
+        if found and re.fullmatch(pattern, found[2]):
+            return f"{size * float((found[1] or '1').replace(',', '.')):.6g} {base}"
+    return None
+
+
+def currency_of(label: str) -> str | None:
+    """The currency that a code, a name or a sign stands for, if it is a known one."""
+    unit, left = read("price", words(label), "")
+    if unit.currency and not left and not unit.unclear:
+        return unit.currency
+    return label.upper() if label.lower() in _currency_codes() else SIGNS.get(label.casefold())
+
+
+def could_be_same(one: str, other: str) -> bool:
+    """Whether two known sizes or currencies could be one. A dollar may be any country's."""
+    pair = {one, other}
+    return len(pair) == 1 or ("dollars" in pair and pair <= DOLLARS)
 
 
 class _Text:
