@@ -9,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wbc_dask as wbc
-from wbc_dask.sources import chunks, reading
+from wbc_dask.sources import reading
 from wbc_dask.sources.files import delimited
 from wbc_dask.sources.files.sheet import HEAD_ROWS, Sheet
+from wbc_dask.sources.loading import chunks
 from wbc_dask.sources.reading import read
 
 CELLS = st.sampled_from(["1", "2.5", "", "x", " y", '"a,b"', ' "c,d"', '"two\nlines"', '5" nails', '"say ""so"""', "é"])

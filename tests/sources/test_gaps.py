@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import wbc_dask as wbc
 from wbc_dask.options import Options
-from wbc_dask.sources import gaps
-from wbc_dask.sources.grids import Grid
 from wbc_dask.sources.reading import read
+from wbc_dask.sources.sampling import gaps
+from wbc_dask.sources.sampling.grids import Grid
 
 SEEDS = st.integers(0, 2**32)
 FILL, GROUPS = Options(gaps="fill"), Options(goods="groups", gaps="fill")

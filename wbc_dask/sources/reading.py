@@ -18,20 +18,7 @@ from wbc_dask.db.scripts import run_script, scratch
 from wbc_dask.description.dataset import Dataset, Sample
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.options import Options
-from wbc_dask.sources import (
-    choosing,
-    gaps,
-    limits,
-    matching,
-    meaning,
-    own_indices,
-    places,
-    pooling,
-    residents,
-    sales,
-    screening,
-)
-from wbc_dask.sources.batch import Batch
+from wbc_dask.sources import limits
 from wbc_dask.sources.checks import (
     cautions,
     faults,
@@ -44,18 +31,22 @@ from wbc_dask.sources.checks import (
     twins,
 )
 from wbc_dask.sources.checks.shortfalls import Insufficient
-from wbc_dask.sources.deflators import Deflators
+from wbc_dask.sources.figures import sales
+from wbc_dask.sources.figures.batch import Batch
 from wbc_dask.sources.files.frames import is_frame
 from wbc_dask.sources.files.opening import Given, Input, listed
-from wbc_dask.sources.gaps import Verdict
-from wbc_dask.sources.grids import Exclusion, Grid, stacked
-from wbc_dask.sources.groups import Groups
-from wbc_dask.sources.layouts import tidy
+from wbc_dask.sources.keys import choosing, matching, places
+from wbc_dask.sources.keys.timeline import UNDATED
+from wbc_dask.sources.layouts import meaning, tidy
+from wbc_dask.sources.loading.raw import Loader
+from wbc_dask.sources.loading.staging import Staging
 from wbc_dask.sources.notices import Notices
-from wbc_dask.sources.raw import Loader
-from wbc_dask.sources.samples import exclusions, sample_of
-from wbc_dask.sources.staging import Staging
-from wbc_dask.sources.timeline import UNDATED
+from wbc_dask.sources.sampling import gaps, own_indices, pooling, residents, screening
+from wbc_dask.sources.sampling.deflators import Deflators
+from wbc_dask.sources.sampling.gaps import Verdict
+from wbc_dask.sources.sampling.grids import Exclusion, Grid, stacked
+from wbc_dask.sources.sampling.groups import Groups
+from wbc_dask.sources.sampling.samples import exclusions, sample_of
 
 LEAST_MEMORY = 160_000_000  # DuckDB's limit, past which the raw tables go to a temporary folder
 MEMORY_PER_FACT = 400  # bytes, for each value of the periods in hand

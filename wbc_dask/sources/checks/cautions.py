@@ -5,9 +5,9 @@ import numpy as np
 from wbc_dask.errors import WbcError, counted, listing
 from wbc_dask.sources.checks import shortfalls
 from wbc_dask.sources.checks.faults import about
-from wbc_dask.sources.grids import Grid
+from wbc_dask.sources.loading.staging import Staging
 from wbc_dask.sources.notices import Notices
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.sampling.grids import Grid
 
 BASIC_HEADINGS = 115
 TOTALS = ("TOTAL", "SUM", "ALL", "ALL ITEMS")

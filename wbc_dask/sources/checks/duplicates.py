@@ -9,11 +9,11 @@ from wbc_dask.description import dates
 from wbc_dask.errors import WbcError, counted, listing
 from wbc_dask.sources.checks import merges
 from wbc_dask.sources.checks.faults import about, noun
+from wbc_dask.sources.keys.timeline import UNDATED
 from wbc_dask.sources.layouts.headers import KEYS, TIME
 from wbc_dask.sources.layouts.tidy import column_option
-from wbc_dask.sources.rereading import Rereader
-from wbc_dask.sources.staging import Staging
-from wbc_dask.sources.timeline import UNDATED
+from wbc_dask.sources.loading.rereading import Rereader
+from wbc_dask.sources.loading.staging import Staging
 
 ROWS_SEEN = 20_000  # from which a column is judged
 EXTREME = """from placed join sources using (source)

@@ -6,8 +6,8 @@ from duckdb import DuckDBPyConnection
 
 from wbc_dask.db.records import Record, first, records, values
 from wbc_dask.errors import WbcError
-from wbc_dask.sources.staging import Staging
-from wbc_dask.sources.timeline import UNDATED
+from wbc_dask.sources.keys.timeline import UNDATED
+from wbc_dask.sources.loading.staging import Staging
 
 CELL_FAULTS = {
     "country": "a value has no country. Fill in the country on every row.",

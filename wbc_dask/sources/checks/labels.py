@@ -17,7 +17,7 @@ from wbc_dask.db.scripts import script
 from wbc_dask.description.tables import OWN_CURRENCY
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources.layouts import units
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.loading.staging import Staging
 
 AGREEMENT = log(1.5)  # between the prices under two labels of one thing
 SEVERAL = """select 1 from (

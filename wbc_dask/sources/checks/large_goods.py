@@ -8,8 +8,8 @@ import numpy as np
 from wbc_dask.errors import listing
 from wbc_dask.solvers.arrays import Matrix, Vector
 from wbc_dask.sources.checks.sums import PROBES, TOLERANCE, adds_up, rounding
-from wbc_dask.sources.grids import Grid
 from wbc_dask.sources.notices import Notices
+from wbc_dask.sources.sampling.grids import Grid
 
 LARGEST, WHOLES = 12, 3  # goods, among which sums are looked for; and how many of them could be the sums
 FEW = (2, 3, 4, 5)  # parts

@@ -8,14 +8,14 @@ from wbc_dask.db.records import Record, records
 from wbc_dask.errors import counted, listing
 from wbc_dask.options import GAPS
 from wbc_dask.solvers.arrays import Vector
-from wbc_dask.sources import gaps
 from wbc_dask.sources.checks import unmatched
 from wbc_dask.sources.checks.faults import place_of
-from wbc_dask.sources.gaps import Verdict
-from wbc_dask.sources.grids import NO_DATA, Grid
+from wbc_dask.sources.loading.staging import Staging
 from wbc_dask.sources.notices import Notices
-from wbc_dask.sources.samples import lost_shares
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.sampling import gaps
+from wbc_dask.sources.sampling.gaps import Verdict
+from wbc_dask.sources.sampling.grids import NO_DATA, Grid
+from wbc_dask.sources.sampling.samples import lost_shares
 
 LARGE_SHARE = 0.05  # of spending, of the people or of the countries
 

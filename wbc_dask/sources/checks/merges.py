@@ -9,8 +9,8 @@ import pandas as pd
 from wbc_dask.db.records import first, records, values
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources.layouts.tidy import column_option
-from wbc_dask.sources.rereading import Rereader
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.loading.rereading import Rereader
+from wbc_dask.sources.loading.staging import Staging
 
 ROWS_SEEN = 200_000  # of all the tables together. Beyond them, any column may tell rows apart.
 FEWEST_ROWS_SEEN = 100  # of each table

@@ -12,8 +12,8 @@ from wbc_dask.errors import listing
 from wbc_dask.solvers.arrays import Matrix, Vector
 from wbc_dask.sources import limits
 from wbc_dask.sources.checks.sums import TOLERANCE, Sum, adds_up, find_sums, rounding
-from wbc_dask.sources.grids import Grid
 from wbc_dask.sources.notices import Notices
+from wbc_dask.sources.sampling.grids import Grid
 
 LEVELLED = re.compile(r"\D*0\d[\d.]*|CP\d+", re.IGNORECASE)  # a code to which finer ones add digits
 TOTAL = re.compile(r"(?i).*(total|all (items|goods)).*|CP00|0+")

@@ -3,12 +3,12 @@
 from wbc_dask.db.records import Record, records, values
 from wbc_dask.errors import WbcError, listing, suggestion
 from wbc_dask.sources.checks import unmatched
-from wbc_dask.sources.gaps import Verdict
-from wbc_dask.sources.grids import NO_DATA, Grid
+from wbc_dask.sources.keys.timeline import UNDATED
 from wbc_dask.sources.layouts.headers import SHARES_ALONE, is_share
 from wbc_dask.sources.layouts.tidy import column_option
-from wbc_dask.sources.staging import Staging
-from wbc_dask.sources.timeline import UNDATED
+from wbc_dask.sources.loading.staging import Staging
+from wbc_dask.sources.sampling.gaps import Verdict
+from wbc_dask.sources.sampling.grids import NO_DATA, Grid
 
 DATABANK = "DataBank (databank.worldbank.org), or run `wbc fetch icp2017` or `wbc fetch icp2021`"
 ICP_MEASURES = {"CN", "CD", "PP.CD", "PCAP.CD", "PCAP.PP", "PPPGlob"}

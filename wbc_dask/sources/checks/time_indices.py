@@ -6,7 +6,7 @@ from collections import defaultdict
 from wbc_dask.db.records import first, records, values
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources.layouts import units
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.loading.staging import Staging
 
 PRICES = "(from figures semi join (from country_keys where aside is null) using (country) where label = 'price')"
 MEANS = f"select period, avg(value) as mean from {PRICES} where value is not null group by period"

@@ -8,9 +8,9 @@ from duckdb import DuckDBPyConnection
 from wbc_dask.db.records import Record, records, values
 from wbc_dask.errors import listing
 from wbc_dask.solvers.arrays import Vector
-from wbc_dask.sources.gaps import UNBOUGHT, UNUSABLE, Verdict
-from wbc_dask.sources.grids import Grid
 from wbc_dask.sources.notices import Notices
+from wbc_dask.sources.sampling.gaps import UNBOUGHT, UNUSABLE, Verdict
+from wbc_dask.sources.sampling.grids import Grid
 
 NOUNS = {"price": "prices", "amount": "spending", "population": "populations", "exchange_rate": "exchange rates"}
 LACKING = {"no price": "price", "no expenditure": "amount", "no population": "population"}

@@ -12,7 +12,7 @@ from wbc_dask.description.dataset import US_DOLLARS
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources.files.sheet import Sheet, plain
 from wbc_dask.sources.layouts import data_browser, eurostat_oecd_cells, sdmx, series
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.loading.staging import Staging
 
 BY_NAME = {data_set.name: data_set for data_set in series.DATA_SETS}
 CURRENCIES = {"EUR": "euros", "USD": US_DOLLARS}

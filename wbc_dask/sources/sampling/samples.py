@@ -8,9 +8,9 @@ import pandas as pd
 from wbc_dask.description.dataset import POOLED, UNDATED_LABEL, US_DOLLARS, Sample
 from wbc_dask.errors import listing
 from wbc_dask.solvers.arrays import Matrix, Vector
-from wbc_dask.sources import gaps
-from wbc_dask.sources.grids import Exclusion, Grid
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.loading.staging import Staging
+from wbc_dask.sources.sampling import gaps
+from wbc_dask.sources.sampling.grids import Exclusion, Grid
 
 NET_PURCHASES_ABROAD = "1113"  # how the ICP's codes for them start
 IN_MONEY = ("price", "expenditure / quantity")  # the ways to a price that is no PPP

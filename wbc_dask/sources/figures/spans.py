@@ -7,7 +7,7 @@ from itertools import pairwise
 from wbc_dask.db.records import Record, records
 from wbc_dask.description.periods import PARTS, WEEKS_A_YEAR, Length, Period
 from wbc_dask.errors import counted, listing
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.loading.staging import Staging
 
 WHOLE_ENOUGH = 0.75  # of the days that the fullest period has
 FORTNIGHT = 14

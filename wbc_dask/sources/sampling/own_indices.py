@@ -7,8 +7,8 @@ import numpy as np
 from wbc_dask.db.records import values
 from wbc_dask.description.dataset import Sample
 from wbc_dask.errors import WbcError, listing
+from wbc_dask.sources.loading.staging import Staging
 from wbc_dask.sources.notices import Notices
-from wbc_dask.sources.staging import Staging
 
 STRANGERS = """select distinct code from spellings join roles as own using (id)
     where role = 'parity' and own.kind = 'country'

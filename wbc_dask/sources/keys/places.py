@@ -8,7 +8,7 @@ from wbc_dask.description import countries
 from wbc_dask.description.countries import Fit
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.sources.layouts.tidy import UNNAMED
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.loading.staging import Staging
 
 COLUMNS = """select source, place, own, bool_or(role in ('price', 'amount')) as is_data,
         list(distinct {'key': key, 'name': name} order by {'key': key, 'name': name}) as entries

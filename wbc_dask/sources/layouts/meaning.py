@@ -18,7 +18,7 @@ from wbc_dask.sources.layouts.headers import AMOUNTS, LABEL_NAMES, PRICES, TIME
 from wbc_dask.sources.layouts.matrix import NUMBER
 from wbc_dask.sources.layouts.tidy import column_option, named_columns
 from wbc_dask.sources.layouts.units import SPELT, combined, currency_of
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.loading.staging import Staging
 
 MONEY = ("ppp", "price", "expenditure", "expenditure_per_capita")
 YEARS = {Length.YEAR, Length.FINANCIAL_YEAR}

@@ -13,9 +13,9 @@ from wbc_dask.description.dataset import SUSPECT_COLUMNS
 from wbc_dask.errors import counted
 from wbc_dask.method import suspects
 from wbc_dask.solvers.arrays import Vector
-from wbc_dask.sources.gaps import Verdict
-from wbc_dask.sources.grids import Grid
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.loading.staging import Staging
+from wbc_dask.sources.sampling.gaps import Verdict
+from wbc_dask.sources.sampling.grids import Grid
 
 AFTER_DROP = ", once --suspects drop had removed a price"
 

@@ -5,11 +5,11 @@ from duckdb import DuckDBPyConnection
 from wbc_dask.db.records import Record, first, per_period, records, values
 from wbc_dask.db.scripts import run_script
 from wbc_dask.errors import WbcError, counted, listing
-from wbc_dask.sources import spans
 from wbc_dask.sources.checks import faults, merges
-from wbc_dask.sources.rereading import Rereader
-from wbc_dask.sources.staging import Staging
-from wbc_dask.sources.timeline import UNDATED
+from wbc_dask.sources.figures import spans
+from wbc_dask.sources.keys.timeline import UNDATED
+from wbc_dask.sources.loading.rereading import Rereader
+from wbc_dask.sources.loading.staging import Staging
 
 WANTED = "(from totals anti join (from country_keys where unwanted) using (country))"
 SUSPECT_CELLS = """select period, country, good, count(*) as rows, min(median) as expected,

@@ -9,10 +9,11 @@ from wbc_dask.db.records import records
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.method import cpd
 from wbc_dask.solvers.arrays import Ids, Matrix, Vector
-from wbc_dask.sources import gaps, limits
-from wbc_dask.sources.grids import Grid
-from wbc_dask.sources.matching import plain_code
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources import limits
+from wbc_dask.sources.keys.matching import plain_code
+from wbc_dask.sources.loading.staging import Staging
+from wbc_dask.sources.sampling import gaps
+from wbc_dask.sources.sampling.grids import Grid
 
 MEMBERS = """select id, min(s.code) as code, bool_or(is_total) as is_total,
         list(distinct upper("group") order by upper("group")) as keys,

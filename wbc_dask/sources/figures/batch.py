@@ -10,8 +10,8 @@ from wbc_dask.db.records import Record, first, per_period, records
 from wbc_dask.db.scripts import run_script, script
 from wbc_dask.errors import WbcError
 from wbc_dask.sources.checks import duplicates, faults, shortfalls
-from wbc_dask.sources.grids import NOT_LISTED, Exclusion, Grid, exclusion
-from wbc_dask.sources.raw import Loader
+from wbc_dask.sources.loading.raw import Loader
+from wbc_dask.sources.sampling.grids import NOT_LISTED, Exclusion, Grid, exclusion
 
 CELLS = """select period, country, good, coalesce(price, 'nan') as price, coalesce(spending, 'nan') as spending,
         coalesce(least_amount, 'nan') as amount, coalesce(volume, 'nan') as volume, coalesce(paid, 'nan') as paid

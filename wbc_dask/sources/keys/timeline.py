@@ -15,8 +15,8 @@ from wbc_dask.description.respelling import respelt
 from wbc_dask.errors import WbcError, listing
 from wbc_dask.options import Options
 from wbc_dask.sources.files.sheet import Layout, Row, plain
+from wbc_dask.sources.keys.stamps import Columns, Stamp, Table, with_idle_columns
 from wbc_dask.sources.layouts.headers import TIME, heading
-from wbc_dask.sources.stamps import Columns, Stamp, Table, with_idle_columns
 
 UNDATED = -1
 """The number of the one period of input that has none."""

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from wbc_dask.description.dataset import Sample
 from wbc_dask.errors import WbcError
 from wbc_dask.sources import limits
-from wbc_dask.sources.grids import Grid
-from wbc_dask.sources.samples import has_ppps
+from wbc_dask.sources.sampling.grids import Grid
+from wbc_dask.sources.sampling.samples import has_ppps
 
 WARNING = (
     "The years are pooled. The paper warns against pooling ICP waves: their national accounts, basic headings "

@@ -9,7 +9,7 @@ from itertools import combinations
 
 from wbc_dask.db.records import records
 from wbc_dask.errors import listing
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.loading.staging import Staging
 
 DATA = {"price", "amount"}
 WRITTEN = """select key, min(code) as code, list(distinct name) as names, list(distinct source) as sources,

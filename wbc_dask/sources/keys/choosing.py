@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from wbc_dask.db.records import Record, records, values
 from wbc_dask.description import countries
 from wbc_dask.errors import WbcError, listing, suggestion
-from wbc_dask.sources.grids import EXCLUDED, GROUP, NOT_CHOSEN, Grid
+from wbc_dask.sources.loading.staging import Staging
 from wbc_dask.sources.notices import Notices
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.sampling.grids import EXCLUDED, GROUP, NOT_CHOSEN, Grid
 
 ICP_REGIONS = ("EAB", "ECB", "LCB", "MEB", "NAB", "SAB", "SSB", "HIB", "LIB", "LMB", "UMB")
 

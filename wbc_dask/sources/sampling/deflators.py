@@ -11,9 +11,9 @@ import numpy as np
 from wbc_dask.db.records import per_period, records
 from wbc_dask.description import countries
 from wbc_dask.errors import WbcError, listing
-from wbc_dask.sources.grids import Grid
+from wbc_dask.sources.loading.staging import Staging
 from wbc_dask.sources.notices import Notices
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.sampling.grids import Grid
 
 UNNAMED = "*"
 OF_UNIT = """select period, code from every_observation join country_keys using (country)

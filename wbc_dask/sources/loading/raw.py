@@ -10,14 +10,15 @@ from wbc_dask.db.scripts import run_script, script
 from wbc_dask.description.tables import Source
 from wbc_dask.errors import WbcError
 from wbc_dask.options import Options
-from wbc_dask.sources import chunks, limits, meaning
+from wbc_dask.sources import limits
 from wbc_dask.sources.files.opening import Given, Opener, explained
 from wbc_dask.sources.files.sheet import Layout, Sheet
-from wbc_dask.sources.layouts import known, partitions, replies
+from wbc_dask.sources.layouts import known, meaning, partitions, replies
 from wbc_dask.sources.layouts.eurostat_oecd import Programme
 from wbc_dask.sources.layouts.headers import TIME
-from wbc_dask.sources.rereading import Rereader
-from wbc_dask.sources.staging import Staging
+from wbc_dask.sources.loading import chunks
+from wbc_dask.sources.loading.rereading import Rereader
+from wbc_dask.sources.loading.staging import Staging
 
 Recogniser = Callable[[Sheet, Options], Layout | None]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from wbc_dask.method import cpd
 from wbc_dask.solvers.arrays import Mask, Matrix, Relation
-from wbc_dask.sources.grids import NO_DATA, Grid
+from wbc_dask.sources.sampling.grids import NO_DATA, Grid
 
 NEGATIVE = "negative expenditure"
 UNUSABLE = "no country has both its price and its expenditure"

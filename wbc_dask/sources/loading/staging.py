@@ -9,8 +9,8 @@ from wbc_dask.db.scripts import run_script
 from wbc_dask.description.dataset import Dataset, Places
 from wbc_dask.description.tables import Source
 from wbc_dask.options import Options
+from wbc_dask.sources.keys.timeline import Timeline
 from wbc_dask.sources.notices import Notices
-from wbc_dask.sources.timeline import Timeline
 
 
 class Staging:

@@ -1,0 +1,1 @@
+"""From matrices with gaps to the samples that are analysed."""
