@@ -107,3 +107,14 @@ def test_a_period_that_repeats_another_gets_a_notice(calm, pool):
     other = calm[(calm.year == 2020) & (calm.country == "USA")].assign(year=2022, price=lambda rows: rows.price * 1.01)
     (notice,) = [text for text in read([calm, copy, other], Options(pool=pool)).notices if "copy" in text]
     assert ": 2022 repeats the prices and quantities of 2020 in CHN. " in notice
+
+
+def test_check_asks_about_the_suspects_of_all_periods_in_one_line(calm, command, tmp_path):
+    calm.to_csv(file := tmp_path / "data.csv", index=False)
+    assert "Suspects" not in command("check", file).stdout
+    calm["expenditure_per_capita"] = calm.pop("quantity_per_capita") * calm.price
+    calm.assign(price=calm.price.mask(wrong(calm), 123_456)).to_csv(file, index=False)
+    for options in ([], ["--pool", "--suspects", "drop"]):
+        said = " ".join(command("check", file, *options).stdout.split())
+        assert said.count("Suspects: Is this right? 1 price") == 1 and "in China, 2021 is 123,456, where" in said
+        assert ("Nothing was changed" in said) != bool(options)

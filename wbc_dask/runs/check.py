@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from wbc_dask.description.dataset import Dataset, Sample
+from wbc_dask.description.dataset import POOLED, Dataset, Sample
 from wbc_dask.description.tables import Role
 from wbc_dask.errors import counted, listing
 from wbc_dask.method import harp, searches
@@ -14,6 +14,7 @@ from wbc_dask.options import Options
 from wbc_dask.runs.jobs import make_jobs
 from wbc_dask.sources.files.opening import Input
 from wbc_dask.sources.reading import read
+from wbc_dask.words import suspects
 from wbc_dask.words.nouns import place_noun
 from wbc_dask.words.progress import notify, progress
 from wbc_dask.words.wording import paragraph, percent
@@ -33,7 +34,11 @@ def check(inputs: Sequence[Input], options: Options, deflators: Input | None) ->
     jobs = make_jobs(dataset.samples, options, dataset.notices)
     notify(dataset.notices)
     lines, samples = [*_tables(dataset), "", *map(paragraph, _whole(dataset))], dataset.samples
-    for sample in samples if len(samples) <= MOST_SAMPLES else (samples[0], samples[-1]):
+    if found := [one for sample in samples for one in _suspects(sample, len(samples) > 1)]:
+        asked = suspects.question(found, options.suspects == "drop", listed="A run lists all in the table `suspects`.")
+        lines.append(paragraph(f"{asked.label}: {asked.text}"))
+    shown = samples if len(samples) <= MOST_SAMPLES else [samples[0], samples[-1]]
+    for sample in shown:
         size = counted(len(sample.countries), *(("observation",) if options.pool else place_noun(sample.places)))
         lines.append(f"\nSample {sample.label}: {size}, {counted(len(sample.goods), 'good')} ({sample.goods_set})")
         job = jobs[sample.label]
@@ -77,6 +82,19 @@ def _whole(dataset: Dataset) -> Iterator[str]:
         span = f"{periods[0]} to {periods[-1]}" if periods[1:] else periods[0]
         yield f"Periods: {counted(len(periods), periods[0].length)}, {span}."
     yield from dataset.inferred
+
+
+def _suspects(sample: Sample, several: bool) -> Iterator[suspects.Suspect]:
+    """A sample's suspects under their names. If it is one of ``several``, they say which."""
+    places = dict(zip(sample.countries["place"], sample.countries["name"], strict=True))
+    goods = dict(zip(sample.goods["good"], sample.goods["name"], strict=True))
+    for row in sample.suspects.to_dict("records"):
+        place, period = row["country"], sample.label if several else ""
+        if sample.label == POOLED:
+            place, _, period = place.rpartition(":")
+        where = ", ".join(filter(None, ["" if sample.places == "unnamed" else places.get(place, place), period]))
+        good = goods.get(row["good"], row["good"])
+        yield suspects.Suspect(row["kind"], where, good, row["value"], row["expected"], row["rows"])
 
 
 def _figures(sample: Sample, job: Job) -> Iterator[str]:
