@@ -235,3 +235,24 @@ def test_an_item_with_negative_spending_is_in_no_group_and_counts_as_lost(items)
     np.testing.assert_allclose([ours.prices, ours.quantities], [without.prices, without.quantities], 1e-12)
     assert ours.exclusions.code.tolist() == ["g1"]
     assert ours.spending_kept == pytest.approx(read([negative]).samples[0].spending_kept) != 1
+
+
+def as_ppps(rows):
+    """Two years of a table: as prices, as PPPs against p00, and p00's prices as deflators."""
+    inflation = np.random.default_rng(3).lognormal(0.3, 0.3, len(rows))
+    rows = pd.concat([rows.assign(year=2019), rows.assign(year=2020, price=rows.price * inflation)], ignore_index=True)
+    deflators = rows[rows.country == "p00"][["country", "good", "year", "price"]]
+    unit = rows.groupby(["good", "year"]).price.transform("first")
+    return rows, rows.assign(ppp=rows.price / unit).drop(columns="price"), deflators, unit
+
+
+@pytest.mark.parametrize("goods", ["auto", "groups"])
+def test_deflated_ppps_give_what_the_prices_do_for_groups_and_for_quantities_without_a_price(items, goods):
+    prices, ppps, deflators, unit = as_ppps(items)
+    if goods == "auto":
+        prices["quantity_per_capita"] = prices.pop("expenditure_per_capita")
+        ppps["quantity_per_capita"] = ppps.pop("expenditure_per_capita") * unit
+        prices.loc[27, "price"] = ppps.loc[27, "ppp"] = np.nan
+    options = Options(pool=True, gaps="fill", goods=goods)
+    (ours,), (theirs,) = read([ppps], options, None, deflators).samples, read([prices], options).samples
+    np.testing.assert_allclose([ours.prices, ours.quantities], [theirs.prices, theirs.quantities], 1e-10)
