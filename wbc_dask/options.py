@@ -69,6 +69,11 @@ class Options:
         if not isinstance(self.time_limit, Real) or not 0 <= self.time_limit < 1e9:
             raise WbcError(f"--time-limit {self.time_limit}: it must be a number of seconds, such as 30.")
 
+    @property
+    def listed_goods(self) -> list[str]:
+        """The codes that ``--goods`` lists, if it names no set."""
+        return [] if isinstance(self.goods, str) else list(self.goods)
+
 
 def check_choice(option: str, value: object, allowed: Iterable[str]) -> None:
     """Refuse a value that is not one of an option's."""
@@ -98,10 +103,10 @@ def columns(given: Mapping[str, Any] | None) -> tuple[tuple[str, str], ...]:
         for role, header in _by_role("--column", given, ROLES)
     ]
     figures = [header for role, header in pairs if header and role in MEASURES]
-    for header in [header for header in figures if figures.count(header) > 1][:1]:
+    if twice := [header for header in figures if figures.count(header) > 1]:
         raise WbcError(
-            f"--column: {header!r} is given for two measures. If it heads one in each file, name the files after their "
-            "measures instead, as in price.csv and expenditure.csv."
+            f"--column: {twice[0]!r} is given for two measures. If it heads one in each file, name the files after "
+            "their measures instead, as in price.csv and expenditure.csv."
         )
     return tuple(pairs)
 

@@ -1,6 +1,6 @@
--- A row of `added_up` is one value of the tidy table that the sales add up to, in the form of the view `figures`.
+-- A row is one value of the tidy table that the sales add up to, in the form of `figures.sql`.
 -- It has the measures that the sales have. Which of them are used is decided later, as for any other table.
-create table added_up as
+create table figures as
 -- An amount that came alone counts towards the other amount too, at the cell's price. With no price, spending and a
 -- quantity of different rows would pass for a unit value, so only the spending stays.
 with completed as (
@@ -36,11 +36,15 @@ amounts as (
     select period, country, good, label, fsum(value) from beside_sales where role = 'amount' group by all
 ),
 
+-- In a month or a quarter that is made of weeks, a factor turns their sum into that of as many mean weeks.
 tidy as (
     from prices
     union all
     select period, country, good, label, value * coalesce(factor, 1)
-    from amounts left join mean_weeks using (period, country)
+    from amounts left join (
+        select unnest($periods::integer[]) as period, unnest($countries::integer[]) as country,
+            unnest($factors::double[]) as factor
+    ) using (period, country)
     union all
     select period, country, null, label, value from mean_figures
     union all
@@ -53,5 +57,3 @@ select
     period, country, good, label::label_name as label, measure::measure_name as measure, value,
     coalesce(value <= 0, false) as odd
 from tidy join measures using (label);
-
-create or replace view figures as from added_up;

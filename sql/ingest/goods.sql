@@ -1,3 +1,5 @@
+-- The goods of each of the $periods, given the choice of $goods and those that are $listed.
+
 -- A row of `candidates` is a good of one of the sets that could be chosen in a period.
 create or replace table candidates as
 with present as materialized (
@@ -12,11 +14,11 @@ fixed as (
     select goods_set, k.good from partitions as p join good_keys as k on p.good = key
     union
     select 'listed', id from numbered
-    where kind = 'good' and key in (select upper(unnest(getvariable('listed')::varchar[])))
+    where kind = 'good' and key in (select upper(unnest($listed::varchar[])))
 ),
 
 members as (
-    select period, goods_set, good from fixed, unnest(getvariable('periods')::integer[]) as held (period)
+    select period, goods_set, good from fixed, unnest($periods::integer[]) as held (period)
     union all
     select period, 'basic-headings', good from present join good_keys using (good)
     where regexp_full_match(key, '1[12]\d{4}[1-9]')
@@ -80,7 +82,7 @@ kinds as (
 
 select
     period, coalesce(mostly_icp, false) as icp,
-    case when getvariable('goods') <> 'auto' then getvariable('goods') when mostly_icp then finest else 'all' end
+    case when $goods <> 'auto' then $goods when mostly_icp then finest else 'all' end
         as goods_set
 from best left join kinds using (period);
 
@@ -97,5 +99,5 @@ select period, good, goods_set
 from choice left join divisions using (period) join good_keys on key = case
     when goods_set like 'icp-%' then '9020000'
     when goods_set = 'basic-headings' then '9100000'
-    when getvariable('goods') = 'auto' and divisions >= 12 then 'A01'
+    when $goods = 'auto' and divisions >= 12 then 'A01'
 end;

@@ -1,4 +1,4 @@
--- The views from which the grids of the periods in hand are taken.
+-- The views and tables from which the grids of the periods in hand are taken.
 
 -- A row is a country in a period, with the published aggregate of which the chosen goods are the parts, a head.
 create or replace view grid_countries as
@@ -30,18 +30,18 @@ left join wholes as w using (period, good)
 order by period, id;
 
 -- A row is a country in a period, and the measures from which some of its prices and spending came.
-create or replace view routes as
+create or replace table routes as
 select
     period, country, case when price is not null then price_from end as price_from,
     case when spending is not null then spending_from end as spending_from, from_total, disagrees_with,
     count(*) as cells, min(good) as good,
     min(implied_heads) as fewest_heads, max(implied_heads) as most_heads
 from observations semi join (from chosen where not negative) using (period, good)
-where complete or getvariable('grouped')
+where complete or $grouped
 group by all;
 
 -- A row is a period in hand, with what its countries and goods have in common.
-create or replace view periods_in_hand as
+create or replace table periods_in_hand as
 with of_countries as (
     select period, bool_or(in_dollars) as in_dollars, bool_or(needs_population) as has_populations
     from economies
@@ -59,9 +59,9 @@ of_goods as (
 select
     period, icp, goods_set, goods, of_countries.* exclude (period),
     coalesce(case
-        when getvariable('grouped') then both_measures
+        when $grouped then both_measures
         when goods_set in ('all', 'basic-headings') then usable > 0
-        when goods_set = 'listed' and getvariable('gaps') <> 'countries' then usable > 0 and in_input = goods
+        when goods_set = 'listed' and $gaps <> 'countries' then usable > 0 and in_input = goods
         else usable = goods
     end, false) as has_goods
 from choice left join of_countries using (period) left join of_goods using (period)

@@ -9,7 +9,7 @@ with seen as (
     group by all
     union all select distinct kind, upper(code), code, null, false, false, 0 from set_aside
     union all select 'good', good, null, null, true, true, 0 from partitions
-    union all select 'good', upper(unnest(getvariable('listed')::varchar[])), null, null, true, true, 0
+    union all select 'good', upper(unnest($listed::varchar[])), null, null, true, true, 0
 )
 select
     kind, key, (row_number() over (order by kind, key))::integer as id,
@@ -68,6 +68,6 @@ select kind, id, source, role, bool_or(filled > 0) as filled
 from mentions join numbered using (kind, key) group by all;
 
 -- A measure that no file has is a constant null, so that it costs nothing in the views.
-set variable measures = (select list(distinct measure) from meanings);
-create macro if_read(name, figure) as case when list_contains(getvariable('measures'), name) then figure end;
+create type measure_read as enum (select measure from meanings union select 'none');
+create macro if_read(name, figure) as case when list_contains(enum_range(null::measure_read), name) then figure end;
 create macro value_of(name, measure, value) as if_read(name, min(case when measure = name then value end));

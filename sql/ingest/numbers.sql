@@ -1,7 +1,6 @@
 -- A row is one value of the periods in hand. Input that has no periods at all is the period -1.
 drop table if exists every_observation;
-create or replace macro in_hand(period) as period in (select unnest(getvariable('periods')::integer[]));
-create or replace table numbers as from figures where in_hand(period);
+create or replace table numbers as from figures where period in (select unnest($periods::integer[]));
 
 -- A row is a country and a good in a period, with each measure that the input states for them.
 create table pivoted as
@@ -50,5 +49,5 @@ create or replace table publishers_exclusions as
 select held.period, s.kind, id, min(reason) as reason
 from set_aside as s
 join numbered as n on n.kind = s.kind and key = upper(code)
-join unnest(getvariable('periods')::integer[]) as held (period) on coalesce(s.period, held.period) = held.period
+join unnest($periods::integer[]) as held (period) on coalesce(s.period, held.period) = held.period
 group by all;

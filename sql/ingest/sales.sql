@@ -94,6 +94,3 @@ select
     case when volume is not null then quantity end as quantity,
     case when volume is not null then quantity_pc end as quantity_pc
 from sorted;
-
--- A row is a place in a month or a quarter that is made of weeks, with what turns their sum into the mean week's.
-create table mean_weeks (period integer, country integer, factor double);

@@ -35,11 +35,3 @@ with judged as (
     from placed
 )
 from judged where fault is not null;
-
--- The values that samples are made from. Only those that are `odd` can be at fault.
-create view figures as
-select
-    period, country, good, label, measure, value,
-    country is null or good is null and not of_country
-        or coalesce(value <= 0 or not isfinite(value), text is not null) as odd
-from valued;

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wbc_dask as wbc
-from wbc_dask.sources import reading
+from wbc_dask.sources.figures import batch
 from wbc_dask.sources.files import delimited
 from wbc_dask.sources.files.sheet import HEAD_ROWS, Sheet
 from wbc_dask.sources.loading import chunks
@@ -41,7 +41,7 @@ def test_arrow_splits_any_text_as_pythons_reader_does(lines, end, block, ended):
 def cut_small(monkeypatch):
     monkeypatch.setattr(delimited, "BLOCK", 2_000)
     monkeypatch.setattr(chunks, "CELLS_PER_CHUNK", 600)
-    monkeypatch.setattr(reading, "FACTS_PER_BATCH", 500)
+    monkeypatch.setattr(batch, "FACTS_PER_BATCH", 500)
 
 
 def test_shuffled_rows_in_many_chunks_and_batches_give_the_same_samples(panel, tmp_path, request):

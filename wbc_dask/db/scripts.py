@@ -21,11 +21,11 @@ def script(name: str) -> str:
 
 
 def run_script(db: duckdb.DuckDBPyConnection, name: str, **parameters: object) -> None:
-    """Run a file under ``sql/``, which is parsed only the first time."""
+    """Run a file under ``sql/``, which is parsed only the first time. Each statement gets the parameters it names."""
     if name not in _parsed:
         _parsed[name] = db.extract_statements(script(name))
     for statement in _parsed[name]:
-        db.execute(statement, parameters)
+        db.execute(statement, {key: parameters[key] for key in statement.named_parameters})
 
 
 def scratch(**settings: str) -> duckdb.DuckDBPyConnection:

@@ -44,7 +44,7 @@ def check(staging: Staging) -> None:
     """Refuse a good that has two units, or a place that has two currencies."""
     if not first(staging.db, SEVERAL):
         return
-    listed = [] if isinstance(staging.options.goods, str) else [good.upper() for good in staging.options.goods]
+    listed = [good.upper() for good in staging.options.listed_goods]
     cells = staging.db.execute(script("ingest/labels"), {"periods": staging.timeline.studied, "listed": listed}).df()
     cells["sample"] = 0 if staging.options.pool else cells["period"]
     own = [label for label in cells["currency"].dropna().unique() if units.currency_of(label) == OWN_CURRENCY]

@@ -126,9 +126,10 @@ def _note_countries(staging: Staging, verdict: Verdict, losses: list[Record], ot
     share = sum(country["of_countries"] for country in losses)
     many = share >= LARGE_SHARE and len(losses) > 1
     large = [country for country in losses if country["of_world"] >= LARGE_SHARE]
-    for country in () if many else large:
-        text = f"{country['code']}, {country['of_world']:.0%} of the people or of spending, is left out"
-        notices.add(f"{text}: {country['reason']}.", [country["period"]], topic=("large", country["code"]))
+    if not many:
+        for country in large:
+            text = f"{country['code']}, {country['of_world']:.0%} of the people or of spending, is left out"
+            notices.add(f"{text}: {country['reason']}.", [country["period"]], topic=("large", country["code"]))
     if many or (losses and others):
         causes = Counter(cause for country in losses for cause in country["lacking"] or [country["reason"]])
         top = max(losses, key=lambda country: country["of_world"])

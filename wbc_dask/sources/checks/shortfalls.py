@@ -29,7 +29,7 @@ def origin(staging: Staging, period: int) -> str:
 
 
 def lacks_goods(staging: Staging, period: int) -> str:
-    """For a period in which no country has some of the chosen goods."""
+    """For a period of the batch in hand, in which no country has some of the chosen goods."""
     db = staging.db
     goods_set = values(db, "select goods_set from choice where period = ?", period)[0]
     lacking = records(
@@ -40,7 +40,7 @@ def lacks_goods(staging: Staging, period: int) -> str:
     if reasons and None not in reasons:
         return f"every country in it is left out ({'; '.join(reasons)}). Add other countries, or choose others."
     if goods_set == "listed" and absent:
-        absent = [good for good in values(db, "select getvariable('listed')")[0] if good.upper() in absent] or absent
+        absent = [good for good in staging.options.listed_goods if good.upper() in absent] or absent
         known = values(db, "select code from good_keys where code is not null order by good")
         return f"--goods names {listing(absent)}, which the input does not have. {suggestion(absent[0], known)}"
     if goods_set == "basic-headings" and not lacking:
@@ -137,9 +137,9 @@ def _lacks_measure(staging: Staging, period: int, goods: list[Record]) -> str:
     if codes and not has:
         return f"every cell of {listing(codes, 4)} is empty. Save or download it again with its values."
     unused = list(dict.fromkeys(column for source in staging.dataset.sources for column in source.ignored))
-    if role == "amount" or not has:
-        for header in filter(is_share, unused):
-            return f"the column {header!r} holds {SHARES_ALONE}"
+    shares = list(filter(is_share, unused))
+    if shares and (role == "amount" or not has):
+        return f"the column {shares[0]!r} holds {SHARES_ALONE}"
     missing += "" if has else ", and no expenditure or quantity"
     option = column_option("expenditure" if prices else "price", "HEADER")
     return (

@@ -58,7 +58,10 @@ def find_sums(table: Matrix, units: Vector, independent: int, suspects: Mask | N
 def rounding(values: Matrix) -> float:
     """The largest power of ten of which all the values are multiples, or 0."""
     values = np.abs(values[values != 0])[:5000]
-    for power in range(int(np.log10(values.min())), int(np.log10(values.min())) - 9, -1) if len(values) else ():
+    if not len(values):
+        return 0.0
+    largest = int(np.log10(values.min()))
+    for power in range(largest, largest - 9, -1):
         steps = values / 10.0**power
         if (np.abs(steps - steps.round()) <= 1e-13 * steps).all():
             return 10.0**power
@@ -82,15 +85,25 @@ def _sum_for(table: Matrix, units: Vector, independent: int, whole: int, free: M
     target = table[:, whole]
     room = (1 + TOLERANCE) * target + units - table[:, free].clip(max=0).sum(axis=1)
     pool = np.flatnonzero(free & (table <= room[:, None]).all(axis=0))
-    for chosen in _proposals(table[:, pool], target, units) if len(pool) > 1 else ():
+    if len(pool) < 2:
+        return None
+    for chosen in _proposals(table[:, pool], target, units):
         parts = pool[chosen]
-        if len(parts) > 1 and adds_up(target, table[:, parts], units):
-            chance = _log_chance(table, units, independent, whole, parts, len(pool))
-            exact = np.allclose(table[:, parts].sum(axis=1), target, rtol=1e-12, atol=0)
-            varied = np.linalg.matrix_rank(table) > 1
-            if chance < LIKELY or (exact and ((varied and len(pool) <= PROBES) or len(parts) == free.sum())):
-                return Sum(whole, parts, chance < CERTAIN)
+        if len(parts) < 2 or not adds_up(target, table[:, parts], units):
+            continue
+        chance = _log_chance(table, units, independent, whole, parts, len(pool))
+        if chance < LIKELY or _is_plain_to_see(table, whole, parts, len(pool), int(free.sum())):
+            return Sum(whole, parts, certain=chance < CERTAIN)
     return None
+
+
+def _is_plain_to_see(table: Matrix, whole: int, parts: Ids, pool: int, others: int) -> bool:
+    """Whether a sum is worth a notice although it could be chance: it holds to the last digit, and took no search."""
+    is_exact = np.allclose(table[:, parts].sum(axis=1), table[:, whole], rtol=1e-12, atol=0)
+    is_of_all_others = len(parts) == others
+    few_could_be_parts = pool <= PROBES
+    shares_vary = np.linalg.matrix_rank(table) > 1
+    return bool(is_exact and (is_of_all_others or (few_could_be_parts and shares_vary)))
 
 
 def _proposals(pool: Matrix, target: Vector, units: Vector) -> Iterator[Mask]:

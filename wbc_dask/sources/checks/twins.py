@@ -106,8 +106,10 @@ def _repeats(sample: Sample) -> set[tuple[int, int]]:
 
 
 def _two_codes(sample: Sample) -> Iterator[str]:
+    if sample.places != "countries":
+        return
     by_country = defaultdict(list)
-    for code in sample.codes if sample.places == "countries" else ():
+    for code in sample.codes:
         by_country[countries.iso3(code)].append(code)
     for country, written in by_country.items():
         if country and written[1:]:
@@ -128,9 +130,10 @@ def _groups(sample: Sample) -> Iterator[str]:
     totals = sample.quantities * people[:, None]
     rates = np.nan_to_num(sample.countries["exchange_rate"].to_numpy(float), nan=1.0)
     found: dict[int, Ids] = {}
-    for amounts in (totals * sample.prices / rates[:, None], totals) if len(codes) <= SEARCHED else ():
-        table = np.vstack([people, amounts.T])
-        found |= {total.whole: total.parts for total in find_sums(table, np.zeros(len(table)), len(table), suspects)}
+    if len(codes) <= SEARCHED:
+        for amounts in (totals * sample.prices / rates[:, None], totals):
+            table = np.vstack([people, amounts.T])
+            found |= {one.whole: one.parts for one in find_sums(table, np.zeros(len(table)), len(table), suspects)}
     largest = int(np.argmax(people))
     if suspects[largest] and len(codes) > 4 and abs(2 * people[largest] / people.sum() - 1) < 1e-4:
         found.setdefault(largest, np.delete(np.arange(len(codes)), largest))

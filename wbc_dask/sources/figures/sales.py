@@ -1,7 +1,5 @@
 """Sales or purchases, added up into a tidy table that is then read like any other."""
 
-from duckdb import DuckDBPyConnection
-
 from wbc_dask.db.records import Record, first, per_period, records, values
 from wbc_dask.db.scripts import run_script
 from wbc_dask.errors import WbcError, counted, listing
@@ -11,6 +9,7 @@ from wbc_dask.sources.keys.timeline import UNDATED
 from wbc_dask.sources.loading.rereading import Rereader
 from wbc_dask.sources.loading.staging import Staging
 
+MEMORY = 800_000_000  # DuckDB's limit, past which the sales go to a temporary folder
 WANTED = "(from totals anti join (from country_keys where unwanted) using (country))"
 SUSPECT_CELLS = """select period, country, good, count(*) as rows, min(median) as expected,
         arg_max(price, (abs(ln(price / median)), price)) as value
@@ -23,31 +22,30 @@ UNWEIGHTED = """select period, country, good, min(place) as place
 
 
 def add_up(staging: Staging, rereader: Rereader) -> dict[int, list[Record]]:
-    """Make the table ``added_up``. Gives each period's cells that have suspect sales, with the furthest of them."""
+    """Make the table ``figures``. Gives each period's cells that have suspect sales, with the furthest of them."""
     db = staging.db
+    db.execute("set memory_limit = ?", [f"{MEMORY}B"])
     _check_input(staging)
     faults.check_values(staging, list(staging.timeline.periods) or [UNDATED])
     run_script(db, "ingest/sales")
     run_script(db, "ingest/totals")
     _check_rows(staging)
-    run_script(db, "ingest/suspect_sales")
-    suspects = per_period(db, SUSPECT_CELLS)
+    suspects = _suspects(staging)
     if suspects and staging.options.suspects == "drop":
         db.execute(DROP_SUSPECTS)
         run_script(db, "ingest/totals")
-    _store_factors(db, spans.measure(staging))
-    run_script(db, "ingest/add_up")
+    weekly = spans.measure(staging)
+    periods, countries = [period for period, _ in weekly], [country for _, country in weekly]
+    run_script(db, "ingest/add_up", periods=periods, countries=countries, factors=list(weekly.values()))
     merges.check(staging, rereader)
     _note_rows(staging)
     _note_cells(staging)
     return suspects
 
 
-def _store_factors(db: DuckDBPyConnection, factors: dict[tuple[int, int], float]) -> None:
-    if factors:
-        periods, countries = map(list, zip(*factors, strict=True))
-        query = "insert into mean_weeks select unnest(?), unnest(?), unnest(?)"
-        db.execute(query, [periods, countries, list(factors.values())])
+def _suspects(staging: Staging) -> dict[int, list[Record]]:
+    run_script(staging.db, "ingest/suspect_sales")
+    return per_period(staging.db, SUSPECT_CELLS)
 
 
 def _check_input(staging: Staging) -> None:

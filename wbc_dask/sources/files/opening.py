@@ -27,6 +27,7 @@ from wbc_dask.sources.files.sheet import Sheet
 from wbc_dask.sources.layouts import jsonstat, replies
 
 Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Labelled: TypeAlias = Sequence[tuple[str, Input]]  # each with what it is called if it is a DataFrame
 UNFINISHED = ".unfinished"  # in a folder that holds a part of a download
 DAMAGED = (
     zipfile.BadZipFile,
@@ -75,23 +76,38 @@ class File:
     keys: dict[str, str]
 
 
-def listed(inputs: Sequence[tuple[str, Input]], of_data: int) -> list[list[Given]]:
-    """The files of each input, or its DataFrame under its label. The first few inputs are those ``of_data``."""
-    for _, source in inputs:
-        if not (frames.is_frame(source) or isinstance(source, str | os.PathLike)):
-            raise WbcError(f"A {type(source).__name__} is no input. Give a path, or a pandas or Dask DataFrame.")
-    roots = [None if frames.is_frame(source) else Path(source) for _, source in inputs]
+@dataclass(frozen=True)
+class Listed:
+    """One input as the user named it, with its files or its DataFrame."""
+
+    name: str
+    files: list[Given]
+
+
+def listed(data: Labelled, others: Labelled) -> tuple[list[Listed], list[Listed]]:
+    """The files of each input. All get names that tell them apart, and those of the data share one top folder."""
+    roots = [_root(source) for _, source in (*data, *others)]
     files = {root: files_in(root) for root in roots if root}
     names = naming.short_names(chain(*files.values()))
-    folders = naming.folders_below({root: files[root] for root in roots[:of_data] if root})
-    for root in filter(None, roots[of_data:]):
-        folders |= naming.folders_below({root: files[root]})
-    return [
-        [Given(names[file], file, folders[file]) for file in files[root]]
-        if root
-        else [Given(label, frames.in_memory(label, source))]
-        for root, (label, source) in zip(roots, inputs, strict=True)
-    ]
+    folders = naming.folders_below({root: files[root] for root in roots[: len(data)] if root})
+    for other in filter(None, roots[len(data) :]):
+        folders = naming.folders_below({other: files[other]}) | folders
+    inputs = []
+    for root, (label, source) in zip(roots, (*data, *others), strict=True):
+        if root:
+            inputs.append(Listed(str(source), [Given(names[file], file, folders[file]) for file in files[root]]))
+        else:
+            inputs.append(Listed(label, [Given(label, frames.in_memory(label, source))]))
+    return inputs[: len(data)], inputs[len(data) :]
+
+
+def _root(source: Input) -> Path | None:
+    """The path of an input that is no DataFrame."""
+    if isinstance(source, str | os.PathLike):
+        return Path(source)
+    if not frames.is_frame(source):
+        raise WbcError(f"A {type(source).__name__} is no input. Give a path, or a pandas or Dask DataFrame.")
+    return None
 
 
 class Opener:

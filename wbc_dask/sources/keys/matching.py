@@ -33,7 +33,9 @@ class Code:
 
 def match(staging: Staging) -> None:
     """Fill the table ``aliases``, and say which names were matched. One file's codes are never merged."""
-    for kind in ("country", "good") if staging.dataset.sources[1:] else ():
+    if len(staging.dataset.sources) < 2:
+        return
+    for kind in ("country", "good"):
         codes = [
             Code(
                 row["key"],

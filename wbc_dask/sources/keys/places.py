@@ -32,8 +32,9 @@ def identify(staging: Staging) -> None:
     """Set the kind of places, the ISO code of each place that is a country, and the groups of countries."""
     columns, asked = _columns(staging), staging.options.places
     fits = [countries.fit(column.names) if column.own or not column.is_data else Fit.SURE for column in columns]
-    for column, fit in zip(columns, fits, strict=True) if asked != "other" else ():
-        _judge(column, fit is Fit.SURE or (asked == "countries" and column.is_data))
+    if asked != "other":
+        for column, fit in zip(columns, fits, strict=True):
+            _judge(column, fit is Fit.SURE or (asked == "countries" and column.is_data))
     sure = {identity for column in columns for identity in column.identities.values()}
     for column, fit in zip(columns, fits, strict=True):
         # CA and IL are states, or 4 and 12 stores, unless another table has those very countries.
@@ -65,7 +66,9 @@ def _columns(staging: Staging) -> list[_Column]:
 def _judge(column: _Column, by_code: bool) -> None:
     """Of a code and a name that are different countries, the name is right."""
     column.by_code, column.by_name = by_code, countries.are_countries([name for name in column.names.values() if name])
-    for code, name in column.names.items() if column.by_code or column.by_name else ():
+    if not (column.by_code or column.by_name):
+        return
+    for code, name in column.names.items():
         if identity := countries.iso3(name) or (countries.iso3(code) if by_code else None):
             column.identities[code] = identity
 
@@ -99,10 +102,12 @@ def _check_names(staging: Staging, columns: list[_Column]) -> None:
 
 
 def _recode(staging: Staging, sources: list[int]) -> None:
-    for table in ("locations", "meanings") if sources else ():
+    """Give the ICP's own codes for Russia and Kosovo their usual ones, and count the mentions again."""
+    if not sources:
+        return
+    for table in ("locations", "meanings"):
         query = f"""update {table} set country = list_extract($new, list_position($old, upper(country)))
             where list_contains($sources, source) and list_contains($old, upper(country))"""
         staging.db.execute(query, {"old": list(RECODED), "new": list(RECODED.values()), "sources": sources})
-    if sources:
-        staging.identities |= {code: code for code in RECODED.values()}
-        run_script(staging.db, "ingest/mentions")
+    staging.identities |= {code: code for code in RECODED.values()}
+    run_script(staging.db, "ingest/mentions")

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from wbc_dask.db.records import records, values
+from wbc_dask.db.records import first, records, values
 from wbc_dask.db.scripts import run_script
 from wbc_dask.description.dataset import US_DOLLARS
 from wbc_dask.errors import WbcError, listing
@@ -81,12 +81,12 @@ class Programme:
         return "{}, {} {}".format(*self.places[source], row)
 
     def _check_cells(self) -> None:
-        for cell in records(self.db, 'from programme_values where fault is not null order by source, "row" limit 1'):
+        if cell := first(self.db, 'from programme_values where fault is not null order by source, "row"'):
             cause = FAULTS[cell["fault"]["kind"]].format(text=plain(cell["fault"]["text"]))
             raise WbcError(f"{self._place(cell['source'], cell['row'])}: {cause}")
 
     def _check_conflicts(self) -> None:
-        for cell in records(self.db, "from programme_conflicts order by year, country, good limit 1"):
+        if cell := first(self.db, "from programme_conflicts order by year, country, good"):
             low, high = (self._place(cell[end]["source"], cell[end]["row"]) for end in ("low", "high"))
             raise WbcError(
                 f"{low}, and {high}: two values of one measure for {cell['country']}, {cell['good']}, {cell['year']} "

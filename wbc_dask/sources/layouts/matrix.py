@@ -56,9 +56,10 @@ def recognise(sheet: Sheet, options: Options) -> Layout | None:
         values.append(
             Column(position, name, measure.role, about["year"], about["country"], good=about["good"], unit=measure.unit)
         )
-    for position in sorted(set(numeric) - set(across)) if dimension != "country" else ():
-        beside = heading(names[position])
-        values.append(Column(position, names[position], beside.role, beside.year or year, place, unit=beside.unit))
+    if dimension != "country":  # then a column of populations or rates may stand beside the others
+        for position in sorted(set(numeric) - set(across)):
+            beside = heading(names[position])
+            values.append(Column(position, names[position], beside.role, beside.year or year, place, unit=beside.unit))
     plural = {"country": "places", "year": "periods"}.get(dimension, f"{dimension}s")
     name = f"table of {measure.role}, {plural} in the columns"
     return Layout(name, header, keys, values, own=True, named=tuple(chosen.values()))

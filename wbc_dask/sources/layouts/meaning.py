@@ -34,8 +34,8 @@ def settled(staging: Staging, sheet: Sheet, layout: Layout) -> tuple[Layout, Sou
     values = [replace(column, unit=_unit(staging, sheet, layout, column)) for column in layout.values]
     names = [plain(cell) for cell in sheet.head[layout.header]] if layout.header >= 0 else []
     roles, measures = [], defaultdict(list)
-    for role, position in keys.items() if layout.own else ():
-        roles.append(Role(role, (names[position],), named=position in layout.named))
+    if layout.own:
+        roles += [Role(role, (names[position],), named=position in layout.named) for role, position in keys.items()]
     for column in values:
         if layout.own or column.unit.origin:
             measures[column.measure or "", column.unit, column.position in layout.named].append(column.header)

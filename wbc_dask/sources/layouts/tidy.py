@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from shlex import quote
 
@@ -70,10 +70,10 @@ def named_columns(row: Row, options: Options) -> Columns:
     """The roles that ``--column`` gives to some of these headers. Case and punctuation count only if they must."""
     found = {}
     for role, header in options.columns:
-        for spelt in (plain, word) if header else ():
-            if spelt(header) and (same := [p for p, cell in enumerate(row) if spelt(cell) == spelt(header)]):
-                found[role] = same[0]
-                break
+        exact = [position for position, cell in enumerate(row) if header and plain(cell) == plain(header)]
+        alike = [position for position, cell in enumerate(row) if word(header) and word(cell) == word(header)]
+        if exact or alike:
+            found[role] = (exact or alike)[0]
     return found
 
 
@@ -165,22 +165,29 @@ def _layout(sheet: Sheet, header: int, columns: Columns, options: Options) -> La
     titles = [" ".join(filter(None, map(plain, row))) for row in sheet.head[:header]]
     below = _units_row(sheet.head[header + 1 :], keys)
     place, values = None if "country" in keys else UNNAMED, []
-    for role, position in columns.items():
-        first = Heading(role, unit=headers.unit_in(role, names[position], "the header"))
-        first = first if role in named else heading(names[position])
-        for p, said in enumerate(map(heading, names)) if role not in KEYS else ():
-            another_year = first.year and said.year and (said.role, said.unit.currency) == (role, first.unit.currency)
-            if p == position or another_year:
-                said = first if p == position else said
-                under = [headers.unit_in(role, text, "the line under the header") for text in below[p : p + 1]]
-                unit = units.combined(
-                    [said.unit, *under, _in_titles(role, titles, columns), _in_name(role, sheet, columns)]
-                )
-                values.append(Column(p, names[p], headers.per_head(role, unit), said.year, place, unit=unit))
+    for role in (role for role in columns if role not in KEYS):
+        for position, said in _columns_of(role, columns[role], names, role in named):
+            texts = [said.unit, _in_titles(role, titles, columns), _in_name(role, sheet, columns)]
+            if position < len(below):
+                texts.insert(1, headers.unit_in(role, below[position], "the line under the header"))
+            unit = units.combined(texts)
+            values.append(Column(position, names[position], headers.per_head(role, unit), said.year, place, unit=unit))
     if len(years := {column.year for column in values} - {None}) == 1:  # which then is the whole table's
         of_people = all(column.measure in OF_COUNTRY for column in values if column.year) and "good" in columns
         values = [replace(column, year=None if of_people else min(map(str, years))) for column in values]
     return Layout("tidy table", header, keys, values, own=True, named=tuple(named.values()))
+
+
+def _columns_of(role: str, position: int, names: Row, is_named: bool) -> Iterator[tuple[int, Heading]]:
+    """A measure's column and, if that is of one year, the columns of its other years."""
+    own = heading(names[position])
+    if is_named:
+        own = Heading(role, unit=headers.unit_in(role, names[position], "the header"))
+    for other, said in enumerate(map(heading, names)):
+        if other == position:
+            yield position, own
+        elif own.year and said.year and (said.role, said.unit.currency) == (role, own.unit.currency):
+            yield other, said
 
 
 def _units_row(body: list[Row], keys: Columns) -> Row:

@@ -1,6 +1,6 @@
 """Loading sheets into DuckDB's table of facts, a chunk of rows at a time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import pyarrow as pa
@@ -11,7 +11,7 @@ from wbc_dask.description.tables import Source
 from wbc_dask.errors import WbcError
 from wbc_dask.options import Options
 from wbc_dask.sources import limits
-from wbc_dask.sources.files.opening import Given, Opener, explained
+from wbc_dask.sources.files.opening import Given, Listed, Opener, explained
 from wbc_dask.sources.files.sheet import Layout, Sheet
 from wbc_dask.sources.layouts import known, meaning, partitions, replies
 from wbc_dask.sources.layouts.eurostat_oecd import Programme
@@ -35,10 +35,10 @@ class Loader:
         self._locations = 0
         self.most_goods = limits.ITEMS if staging.options.goods == "groups" else limits.GOODS
 
-    def load(self, files: Sequence[Given], label: str, recognise: Recogniser | None = None, expected: str = "") -> None:
+    def load(self, source: Listed, recognise: Recogniser | None = None, expected: str = "") -> None:
         """Load every table of one input that has a layout of data, or the one ``expected``."""
         loaded, passed_over = False, list[tuple[str, str]]()
-        for given in files:
+        for given in source.files:
             for file in self.opener.open(given):
                 with explained(file.place):
                     for sheet in file.sheets:
@@ -50,8 +50,8 @@ class Loader:
             self.dataset.unread += [place for place, _ in passed_over]
         elif passed_over:
             raise WbcError(": ".join(passed_over[0]))
-        elif not label.lower().endswith("metadata.csv"):
-            raise WbcError(f"{label}: it is empty. Give {expected or known.DATA_EXPECTED}.")
+        elif not source.name.lower().endswith("metadata.csv"):
+            raise WbcError(f"{source.name}: it is empty. Give {expected or known.DATA_EXPECTED}.")
 
     def _take(self, sheet: Sheet, given: Given, keys: dict[str, str], recognise: Recogniser | None) -> bool:
         """Load a sheet, with the keys of its folders, if it has a layout."""

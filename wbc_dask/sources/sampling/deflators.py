@@ -8,50 +8,43 @@ from dataclasses import replace
 
 import numpy as np
 
-from wbc_dask.db.records import per_period, records
+from wbc_dask.db.records import records
 from wbc_dask.description import countries
 from wbc_dask.errors import WbcError, listing
+from wbc_dask.sources.figures.batch import Batch
 from wbc_dask.sources.loading.staging import Staging
 from wbc_dask.sources.notices import Notices
 from wbc_dask.sources.sampling.grids import Grid
 
 UNNAMED = "*"
-OF_UNIT = """select period, code from every_observation join country_keys using (country)
-    group by all having max(abs(price - 1)) < 1e-6 order by all"""
 
 
 class Deflators:
     """The deflators of the periods read so far, and the PPPs of the country whose they are."""
 
     def __init__(self, staging: Staging) -> None:
-        self.staging, self.db = staging, staging.db
+        self.staging = staging
         query = """select distinct country, coalesce(code, key) as code, place
             from roles join country_keys on id = country join sources using (source)
             where role = 'deflator' and filled order by code"""
-        self.owners = records(self.db, query)
+        self.owners = records(staging.db, query)
         self.indices: dict[int, dict[str, float]] = defaultdict(dict)
         self.ppps: dict[int, dict[str, float]] = defaultdict(dict)
         self.units: dict[int, str] = {}
 
-    def gather(self) -> None:
-        """Take what is needed from the periods in hand."""
-        query = """select period, key, min(value), max(value) from numbers join good_keys using (good)
-            where measure = 'deflator' and value is not null group by all"""
-        for period, good, index, highest in self.db.execute(query).fetchall():
-            self.indices[period][good] = index
-            if highest > index * (1 + 1e-9):
+    def gather(self, batch: Batch) -> None:
+        """Take what is needed from a batch of periods."""
+        for row in batch.deflators():
+            self.indices[row["period"]][row["good"]] = row["lowest"]
+            if row["highest"] > row["lowest"] * (1 + 1e-9):
                 raise WbcError(
                     f"{self.owners[0]['place']}: it has the deflators of {listing(o['code'] for o in self.owners)}, "
                     "and one country's are needed. Keep the rows of any one that has PPPs in every period."
                 )
-        query = """select period, key, price from every_observation join good_keys using (good)
-            where country = ? and price is not null"""
         if len(self.owners) == 1:
-            for period, good, price in self.db.execute(query, [self.owners[0]["country"]]).fetchall():
-                self.ppps[period][good] = price
-        self.units |= {
-            period: listing((row["code"] for row in rows), 3) for period, rows in per_period(self.db, OF_UNIT).items()
-        }
+            for row in batch.prices_of(self.owners[0]["country"]):
+                self.ppps[row["period"]][row["good"]] = row["price"]
+        self.units |= {period: listing(codes, 3) for period, codes in batch.units().items()}
 
     def applied(self, grid: Grid, notices: Notices) -> Grid:
         """The grid with prices in place of PPPs."""
