@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 from scipy.sparse import csgraph
 
 from wbc_dask.method.graph import Preferences
-from wbc_dask.solvers.cliques import clashing_groups
-from wbc_dask.solvers.digraph import closure, components
+from wbc_dask.solvers.cliques import clash_free, clashing_groups
+from wbc_dask.solvers.digraph import as_graph, closure, components, shortest_path, thin_graph
 
 
 @st.composite
@@ -46,3 +46,26 @@ def test_every_vertex_is_in_one_group_and_any_two_of_a_group_clash(edges):
     groups = clashing_groups(clashes)
     assert sorted(np.concatenate(groups)) == list(range(len(edges)))
     assert all(clashes[np.ix_(group, group)].sum() == len(group) * (len(group) - 1) for group in groups)
+    free = clash_free(clashes)
+    assert not clashes[np.ix_(free, free)].any() and clashes[np.ix_(~free, free)].any(axis=1).all()
+
+
+@given(relations())
+def test_the_thin_graph_has_the_same_reachability(edges):
+    assert (np.isfinite(thin_graph(edges).distances()) == np.isfinite(csgraph.shortest_path(edges * 1.0))).all()
+
+
+def test_the_thin_graph_of_a_ranking_is_a_chain_with_the_edges_that_lead_back():
+    edges = np.tri(500, dtype=bool)
+    edges[3, 400] = True
+    assert sorted(thin_graph(edges).get_edgelist()) == sorted([(3, 400), *((v, v - 1) for v in range(1, 500))])
+
+
+@given(relations())
+def test_a_shortest_path_is_the_one_that_igraph_finds(edges):
+    graph, everyone = as_graph(edges), np.arange(len(edges))
+    reached = graph.subcomponent(0, "out")
+    for end in everyone[::9]:
+        assert shortest_path(edges, 0, everyone == end) == (
+            graph.get_shortest_paths(0, end)[0] if end in reached else []
+        )

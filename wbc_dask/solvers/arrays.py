@@ -1,4 +1,4 @@
-"""Array types, the one tolerance, and how loops are compiled."""
+"""Array types, the one tolerance, blocks, and how loops are compiled."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -19,7 +19,15 @@ Ids = NDArray[np.intp]
 TOLERANCE = 1e-9
 """Two values that differ by less than this, relatively, are a tie."""
 
+BLOCK = 256
+"""The rows of an N by N matrix that are held at once."""
+
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def blocks(count: int) -> list[Ids]:
+    """So many positions, in blocks of like size. The cut depends on their number alone, never on the workers'."""
+    return np.array_split(np.arange(count), -(-count // BLOCK)) if count else []
 
 
 def compiled(function: Function) -> Function:
@@ -51,8 +59,3 @@ class Derived:
     def __getstate__(self) -> dict[str, Any]:
         kind = type(self)
         return {k: v for k, v in vars(self).items() if not isinstance(getattr(kind, k, None), cached_property)}
-
-    def forget(self) -> None:
-        """Free the cached properties' memory."""
-        for name in vars(self).keys() - self.__getstate__().keys():
-            del vars(self)[name]

@@ -1,12 +1,22 @@
-"""A quick proof of how many vertices a set can hold if no two of them may clash."""
+"""Sets in which no two vertices may clash: a quick way to a large one, and a quick proof of how large one can be."""
 
 from itertools import pairwise
 
 import numpy as np
 
-from wbc_dask.solvers.arrays import Ids, Relation, compiled
+from wbc_dask.solvers.arrays import Ids, Mask, Relation, compiled
 
 ROUNDS = 12
+
+
+def clash_free(clashes: Relation) -> Mask:
+    """Take the vertex with the fewest clashes among those that are left, drop its rivals, and so on."""
+    counts, chosen = clashes.sum(axis=1).astype(float), np.zeros(len(clashes), bool)
+    while np.isfinite(counts[vertex := counts.argmin()]):
+        rivals = np.flatnonzero(clashes[vertex] & np.isfinite(counts))
+        counts -= clashes[rivals].sum(axis=0)
+        counts[rivals], counts[vertex], chosen[vertex] = np.inf, np.inf, True
+    return chosen
 
 
 def clashing_groups(clashes: Relation) -> list[Ids]:

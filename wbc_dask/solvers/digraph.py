@@ -1,7 +1,7 @@
-"""Components and reachability of dense directed graphs, by igraph.
+"""Components, reachability and paths of dense directed graphs.
 
-Half of all pairs are edges in the graphs at hand, and building a graph costs igraph far more than searching it.
-So it is given only the edges that could lie on a cycle.
+Half of all pairs are edges in the graphs at hand, and building a graph costs igraph far more than searching it. So for
+the components it is given a thin graph with the same reachability, of only the vertices that could lie on a cycle.
 """
 
 import igraph
@@ -10,13 +10,33 @@ import numpy as np
 from wbc_dask.solvers.arrays import Ids, Mask, Relation
 from wbc_dask.solvers.bits import as_relation, as_sets, closed_union
 
-FEW = 24  # vertices, which igraph takes whole in less time than cutting them up would take
+FEW = 24  # vertices, which igraph takes whole in less time than thinning their edges would take
 
 
 def as_graph(edges: Relation) -> igraph.Graph:
     """The directed graph of a relation, with edges in the order of ``np.nonzero``."""
     tails, heads = np.nonzero(edges)
     return igraph.Graph(len(edges), zip(tails.data, heads.data, strict=True), directed=True)  # quicker than an array
+
+
+def thin_graph(edges: Relation) -> igraph.Graph:
+    """A graph with the same reachability, and far fewer edges if most of them lead from a later vertex to an earlier.
+
+    Of those it keeps the transitive reduction: the nearest edge from a vertex, and then the nearest to a vertex that
+    is not reached yet, and so on. It keeps all the edges that lead the other way.
+    """
+    kept, reached = list[tuple[int, int]](), list[int]()
+    for vertex, leaving in enumerate(as_sets(edges)):
+        kept += [(vertex, later) for later in (vertex + 1 + np.flatnonzero(edges[vertex, vertex + 1 :])).tolist()]
+        found = 1 << vertex
+        earlier = leaving & (found - 1)
+        while earlier:
+            nearest = earlier.bit_length() - 1
+            kept.append((vertex, nearest))
+            found |= reached[nearest]
+            earlier &= ~found
+        reached.append(found)
+    return igraph.Graph(len(edges), kept, directed=True)
 
 
 def among(edges: Relation, vertices: Ids) -> Relation:
@@ -28,27 +48,29 @@ def components(edges: Relation) -> Ids:
     """The number of each vertex's strongly connected component. No edge leads to a lower number."""
     if len(edges) <= FEW:
         return _by_igraph(edges)
-    order, starts = _pieces(edges)
+    order = np.argsort(-edges.sum(axis=1), kind="stable")  # few edges then lead back
+    edges = among(edges, order)
+    starts = _uncrossed(edges)
     numbers, sizes = np.empty_like(order), np.diff(starts, append=len(order))
     numbers[order] = np.repeat(starts, sizes)
     for start, size in zip(starts[sizes > 1], sizes[sizes > 1], strict=True):
-        piece = order[start : start + size]
-        numbers[piece] += _by_igraph(among(edges, piece))
+        piece = slice(start, start + size)
+        numbers[order[piece]] += _by_igraph(edges[piece, piece][::-1, ::-1])[::-1]
     return numbers
 
 
 def _by_igraph(edges: Relation) -> Ids:
     """igraph numbers strong components in topological order."""
-    return np.array(as_graph(edges).connected_components("strong").membership, np.intp)
+    graph = as_graph(edges) if len(edges) <= FEW else thin_graph(edges)
+    return np.array(graph.connected_components("strong").membership, np.intp)
 
 
-def _pieces(edges: Relation) -> tuple[Ids, Ids]:
-    """The vertices from the most edges to the fewest, and the places in that order which no edge leads back across."""
-    order = np.argsort(-edges.sum(axis=1), kind="stable")
-    places, ahead = np.arange(len(order)), among(edges, order)
-    ahead[places, places] = True
-    earliest = ahead.argmax(axis=1)
-    return order, np.flatnonzero(np.minimum.accumulate(earliest[::-1])[::-1] == places)
+def _uncrossed(edges: Relation) -> Ids:
+    """The places in the order of the vertices which no edge leads back across. No cycle spans one."""
+    places = np.arange(len(edges))
+    first = edges.argmax(axis=1)
+    earliest = np.where(edges[places, first], np.minimum(first, places), places)
+    return np.flatnonzero(np.minimum.accumulate(earliest[::-1])[::-1] == places)
 
 
 def cyclic_components(edges: Relation) -> list[Ids]:
@@ -72,3 +94,23 @@ def closure(edges: Relation, through: Mask) -> Relation:
         for vertex in part:
             reached[vertex] = found
     return as_relation(reached, len(edges))
+
+
+def shortest_path(edges: Relation, start: int, ends: Mask) -> list[int]:
+    """A path with the fewest edges from a vertex to any of some others. It is empty if there is none.
+
+    A thin graph lacks the short cuts, and the whole one is too large for igraph. So this searches the rows breadth
+    first, and takes the vertices in igraph's order.
+    """
+    parents, unseen, queue = np.full(len(edges), start), np.arange(len(edges)) != start, [start]
+    path = [start] if ends[start] else []
+    for vertex in queue:  # which grows meanwhile
+        if path:
+            break
+        new = np.flatnonzero(edges[vertex] & unseen)
+        parents[new], unseen[new] = vertex, False
+        path = new[ends[new]][:1].tolist()
+        queue += new.tolist()
+    while path and path[-1] != start:
+        path.append(int(parents[path[-1]]))
+    return path[::-1]
