@@ -14,6 +14,7 @@ PARTS = {
     "periods": periods.periods,
     "gaps": gaps.gaps,
     "sales": gaps.sales,
+    "suspects": gaps.suspects,
     "pools": pools.pools,
     "limits": pools.limits,
     "cluster": cluster.cluster,

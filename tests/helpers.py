@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from threadpoolctl import threadpool_info
 
 from wbc_dask.method import harp, hub
-from wbc_dask.method.market import Market
+from wbc_dask.method.bounds import assemble
+from wbc_dask.method.market import Market, Weights
 from wbc_dask.sources.reading import read
 
 UNIT_FREE = (
@@ -35,6 +36,12 @@ EVERYTHING = (
     "world",
     "living_standards",
     "world_living_standard",
+    "violations",
+    "suspects",
+    "substitution_bounds",
+    "substitution_world",
+    "substitution_needed",
+    "internal.rises",
 )
 
 
@@ -64,13 +71,27 @@ def market(prices, quantities):
     return Market(np.array(prices, float), np.array(quantities, float))
 
 
+def as_weights(matrix):
+    """Any square of weights as a Laspeyres graph: each basket is one unit of a good of its own."""
+    return Weights(np.array(matrix, float), np.eye(len(matrix)))
+
+
+def all_bounds(consumer):
+    return assemble([consumer.block(bases) for bases in consumer.blocks])
+
+
+def bounds_of(consumer):
+    found = all_bounds(consumer)
+    return found.lower, found.upper
+
+
 def general_hub(data):
     return hub.largest_hub(data.weights, np.ones(len(data)), np.zeros(len(data), bool), 30).members
 
 
 def homothetic_hub(data):
     everyone = np.arange(len(data))
-    return np.isin(everyone, harp.Grower(data.weights).grow(everyone))
+    return np.isin(everyone, harp.Grower(data.weights.whole()).grow(everyone))
 
 
 def tidy(prices, quantities, countries="ABCDEFGH"):

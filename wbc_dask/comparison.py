@@ -15,16 +15,14 @@ from dask.system import CPU_COUNT
 from threadpoolctl import threadpool_limits
 
 from wbc_dask import matrices
-from wbc_dask.cluster.tasks import blocks
 from wbc_dask.errors import WbcError, counted, suggestion
 from wbc_dask.method import appraisal, indices, searches, substitution
-from wbc_dask.method.bounds import CONSUMERS, Patch, assemble, star
+from wbc_dask.method.bounds import CONSUMERS, Bounds, assemble, star
 from wbc_dask.method.hub import Hub
 from wbc_dask.method.job import Job
 from wbc_dask.options import TIME_LIMIT
-from wbc_dask.solvers.arrays import Ids, Matrix
+from wbc_dask.solvers.arrays import Ids, Matrix, blocks
 
-ROWS_FOR_THREADS = 150  # with fewer, starting threads costs more than they save
 FIGURES = pd.Index(["pairs", "above", "below", "error_rate", "error_magnitude"])
 Part = TypeVar("Part")
 
@@ -192,7 +190,7 @@ class Comparison:
         >>> print(c.lower.loc["C", "B"].round(3))
         0.5
         """
-        return self._shown(self._bounds[0])
+        return self._shown(self._bounds.lower)
 
     @cached_property
     def upper(self) -> Any:
@@ -203,7 +201,7 @@ class Comparison:
         >>> print(c.upper.loc["C", "B"].round(3))
         0.75
         """
-        return self._shown(self._bounds[1])
+        return self._shown(self._bounds.upper)
 
     @cached_property
     def gss(self) -> Any:
@@ -214,7 +212,7 @@ class Comparison:
         >>> c.gss.loc["C"].round(3).to_dict()
         {'A': 0.612, 'B': 0.612, 'C': 1.0}
         """
-        return self._shown(star(*self._bounds))
+        return self._shown(star(self._bounds.lower, self._bounds.upper))
 
     def lower_at(self, elasticity: float) -> Any:
         """The lower bounds if the elasticity of substitution is no higher than a limit.
@@ -241,7 +239,7 @@ class Comparison:
             raise WbcError(f"elasticity={elasticity!r}: it must be a finite number, 0 or more, such as 1.")
         if self._tastes != "general":
             raise WbcError("lower_at: a limit on substitution needs general tastes. Give tastes='general' to compare.")
-        lower = self._bounds[0]
+        lower = self._bounds.lower
         limited = np.full_like(lower, np.nan)
         for base in np.flatnonzero(self._hub.members).tolist():
             limited[base] = substitution.limited_lower(self._job.market, base, lower[base], float(elasticity))
@@ -291,7 +289,7 @@ class Comparison:
         {'pairs': 9.0, 'above': 4.0, 'below': 1.0, 'error_rate': 0.556, 'error_magnitude': 0.093}
         """
         values = self._built_in(index) if isinstance(index, str) else self._users_index(index)
-        sums = appraisal.tally({"": values}, self._hub.members, self._patches)
+        sums = appraisal.tally({"": values}, self._hub.members, self._bounds)
         pairs, above, below, _ = sums.sum(axis=(0, 1))
         return pd.Series(
             [pairs, above, below, *appraisal.error_rates(sums), *appraisal.error_magnitudes(sums)], FIGURES
@@ -302,7 +300,7 @@ class Comparison:
         job = self._job
         if self._tastes == "homothetic" and job.named_hub is None:
             greedy = searches.lay_out_greedy(job)
-            sets = self._by_blocks(partial(searches.greedy_sets, greedy))
+            sets = _on_threads(partial(searches.greedy_sets, greedy), blocks(len(job.market)))
             return searches.homothetic_hub(job, greedy, len(job.market), *sets)
         hub = searches.general_hub(job)
         if hub.timed_out:
@@ -310,19 +308,9 @@ class Comparison:
         return hub
 
     @cached_property
-    def _patches(self) -> list[Patch]:
+    def _bounds(self) -> Bounds:
         consumer = searches.consumer_of(self._job, self._tastes, self._hub)
-        return [patch for patches in self._by_blocks(consumer.patches) for patch in patches]
-
-    @cached_property
-    def _bounds(self) -> tuple[Matrix, Matrix]:
-        return assemble(self._patches, len(self._order))
-
-    def _by_blocks(self, work: Callable[[Ids], Part]) -> list[Part]:
-        if len(self._order) < ROWS_FOR_THREADS:
-            return [work(np.arange(len(self._order)))]
-        with threadpool_limits(1, "blas"), ThreadPoolExecutor(CPU_COUNT) as pool:
-            return list(pool.map(work, blocks(len(self._order))))
+        return assemble(_on_threads(consumer.block, consumer.blocks))
 
     def _built_in(self, method: str) -> indices.Index:
         market, known = self._job.market, (*indices.METHODS, *indices.CHAINED)
@@ -332,7 +320,7 @@ class Comparison:
             return indices.chained(method, market, self._back)
         if method == "geary_khamis_weighted" and market.population is None:
             raise WbcError(f"index {method!r}: it needs populations. Give population= to compare.")
-        if np.isnan(values := indices.METHODS[method](market)).all():
+        if not indices.is_defined(values := indices.METHODS[method](market)):
             raise WbcError(
                 f"index {method!r}: it is not defined, since goods bought in common do not link all the rows firmly "
                 "enough. Use another method, such as 'geks'."
@@ -345,7 +333,9 @@ class Comparison:
         values = matrices.numbers("index", given, *axes)
         sound = np.isnan(values) | (np.isfinite(values) & (values > 0))
         matrices.require("index", values, sound, "A value must be positive and finite, or NaN for none.", *axes)
-        return values[np.ix_(self._order, self._order)] if is_matrix else values[self._order]
+        if not is_matrix:
+            return values[self._order]
+        return lambda bases, partners: values[np.ix_(self._order[bases], self._order[partners])]
 
     def _shown(self, matrix: Matrix) -> Any:
         """A copy in the user's order, with their labels."""
@@ -355,6 +345,13 @@ class Comparison:
         if labels.nlevels > 1:
             return pd.DataFrame(matrix, labels, labels)
         return pd.DataFrame(matrix, labels.rename("base"), labels.rename("partner"))
+
+
+def _on_threads(work: Callable[[Ids], Part], parts: list[Ids]) -> list[Part]:
+    if len(parts) == 1:
+        return [work(parts[0])]
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(CPU_COUNT) as pool:
+        return list(pool.map(work, parts))
 
 
 def _cut_short(hub: Hub, seconds: float) -> str:

@@ -6,36 +6,37 @@ create macro internal.corrected(figure, low, high) as
 create macro internal.nearest(figure, low, high) as
     case when not internal.violates(figure, low, high) then figure when figure > high then high else low end;
 
-create view internal.index_rows as
-with bases as (
-    select sample, method, unnest(countries) as base, unnest(levels) as unit, levels
-    from internal.levels join internal.axes using (sample)
-)
-select sample, method, base, levels as numerators, unit from bases where unit is not null
+create view internal.index_values as
+select
+    sample, tastes, unnest(methods[i]) as method, base, partner, unnest(levels[j]) / unnest(levels[i]) as value,
+    lower_bound, upper_bound
+from internal.pairs, internal.lookup
 union all
-select sample, method, base, "values", 1 from internal.bilateral;
+select sample, tastes, 'fisher', base, partner, sqrt(laspeyres * paasche), lower_bound, upper_bound
+from internal.classical
+union all
+select
+    sample, tastes, 'tornqvist', base, partner,
+    exp((
+        (list_dot_product(spent[i], logs[j]) - list_dot_product(spent[i], logs[i])) / spending[i]
+        + (list_dot_product(spent[j], logs[j]) - list_dot_product(spent[j], logs[i])) / spending[j]
+    ) / 2),
+    lower_bound, upper_bound
+from internal.pairs, internal.lookup;
 
 create view indices as
-with pairs as (
-    select sample, method, base, unnest(countries) as partner, unnest(numerators) / unit as value
-    from internal.index_rows join internal.axes using (sample)
-)
-select * from pairs where value is not null;
+select sample, method, base, partner, value
+from internal.index_values
+where tastes = (select min(tastes) from consistency) and value is not null;
 
 create view violations as
-with pairs as (
-    select
-        sample, tastes, method, base, unnest(countries) as partner, unnest(numerators) / unit as value,
-        unnest(lower) as lower_bound, unnest(upper) as upper_bound
-    from internal.index_rows join internal.bounds using (sample, base) join internal.axes using (sample)
-)
 select
     sample, tastes, method, base, partner, value,
     case when value > upper_bound then 'above' else 'below' end as side,
     internal.excess(value, lower_bound, upper_bound) as excess,
     internal.corrected(value, lower_bound, upper_bound) as corrected,
     internal.nearest(value, lower_bound, upper_bound) as nearest
-from pairs
+from internal.index_values
 where internal.violates(value, lower_bound, upper_bound);
 
 create view parities as

@@ -70,18 +70,22 @@ create table internal.left_out (
     cause varchar
 );
 
--- What the views are made from. A matrix is kept as one list for each row, in the order of `axes`, which is
--- many times quicker to write than a row for each pair.
+-- What the views are made from. Of the figures for pairs only the bounds are stored, since the rest follow from two
+-- baskets. They are kept as a list for each base and strip of partners, which is many times quicker to write than a row
+-- for each pair.
 create table internal.axes (
     sample varchar, countries varchar[], goods varchar[], lps bigint, lp_fallbacks bigint, lp_pivots bigint
 );
 create table internal.baskets (sample varchar, country varchar, prices double[], quantities double[], filled boolean[]);
-create table internal.edges (sample varchar, base varchar, weights double[]);
-create table internal.bilateral (sample varchar, method varchar, base varchar, "values" double[]);
 create table internal.levels (sample varchar, method varchar, levels double[]);
+create table internal.strips (sample varchar, start integer, partners varchar[]);
 create table internal.bounds (
-    sample varchar, tastes varchar, base varchar, lower double[], upper double[], classical_lower double[],
-    classical_upper double[]
+    sample varchar, tastes varchar, base varchar, position integer, start integer, lower double[],
+    upper double[]
+);
+create table internal.rises (sample varchar, tastes varchar, base varchar, rise double);
+create table internal.improvements (
+    sample varchar, tastes varchar, side varchar, bin integer, pairs bigint, removed double
 );
 create table internal.tallies (
     sample varchar, tastes varchar, method varchar, in_hub boolean, pairs bigint, above bigint, below bigint,

@@ -17,10 +17,11 @@ from distributed import Client, LocalCluster, Worker, WorkerPlugin
 from helpers import assert_same, blas_threads
 
 import wbc_dask as wbc
-from wbc_dask.cluster import remote, tasks, workers
+from wbc_dask.cluster import remote, workers
 from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.runner import runner_for
-from wbc_dask.runs import memory
+from wbc_dask.runs import room
+from wbc_dask.solvers import arrays
 from wbc_dask.store.schema import STRESS_TABLES
 from wbc_dask.store.writer import Draft
 
@@ -63,9 +64,21 @@ def quick_looks(monkeypatch):
 
 
 @pytest.fixture
-def small_blocks(monkeypatch):
-    monkeypatch.setattr(tasks, "LEAST_BLOCK", 4)
-    monkeypatch.setattr(tasks, "PAIRS_PER_BLOCK", 1)
+def small_blocks(monkeypatch, client):
+    """On the workers too, and on any that take the place of a killed one."""
+    usual = arrays.BLOCK
+
+    class SmallBlocks(WorkerPlugin):
+        def setup(self, worker):
+            arrays.BLOCK = 6
+
+        def teardown(self, worker):
+            arrays.BLOCK = usual
+
+    monkeypatch.setattr(arrays, "BLOCK", 6)
+    client.register_plugin(SmallBlocks(), name="small")
+    yield
+    client.unregister_worker_plugin("small")
 
 
 def test_a_cluster_gives_the_local_results_to_the_bit(client, address, panel, small_blocks):
@@ -80,26 +93,35 @@ def test_the_current_client_is_used_and_gets_several_years_at_once(client, addre
         return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
     before, submitted, add = tasks_done(), [], Draft.add
-    monkeypatch.setattr("wbc_dask.store.writer.BATCH_BYTES", 0)  # each year in a transaction of its own
+    monkeypatch.setattr("wbc_dask.store.writer.BATCH_BYTES", 0)  # each result in a transaction of its own
     with Client(address) as current:
         get = current.get
-        monkeypatch.setattr(current, "get", lambda *a, **k: submitted.append("year") or get(*a, **k))
+
+        def noting(graph, *arguments, **options):
+            submitted.extend(key[0] for key in graph if key[0] == "sample_tables")
+            return get(graph, *arguments, **options)
+
+        monkeypatch.setattr(current, "get", noting)
         monkeypatch.setattr(Draft, "add", lambda *a: submitted.append("stored") or add(*a))
         wbc.run(panel)
-    assert submitted[:6] == ["year"] * 3 + ["stored"] * 3 and tasks_done() > before
+    assert submitted[:3] == ["sample_tables", "sample_tables", "stored"] and tasks_done() > before
 
 
 @pytest.mark.parametrize("where", ["threads", "cluster"])
-def test_work_goes_on_during_storing_but_only_a_few_plans_ahead_of_it(where, request, tmp_path):
-    plans, ahead = [Plan(str(number)) for number in range(12)], []
+@pytest.mark.parametrize("results", [1, 12])
+def test_work_goes_on_during_storing_but_only_a_few_results_ahead_of_it(where, results, request, tmp_path):
+    plans, ahead = [Plan(str(number)) for number in range(12 // results)], []
     for plan in plans:
-        for _ in range(16):
-            plan.add(int)
-        plan.add(Path.touch, tmp_path / plan.label)
+        folder = plan.add(Path, str(tmp_path))
+        plan.keep()
+        for number in range(results):
+            if number:
+                plan.send()
+            plan.add(Path.touch, plan.add(Path.joinpath, folder, f"{plan.label}-{number}"))
 
     def store_slowly(*_):
         deadline = time.monotonic() + 60
-        while not ahead and len(list(tmp_path.iterdir())) < 3 and time.monotonic() < deadline:
+        while not ahead and len(list(tmp_path.iterdir())) < 6 and time.monotonic() < deadline:
             time.sleep(0.02)
         time.sleep(0 if ahead else 0.3)  # time for more to run, if they could
         ahead.append(len(list(tmp_path.iterdir())) - len(ahead))
@@ -107,7 +129,7 @@ def test_work_goes_on_during_storing_but_only_a_few_plans_ahead_of_it(where, req
     client = request.getfixturevalue("client") if where == "cluster" else None
     with runner_for(None, None if client else 2, client) as runner:
         runner(plans, store_slowly, str)
-    assert len(ahead) == 12 and ahead[0] == max(ahead) == 3
+    assert len(ahead) == 12 and ahead[0] == max(ahead) == 6
 
 
 @pytest.mark.parametrize("where", ["threads", "cluster"])
@@ -123,8 +145,8 @@ def test_results_come_in_the_order_of_their_plans_even_if_the_first_is_slow(wher
 
 
 def test_a_sample_that_cannot_fit_is_refused_at_the_start_with_its_figure(small, client, monkeypatch, tmp_path):
-    monkeypatch.setattr(memory, "BYTES_PER_TASTES", 10**12)  # so that 24 countries are too many
-    need = f"{memory.needed(24, 2) / 1e9:.1f}"
+    monkeypatch.setitem(room.MEMORY_PER_PAIR, "general", 10**12)  # so that 24 countries are too many
+    need = f"{room.memory_needed(24, ['general']) / 1e9:.1f}"
     for where, place in (({"workers": 1}, "this machine"), ({"client": client}, "the largest worker")):
         with pytest.raises(wbc.WbcError, match=rf"24 places need about {need} GB of memory, and {place} has \d"):
             wbc.run(small, output=tmp_path, **where)
@@ -183,10 +205,9 @@ def test_a_worker_that_retires_while_the_client_reads_leaves_the_long_wait(batch
 
 @pytest.mark.parametrize("more", ["adaptive", "queued", None])
 def test_a_cluster_that_loses_its_workers_at_work_is_waited_for_only_if_it_can_grow(batch, more):
-    (cluster, notices), plans, stored = batch, [Plan(str(number)) for number in range(4)], []
-    for plan in plans:  # so many tasks that the last plan waits until one is stored
-        for _ in range(16):
-            plan.add(int)
+    (cluster, notices), plans, stored = batch, [Plan(str(number)) for number in range(5)], []
+    for plan in plans:  # so many that the last waits until one is stored
+        plan.add(int)
 
     def store_and_lose_the_worker(label, _):
         stored.append(label)
@@ -207,7 +228,7 @@ def test_a_cluster_that_loses_its_workers_at_work_is_waited_for_only_if_it_can_g
         nullcontext() if more else pytest.raises(wbc.WbcError, match=r"has had no workers for 0\.2 s"),
     ):
         runner(plans, store_and_lose_the_worker, str)
-    assert (len(stored) == 4) == any("has lost its workers" in notice for notice in notices) == bool(more)
+    assert (len(stored) == 5) == any("has lost its workers" in notice for notice in notices) == bool(more)
 
 
 def test_an_asynchronous_client_gets_a_message_whose_remedy_works(address, small, small_run):
@@ -228,21 +249,25 @@ def test_the_same_seed_gives_the_same_stress_tables_on_any_workers(client, small
     assert_same(remote_, local, STRESS_TABLES, rtol=0)
 
 
-def test_a_worker_killed_in_mid_run_changes_nothing(client, panel, small_blocks, tmp_path):
+@pytest.mark.parametrize("pool", [False, True])
+def test_a_worker_killed_in_mid_run_changes_nothing(client, panel, pool, small_blocks, tmp_path):
     marker = str(tmp_path / "killed")
 
     class DieOnce(WorkerPlugin):
-        """The first worker to finish a block is killed while it holds that block."""
+        """The first worker to sum up its third block is killed, when the first is stored and later ones need it."""
+
+        done = 0
 
         def transition(self, key, start, finish, **_):
-            if key[0] == "block_of" and finish == "memory":
+            self.done += key[0] == "part_of" and (start, finish) == ("executing", "memory")
+            if self.done == 3:
                 with suppress(FileExistsError):
                     os.close(os.open(marker, os.O_CREAT | os.O_EXCL))
                     os.kill(os.getpid(), signal.SIGKILL)
 
     client.register_plugin(DieOnce(), name="die")
     try:
-        assert_same(wbc.run(panel, client=client), wbc.run(panel), rtol=0)
+        assert_same(wbc.run(panel, pool=pool, client=client), wbc.run(panel, pool=pool), rtol=0)
     finally:
         client.wait_for_workers(2, timeout=120)
         client.unregister_worker_plugin("die")

@@ -1,7 +1,9 @@
+from unittest import mock
+
 import numpy as np
 import oracle
 import pytest
-from helpers import general_hub, homothetic_hub, market, markets
+from helpers import as_weights, bounds_of, general_hub, homothetic_hub, market, markets
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -9,7 +11,7 @@ from numpy.testing import assert_allclose
 from wbc_dask.method import graph, indices
 from wbc_dask.method.bounds import GeneralConsumer, HomotheticConsumer
 from wbc_dask.method.market import Market
-from wbc_dask.solvers import kernel
+from wbc_dask.solvers import arrays, kernel
 from wbc_dask.solvers.covering import Family
 from wbc_dask.sources.simulated import simulate
 
@@ -25,14 +27,33 @@ def simulated(*shape, **options):
 @given(markets())
 def test_general_bounds_equal_plain_linprog(data):
     hub = general_hub(data)
-    assert_allclose(GeneralConsumer(data, hub).bounds(), oracle.general_bounds(data.prices, data.quantities, hub), 1e-9)
+    assert_allclose(
+        bounds_of(GeneralConsumer(data, hub)), oracle.general_bounds(data.prices, data.quantities, hub), 1e-9
+    )
 
 
 @given(markets())
 def test_homothetic_bounds_equal_plain_linprog(data):
     hub = homothetic_hub(data)
     expected = oracle.homothetic_bounds(data.prices, data.quantities, hub)
-    assert_allclose(HomotheticConsumer(data, hub).bounds(), expected, 1e-9)
+    assert_allclose(bounds_of(HomotheticConsumer(data, hub)), expected, 1e-9)
+
+
+@given(markets(12), st.integers(1, 5), st.booleans())
+def test_any_size_of_block_gives_the_same_bounds(data, size, general):
+    kind, hub = (GeneralConsumer, general_hub(data)) if general else (HomotheticConsumer, homothetic_hub(data))
+    whole = bounds_of(kind(data, hub))
+    with mock.patch.object(arrays, "BLOCK", size):
+        assert_allclose(bounds_of(kind(data, hub)), whole, 1e-9)
+
+
+def test_a_block_of_like_bases_leaves_out_the_budgets_that_cannot_bind(monkeypatch):
+    monkeypatch.setattr(arrays, "BLOCK", 5)
+    data, _ = simulated(30, 3, noise=0.3)
+    consumer = GeneralConsumer(data, hub := general_hub(data))
+    richest = consumer.blocks[-1]
+    assert len(consumer._may_bind(richest)) < consumer.worse[richest].any(axis=0).sum() / 2
+    assert_allclose(bounds_of(consumer), oracle.general_bounds(data.prices, data.quantities, hub), 1e-9)
 
 
 def test_bases_larger_than_one_vector_equal_linprog_without_falling_back():
@@ -55,7 +76,7 @@ def test_nearly_proportional_prices_do_not_stall_the_kernel(wobble):
     prices = np.repeat(rng.lognormal(0, 0.4, (3, 6)), 4, axis=0) * rng.lognormal(0, wobble, (12, 6))
     data = Market(prices, rng.lognormal(0, 0.3, (12, 1)) * prices**-0.5)
     consumer = GeneralConsumer(data, general_hub(data))
-    lower = consumer.bounds()[0] * data.spending[:, None]
+    lower = bounds_of(consumer)[0] * data.spending[:, None]
     for i, j in np.ndindex(lower.shape):
         worse = consumer.worse[i]
         assert lower[i, j] == pytest.approx(
@@ -68,8 +89,8 @@ def test_an_lp_that_the_kernel_cannot_certify_goes_to_highs_and_is_counted(monke
     hub = general_hub(data)
     monkeypatch.setattr(kernel, "LARGEST_BASIS", 2)
     consumer = GeneralConsumer(data, hub)
-    assert 0 < consumer.lower_bounds(consumer.everyone).effort.fallbacks < 16**2
-    assert_allclose(consumer.bounds(), oracle.general_bounds(data.prices, data.quantities, hub), 1e-9)
+    assert 0 < consumer.lower_bounds(consumer.everyone, consumer.everyone)[1].fallbacks < 16**2
+    assert_allclose(bounds_of(consumer), oracle.general_bounds(data.prices, data.quantities, hub), 1e-9)
 
 
 @given(seeds, st.booleans())
@@ -78,7 +99,7 @@ def test_a_noise_free_consumers_true_cost_of_living_lies_inside_the_bounds(seed,
     hub = (np.random.default_rng(seed).random(25) < 0.7) | (np.arange(25) == 0)
     assert graph.passes_cewec(data.weights)
     for kind in [GeneralConsumer, HomotheticConsumer][: 1 + homothetic]:
-        lower, upper = kind(data, hub).bounds()
+        lower, upper = bounds_of(kind(data, hub))
         assert (lower <= truth * SLACK).all() and (truth <= upper * SLACK).all()
 
 
@@ -90,7 +111,7 @@ def test_a_stone_geary_consumer_lies_inside_the_bounds_of_outsiders_with_any_bas
     quantities, spending = needs + spare[:, None] * shares / prices, prices @ needs + spare
     quantities[9:] = rng.dirichlet(np.ones(4), 3) * spending[9:, None] / prices[9:]
     truth = (prices @ needs + np.outer(spare / level, level)) / spending[:, None]
-    lower, upper = GeneralConsumer(Market(prices, quantities), np.arange(12) < 9).bounds()
+    lower, upper = bounds_of(GeneralConsumer(Market(prices, quantities), np.arange(12) < 9))
     assert (lower <= truth * SLACK).all() and (truth <= upper * SLACK).all()
 
 
@@ -98,16 +119,17 @@ def test_a_stone_geary_consumer_lies_inside_the_bounds_of_outsiders_with_any_bas
 def test_a_hub_bases_bounds_lie_inside_the_classical_ones(data):
     hub, p, q = general_hub(data), data.prices, data.quantities
     consumer = GeneralConsumer(data, hub)
-    lower, upper = consumer.bounds()
+    lower, upper = bounds_of(consumer)
     least, laspeyres = (p / p[:, None]).min(axis=2), q @ p.T / data.spending[:, None]
-    assert_allclose(consumer.classical(data), [least, laspeyres], 1e-12)
+    assert_allclose(consumer.classical_lower(data, data.everyone, data.everyone), least, 1e-12)
+    assert_allclose(data.laspeyres(data.everyone, data.everyone), laspeyres, 1e-12)
     assert (least <= lower * SLACK).all() and (lower <= upper * SLACK).all() and (upper <= laspeyres * SLACK)[hub].all()
 
 
 @given(markets())
 def test_homothetic_hub_bounds_lie_between_paasche_and_laspeyres(data):
     hub = homothetic_hub(data)
-    lower, upper = (side[np.ix_(hub, hub)] for side in HomotheticConsumer(data, hub).bounds())
+    lower, upper = (side[np.ix_(hub, hub)] for side in bounds_of(HomotheticConsumer(data, hub)))
     laspeyres = (data.quantities @ data.prices.T / data.spending[:, None])[np.ix_(hub, hub)]
     assert (lower * SLACK >= 1 / laspeyres.T).all() and (lower <= upper * SLACK).all()
     assert (upper <= laspeyres * SLACK).all()
@@ -118,20 +140,20 @@ def test_bounds_never_widen_when_the_hub_grows(data, seed, tastes):
     kind, large = tastes[0], tastes[1](data)
     small = large & (np.random.default_rng(seed).random(len(data)) < 0.5)
     small[large.argmax()] = True
-    (wide_lower, wide_upper), (lower, upper) = kind(data, small).bounds(), kind(data, large).bounds()
+    (wide_lower, wide_upper), (lower, upper) = bounds_of(kind(data, small)), bounds_of(kind(data, large))
     assert (wide_lower <= lower * SLACK)[small].all() and (upper <= wide_upper * SLACK)[small].all()
 
 
 @given(seeds)
 def test_two_consistent_countries_give_fisher_under_homothetic_tastes(seed):
     data, _ = simulated(2, 5, noise=0, homothetic=True, seed=seed)
-    lower, upper = HomotheticConsumer(data, np.ones(2, bool)).bounds()
-    assert_allclose(np.sqrt(lower * upper), indices.fisher(data), 1e-12)
+    lower, upper = bounds_of(HomotheticConsumer(data, np.ones(2, bool)))
+    assert_allclose(np.sqrt(lower * upper), indices.fisher(data, data.everyone, data.everyone), 1e-12)
 
 
 def test_no_walk_passes_through_an_outsider():
     weights = np.array([[1, 0.9, 2], [2, 1, 0.9], [2, 2, 1]])
-    worse = graph.revealed_worse(weights, np.array([True, False, True]))
+    worse = graph.revealed_worse(as_weights(weights), np.array([True, False, True]))
     assert worse.tolist() == [[True, False, False], [False, True, True], [False, False, True]]
 
 
@@ -146,4 +168,4 @@ def test_revealed_worse_is_plain_reachability_through_the_hub(seed, count, densi
     rank = rng.permutation(count)
     weights = np.where(rank - rank[:, None] < rng.normal(0, 3, (count, count)) - 10 * density, 0.5, 2.0)
     hub = rng.random(count) < 0.9
-    assert (graph.revealed_worse(weights, hub) == oracle.reach(weights, hub)).all()
+    assert (graph.revealed_worse(as_weights(weights), hub) == oracle.reach(weights, hub)).all()

@@ -3,7 +3,7 @@ from functools import cache
 import numpy as np
 import oracle
 import pytest
-from helpers import general_hub, homothetic_hub, markets
+from helpers import bounds_of, general_hub, homothetic_hub, markets
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -65,7 +65,7 @@ def test_forecasts_that_conflict_are_settled_at_least_as_well_as_in_turn():
 def test_a_homothetic_outsiders_own_upper_bound_is_the_dearest_basket_on_its_budget(data):
     members = homothetic_hub(data)
     consumer = HomotheticConsumer(data, members)
-    found, upper = value_outsiders(consumer, 0, 30), consumer.bounds()[1]
+    found, upper = value_outsiders(consumer, 0, 30), bounds_of(consumer)[1]
     for o, bound in zip(found.countries, found.separate, strict=True):
         scaled = data.spending[members] * consumer.demands(o)
         expected = oracle.dearest(data.prices[0], data.prices[o], data.spending[o], data.prices[members], scaled)
@@ -109,7 +109,7 @@ def test_joint_forecasts_are_those_of_the_best_ranking_of_the_outsiders():
     alone = choices.alone(GeneralConsumer(data, np.arange(32) < 12), 0, np.arange(12, 32))
     conflicts = choices.conflicts(data, alone, np.array([forecast.basket for forecast in alone]))
     data = data.only(np.r_[:12, 12 + np.argsort(-np.bincount(np.concatenate(conflicts)), kind="stable")[:6]])
-    found, worse = assert_forecasts_pass_cewec(data, members, 30), oracle.reach(data.weights, members)
+    found, worse = assert_forecasts_pass_cewec(data, members, 30), oracle.reach(data.weights.whole(), members)
 
     @cache
     def best(outsiders):

@@ -3,10 +3,11 @@ from itertools import permutations
 import numpy as np
 import oracle
 import pytest
+from helpers import as_weights
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wbc_dask.method import graph, harp, harp_hub, harp_search, hub
+from wbc_dask.method import garp_sets, graph, harp, harp_hub, harp_search, hub
 from wbc_dask.method.market import Market
 from wbc_dask.sources.simulated import simulate
 
@@ -34,7 +35,7 @@ def violates(steps, tastes):
 
 @pytest.mark.parametrize(("back", "consistent"), [(1.0, True), (1 - 1e-12, True), (1 - 1e-8, False)])
 def test_a_cycle_of_ties_is_consistent_and_a_tie_with_a_strict_edge_is_not(back, consistent):
-    assert graph.passes_cewec(np.array([[1, 1 + 1e-12], [back, 1]])) == consistent
+    assert graph.passes_cewec(as_weights([[1, 1 + 1e-12], [back, 1]])) == consistent
 
 
 @given(graphs(), seeds, st.booleans())
@@ -43,15 +44,15 @@ def test_the_hub_is_the_one_that_brute_force_finds_with_its_tie_breaks(weights, 
     keep = (np.arange(len(weights)) == len(weights) - 1) & keeps_last
     sets = oracle.largest_sets(weights, oracle.passes_garp, np.flatnonzero(keep))
     best = max(sets, key=lambda members: round(worth[list(members)].sum(), 10))
-    found = hub.largest_hub(weights, worth, keep, 30)
+    found = hub.largest_hub(as_weights(weights), worth, keep, 30)
     assert (tuple(np.flatnonzero(found.members)), found.limit, found.timed_out) == (best, len(best), False)
-    assert keeps_last or hub.fewest_outsiders(weights, 30) == (len(weights) - len(best), False)
+    assert keeps_last or hub.fewest_outsiders(as_weights(weights), 30) == (len(weights) - len(best), False)
 
 
 @given(graphs())
 def test_at_the_time_limit_the_hub_is_consistent_and_its_limit_holds(weights):
     keep = np.arange(len(weights)) == 0
-    found = hub.largest_hub(weights, np.ones(len(weights)), keep, 0)
+    found = hub.largest_hub(as_weights(weights), np.ones(len(weights)), keep, 0)
     largest = len(oracle.largest_sets(weights, oracle.passes_garp, [0])[0])
     assert found.members[0] and oracle.passes_garp(weights[np.ix_(found.members, found.members)])
     assert found.members.sum() <= largest <= found.limit
@@ -61,6 +62,25 @@ def test_at_the_time_limit_the_hub_is_consistent_and_its_limit_holds(weights):
         assert not oracle.passes_garp(weights[np.ix_(larger, larger)])
 
 
+@given(graphs(10), seeds)
+def test_growing_accepts_just_the_countries_that_keep_cewec(weights, seed):
+    order, accepted = np.random.default_rng(seed).permutation(len(weights)), []
+    for country in order:
+        trial = [*accepted, country]
+        accepted = trial if oracle.passes_garp(weights[np.ix_(trial, trial)]) else accepted
+    found = garp_sets.grown(graph.weak(weights), graph.strict(weights), order)
+    assert np.flatnonzero(found).tolist() == sorted(accepted)
+
+
+@pytest.mark.parametrize(("seed", "in_release_1_2"), enumerate([317, 357, 368]))
+def test_the_fall_back_keeps_no_fewer_of_a_hard_pool_than_it_used_to(seed, in_release_1_2):
+    world = simulate(40, 6, 12, noise=0.6, persistence=0.997, seed=seed)
+    market = Market(world.prices.reshape(-1, 6), world.quantities.reshape(-1, 6))
+    found = hub.largest_hub(market.weights, market.people, market.people < 0, 0)
+    assert found.timed_out and oracle.passes_garp(market.weights.among(found.members).whole())
+    assert in_release_1_2 <= found.members.sum() <= found.limit
+
+
 @given(graphs())
 def test_growing_accepts_just_the_countries_that_keep_harp(weights):
     accepted = []
@@ -68,7 +88,7 @@ def test_growing_accepts_just_the_countries_that_keep_harp(weights):
         trial = [*accepted, country]
         accepted = trial if oracle.passes_harp(weights[np.ix_(trial, trial)]) else accepted
     assert harp.Grower(weights).grow(np.arange(len(weights))).tolist() == accepted
-    assert harp.passes_harp(weights) == (len(accepted) == len(weights))
+    assert harp.passes_harp(as_weights(weights)) == (len(accepted) == len(weights))
 
 
 @given(graphs(), st.sampled_from([0, 30]))
@@ -85,37 +105,43 @@ def test_the_largest_homothetic_hub_is_as_large_as_brute_force_finds(weights, se
 
 @given(graphs(6))
 def test_efficiency_is_that_of_the_worst_cycle(weights):
-    steps = [graph.cycle_weights(weights, list(ring)) for ring in rings(len(weights))]
-    assert graph.efficiency(weights) == min([1, *(s.max() for s in steps)])
-    assert harp.efficiency(weights) == pytest.approx(min([1, *(s.prod() ** (1 / len(s)) for s in steps)]), 1e-12)
+    steps = [graph.cycle_weights(as_weights(weights), list(ring)) for ring in rings(len(weights))]
+    assert graph.efficiency(as_weights(weights)) == min([1, *(s.max() for s in steps)])
+    assert harp.efficiency(as_weights(weights)) == pytest.approx(
+        min([1, *(s.prod() ** (1 / len(s)) for s in steps)]), 1e-12
+    )
 
 
 @given(graphs(6), st.sampled_from(["general", "homothetic"]))
 def test_each_outsider_gets_a_shortest_violating_cycle_through_the_hub(weights, tastes):
     everyone = np.arange(len(weights))
     if tastes == "general":
-        members = hub.largest_hub(weights, np.ones(len(weights)), everyone < 0, 30).members
-        cycles = graph.exclusion_cycles(weights, members, graph.revealed_worse(weights, members), everyone[~members])
+        members = hub.largest_hub(as_weights(weights), np.ones(len(weights)), everyone < 0, 30).members
+        cycles = graph.exclusion_cycles(
+            as_weights(weights), members, graph.revealed_worse(as_weights(weights), members), everyone[~members]
+        )
     else:
         members = np.isin(everyone, harp.Grower(weights).grow(everyone))
         cycles = harp.exclusion_cycles(weights, members, everyone[~members])
     assert [cycle[0] for cycle in cycles] == np.flatnonzero(~members).tolist()
-    bad = [ring for ring in rings(len(weights)) if violates(graph.cycle_weights(weights, list(ring)), tastes)]
+    bad = [
+        ring for ring in rings(len(weights)) if violates(graph.cycle_weights(as_weights(weights), list(ring)), tastes)
+    ]
     for cycle in cycles:
-        assert members[cycle[1:]].all() and violates(graph.cycle_weights(weights, cycle), tastes)
+        assert members[cycle[1:]].all() and violates(graph.cycle_weights(as_weights(weights), cycle), tastes)
         assert len(cycle) == min(len(ring) for ring in bad if [c for c in ring if not members[c]] == [cycle[0]])
 
 
 def test_the_money_pump_weighs_countries_by_dollars_or_else_equally():
     weights = np.array([[1, 0.9], [0.7, 1]])
-    assert graph.money_pump(weights, [0, 1], np.array([3.0, 1.0])) == pytest.approx(0.15)
-    assert graph.money_pump(weights, [0, 1], np.array([3.0, np.nan])) == pytest.approx(0.2)
+    assert graph.money_pump(as_weights(weights), [0, 1], np.array([3.0, 1.0])) == pytest.approx(0.15)
+    assert graph.money_pump(as_weights(weights), [0, 1], np.array([3.0, np.nan])) == pytest.approx(0.2)
 
 
 @pytest.fixture(scope="module")
 def pooled():
     world = simulate(30, 12, 8, noise=0.15, homothetic=True, persistence=0.997)
-    return Market(world.prices.reshape(-1, 12), world.quantities.reshape(-1, 12)).weights
+    return Market(world.prices.reshape(-1, 12), world.quantities.reshape(-1, 12)).weights.whole()
 
 
 def test_a_set_that_outgrows_its_room_passes_harp_and_each_refusal_had_a_cause(pooled):
@@ -139,5 +165,5 @@ def test_the_limits_that_need_no_search_count_groups_of_clashes_and_separate_cyc
     weights[:4, :4] = 0.9
     weights[[4, 5, 6, 7, 8, 9], [5, 6, 4, 8, 9, 7]] = 0.9
     np.fill_diagonal(weights, 1)
-    assert hub.largest_hub(weights, np.ones(10), nobody, 0).limit == 1 + 2 + 2
+    assert hub.largest_hub(as_weights(weights), np.ones(10), nobody, 0).limit == 1 + 2 + 2
     assert harp_hub.size_limit(harp.Grower(weights), nobody) == 1 + 6

@@ -10,15 +10,14 @@ from wbc_dask.method.market import Market
 from wbc_dask.sources.simulated import simulate
 
 
-def values(index):
-    everyone = np.arange(len(index))
-    return indices.between(index, everyone, everyone)
+def values(index, data):
+    return indices.between(index, data.everyone, data.everyone)
 
 
 @given(markets())
 def test_every_method_passes_the_country_reversal_test(data):
     for index in indices.all_indices(data, {}).values():
-        assert_allclose(values(index) * values(index).T, 1, 1e-12)
+        assert_allclose(values(index, data) * values(index, data).T, 1, 1e-12)
 
 
 @given(markets())
@@ -26,15 +25,23 @@ def test_every_method_gives_the_common_ratio_of_proportional_prices(data):
     levels = np.arange(1.0, len(data) + 1)
     alike = Market(np.outer(levels, data.prices[0]), data.quantities + 0.1, levels)
     for method in indices.METHODS.values():
-        assert_allclose(values(method(alike)), values(levels), 1e-10)
+        assert_allclose(values(method(alike), data), values(levels, data), 1e-10)
+
+
+@given(markets())
+def test_geks_and_ccd_are_the_geometric_means_of_the_comparisons_through_every_country(data):
+    for transitive, bilateral in ((indices.geks, indices.fisher), (indices.ccd, indices.tornqvist)):
+        logs = np.log(bilateral(data, data.everyone, data.everyone))
+        assert_allclose(values(transitive(data), data), np.exp((logs[:, :, None] + logs).mean(axis=1)), 1e-12)
 
 
 def test_the_spanning_tree_is_fisher_on_the_edges_of_least_spread():
     drawn = simulate(30, 6)
     data = Market(drawn.prices[0], drawn.quantities[0])
-    edges = minimum_spanning_tree(np.abs(np.log(data.laspeyres() / data.paasche()))).nonzero()
+    pairs = data.everyone, data.everyone
+    edges = minimum_spanning_tree(np.abs(np.log(data.laspeyres(*pairs) / data.paasche(*pairs)))).nonzero()
     assert len(edges[0]) == 29
-    assert_allclose(values(indices.spanning_tree(data))[edges], indices.fisher(data)[edges], 1e-12)
+    assert_allclose(values(indices.spanning_tree(data), data)[edges], indices.fisher(data, *pairs)[edges], 1e-12)
 
 
 def test_world_prices_are_left_out_where_no_good_links_the_countries():

@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import UNIT_FREE, assert_same, matrix
+from helpers import EVERYTHING, UNIT_FREE, assert_same, matrix
 
 import wbc_dask as wbc
-from wbc_dask.cluster import tasks
+from wbc_dask.solvers import arrays
 from wbc_dask.sources.simulated import simulate
 
 SEEDS = {2001: 0, 2002: 17, 2003: 404, 2004: 9001}
@@ -52,7 +52,25 @@ def test_units_of_currencies_and_goods_change_nothing_but_the_parities_units(wor
 
 @pytest.mark.parametrize(("size", "workers"), [(1, 4), (3, 2), (8, 3), (19, 1)])
 def test_the_cut_into_tasks_and_the_threads_change_nothing(worlds, results, size, workers, monkeypatch):
-    monkeypatch.setattr(tasks, "LEAST_BLOCK", size)
-    monkeypatch.setattr(tasks, "PAIRS_PER_BLOCK", 1)
-    assert len(tasks.blocks(20)) > 1
+    monkeypatch.setattr(arrays, "BLOCK", size)
+    monkeypatch.setattr("wbc_dask.store.outcomes.STRIP", 21 - size)
+    assert len(arrays.blocks(20)) > 1
     assert_same(wbc.run(worlds, workers=workers), results, rtol=1e-13)
+
+
+@pytest.mark.parametrize("options", [{}, {"outsiders": "budget", "base": "CHN:2020"}, {"hub": "CHN:2021"}])
+def test_a_pool_and_its_stress_test_are_the_same_in_many_blocks_as_in_one(panel_data, options, monkeypatch):
+    data = panel_data[panel_data.country.isin(panel_data.country.unique()[:8])]
+    whole = wbc.run(data, pool=True, **options)
+    whole.stress(draws=1)
+    monkeypatch.setattr(arrays, "BLOCK", 7)
+    monkeypatch.setattr("wbc_dask.store.outcomes.STRIP", 9)
+    cut = wbc.run(data, pool=True, **options)
+    cut.stress(draws=1)
+    assert_same(
+        cut,
+        whole,
+        [*EVERYTHING, "internal.improvements", "stress_findings", "stress_parities", "stress_efficiency"],
+        rtol=1e-11,
+    )
+    assert str(cut) == str(whole) and cut.table("run").lps.item() == whole.table("run").lps.item()

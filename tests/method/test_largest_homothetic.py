@@ -51,4 +51,4 @@ def test_the_walks_find_the_largest_known_hubs_of_the_icp(shared, source, least)
     sample = read([shared / "data" / source]).samples[-1]
     market = Market(sample.prices, sample.quantities, sample.population)
     found = harp_search.walk_from(*start(market, sample.codes.index("USA")), highs.Deadline(1e6))
-    assert found.sum() >= least and oracle.passes_harp(market.weights[np.ix_(found, found)])
+    assert found.sum() >= least and oracle.passes_harp(market.weights.whole()[np.ix_(found, found)])

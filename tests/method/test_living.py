@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from helpers import general_hub, homothetic_hub, markets
+from helpers import all_bounds, bounds_of, general_hub, homothetic_hub, markets
 from hypothesis import given
 from hypothesis import strategies as st
 
 from wbc_dask.method import appraisal, living
-from wbc_dask.method.bounds import CONSUMERS
+from wbc_dask.method.bounds import CONSUMERS, Bounds
 from wbc_dask.method.indices import all_indices
 from wbc_dask.method.market import Market
 
@@ -17,13 +17,13 @@ TASTES = {"general": general_hub, "homothetic": homothetic_hub}
 
 def analysed(market, tastes, hub, base=0):
     consumer = CONSUMERS[tastes](market, hub)
-    lower, upper = consumer.bounds()
+    lower, upper = bounds_of(consumer)
     years = [(None, np.arange(len(market)))]
     return (
         consumer,
         lower,
         upper,
-        living.living(market, base, years, hub, living.revealed_above(consumer), lower, upper, {}),
+        living.living(market, years, hub, living.revealed_above(consumer), np.array([lower, upper])[..., base], {}),
     )
 
 
@@ -61,7 +61,7 @@ def test_neither_end_of_the_money_metric_nor_its_middle_reverses_a_revealed_pair
 @given(market=markets())
 def test_a_country_is_revealed_above_another_by_a_walk_with_a_strict_edge(market):
     hub = general_hub(market)
-    weights = market.weights[np.ix_(hub, hub)]
+    weights = market.weights.whole()[np.ix_(hub, hub)]
     reach = np.linalg.matrix_power((weights <= 1 + 1e-9).astype(float), len(weights))
     expected = reach @ (weights < 1 - 1e-9) @ reach > 0
     np.testing.assert_array_equal(living.revealed_above(CONSUMERS["general"](market, hub)), expected)
@@ -72,11 +72,15 @@ def test_a_country_is_revealed_above_another_by_a_walk_with_a_strict_edge(market
 def test_no_index_is_below_the_error_floor(tastes, market):
     hub = TASTES[tastes](market)
     consumer = CONSUMERS[tastes](market, hub)
-    rates = appraisal.error_rates(appraisal.tally(all_indices(market, {}), hub, consumer.patches(consumer.everyone)))
-    assert rates.min() >= appraisal.error_floor(*consumer.bounds())
+    rates = appraisal.error_rates(appraisal.tally(all_indices(market, {}), hub, all_bounds(consumer)))
+    assert rates.min() >= appraisal.pairs_apart(all_bounds(consumer), []) / len(market) ** 2
 
 
 def test_the_floor_counts_each_pair_whose_two_bounds_do_not_meet_once():
     lower = np.array([[1, 2.0, 0.5], [0.6, 1, 1], [1, 0.1, 1]])  # 2 is over 1 / 0.6
     upper = np.array([[1, 3.0, 0.8], [0.9, 1, 2], [1.2, 0.5, 1]])  # 0.8 is under 1 / 1.2, and 2 just meets 1 / 0.5
-    assert appraisal.error_floor(lower, upper) == 2 / 9
+    everyone = np.arange(3)
+    whole = Bounds(everyone, everyone, lower, upper)
+    first, rest = whole.of(everyone < 1), whole.of(everyone >= 1)
+    assert appraisal.pairs_apart(whole, []) == 2
+    assert appraisal.pairs_apart(first, []) + appraisal.pairs_apart(rest, [first.to(rest.bases)]) == 2

@@ -3,16 +3,18 @@ from dask import get
 from helpers import market
 from jobs import job_of
 
-from wbc_dask.cluster.tasks import plan_sample
+from wbc_dask.cluster.tasks import plan_hubs
+from wbc_dask.method import searches
 
 TASTES = ["general", "homothetic"]
 
 
 def searched(job, tastes):
-    """The hub and the diagnosis, by the tasks of a run."""
-    plan = plan_sample("sample", job, [tastes])
-    (found,) = get(plan.graph, plan.result).findings
-    return found.hub, found.diagnosis
+    """The hub and the diagnosis, by the steps of a run."""
+    (stage,) = plan_hubs("sample", job, [tastes]).stages
+    (hub,) = get(stage.graph, stage.last)
+    consumer = searches.consumer_of(job, tastes, hub)
+    return hub, searches.diagnose(job, consumer, searches.joint_forecasts(job, consumer))
 
 
 @pytest.mark.parametrize("tastes", TASTES)

@@ -8,7 +8,6 @@ from jobs import job_of
 from numpy.testing import assert_allclose
 
 from wbc_dask.method import graph, waste
-from wbc_dask.method.bounds import assemble
 from wbc_dask.method.market import Market
 
 efficiencies = st.sampled_from(waste.EFFICIENCIES)
@@ -31,21 +30,21 @@ def test_the_true_cost_of_living_of_a_wasteful_consumer_lies_inside_the_widened_
     truth = cost / np.diag(cost)[:, None]
 
     assert graph.passes_cewec(waste.relaxed(market.weights, efficiency))
-    lower, upper = assemble(waste.widened_bounds(market, np.ones(12, bool), efficiency), 12)
-    assert (lower <= truth * (1 + 1e-9)).all() and (truth <= upper * (1 + 1e-9)).all()
+    (found,) = waste.widened_bounds(market, np.ones(12, bool), efficiency)
+    assert (found.lower <= truth * (1 + 1e-9)).all() and (truth <= found.upper * (1 + 1e-9)).all()
 
 
 @given(markets(), efficiencies)
 def test_the_widened_bounds_are_those_of_the_plain_formulas(data, efficiency):
     hub, p, q, m = general_hub(data), data.prices, data.quantities, data.spending
     worse = oracle.reach(oracle.weights(p, q) / efficiency, hub)
-    lower, upper = assemble(waste.widened_bounds(data, hub, efficiency), len(data))
-    for i in np.flatnonzero(hub):
+    (found,) = waste.widened_bounds(data, hub, efficiency)
+    for i, lower, upper in zip(found.bases, found.lower, found.upper, strict=True):
         others = np.arange(len(data)) != i
         least, most = oracle.least_costs(p, p[worse[i]], m[worse[i]]), (p @ q[worse[:, i] & hub].T).min(axis=1)
-        assert_allclose(lower[i], np.where(others, least * efficiency / m[i], 1), 1e-8)
-        assert_allclose(upper[i], np.where(others, most / efficiency / m[i], 1), 1e-12)
-    assert np.isnan(lower[~hub]).all()
+        assert_allclose(lower, np.where(others, least * efficiency / m[i], 1), 1e-8)
+        assert_allclose(upper, np.where(others, most / efficiency / m[i], 1), 1e-12)
+    assert found.bases.tolist() == np.flatnonzero(hub).tolist()
 
 
 def test_icp_2017_gives_the_expected_figures(shared):

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 import threading
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -67,10 +68,10 @@ def test_its_options_are_a_runs(small, options):
 def test_a_large_problem_goes_to_threads_and_gives_the_same(tastes, monkeypatch):
     world = simulate(40, 5, noise=0.9)
     alone, threads = wbc.compare(world.prices[0], world.quantities[0], tastes=tastes).gss, set()
-    patches = comparison.CONSUMERS[tastes].patches
-    monkeypatch.setattr(comparison, "ROWS_FOR_THREADS", 40)
+    kind = comparison.CONSUMERS[tastes]
+    monkeypatch.setattr("wbc_dask.solvers.arrays.BLOCK", 16)
     monkeypatch.setattr(
-        comparison.CONSUMERS[tastes], "patches", lambda *given: threads.add(threading.get_ident()) or patches(*given)
+        kind, "block", lambda *given, block=kind.block: threads.add(threading.get_ident()) or block(*given)
     )
     assert_allclose(wbc.compare(world.prices[0], world.quantities[0], tastes=tastes).gss, alone, 1e-10)
     assert threads and threading.get_ident() not in threads
@@ -106,9 +107,11 @@ def test_an_own_index_is_a_matrix_or_parities_and_may_lack_a_row():
 
 
 def test_a_chain_follows_the_rows_as_they_were_given():
-    c = wbc.compare(PRICES.loc[list("BCA")], QUANTITIES * [1, 3])
-    fisher = c.index("fisher")
-    assert c.index("chained_fisher").loc["B", "A"] == pytest.approx(fisher.loc["B", "C"] * fisher.loc["C", "A"])
+    order, drawn = list("CEADB"), np.random.default_rng(0).lognormal(0, 0.5, (2, 5, 4))
+    c = wbc.compare(*(pd.DataFrame(table, order) for table in drawn))
+    for method in ("fisher", "tornqvist"):
+        steps = [c.index(method).loc[pair] for pair in pairwise(order)]
+        assert_allclose(c.index(f"chained_{method}").loc["C"], np.cumprod([1, *steps]), 1e-12)
 
 
 def test_printing_computes_no_bounds_and_a_hub_cut_short_says_so(monkeypatch, caplog):

@@ -9,7 +9,7 @@ from helpers import EVERYTHING, assert_same
 
 import wbc_dask as wbc
 from wbc_dask.method import power
-from wbc_dask.runs.jobs import restored_job
+from wbc_dask.options import Options
 from wbc_dask.store.restore import restore
 
 TASTES = ["general", "homothetic"]
@@ -76,7 +76,7 @@ def test_living_standards_ranks_reversals_and_the_floor_match(icp, shared, taste
 
 
 def test_random_shares_leave_about_20_outsiders_and_shuffled_ones_10(icp):
-    job = restored_job(restore(icp._database, "2017"), icp._database.options)
+    job = restore(icp._database, "2017").job(Options(**icp._database.options))
     found = power.power_of(power.outsiders_of_data(job), *(power.outsiders_by_chance(job, (n,)) for n in range(40)))
     assert found.outsiders == 5
     assert {rival: drawn.mean() for rival, drawn in found.drawn.items()} == pytest.approx(
@@ -112,7 +112,8 @@ def test_the_tidy_file_gives_the_same(icp, shared):
         results,
         icp,
         set(EVERYTHING)
-        - {"countries", "appraisal", "appraisal_by_year", "reversals", "indices", "parities", "world", "lorenz"},
+        - {"countries", "appraisal", "appraisal_by_year", "reversals", "indices", "parities", "world", "lorenz"}
+        - {"violations"},  # the exports alone have the official PPPs
     )
     query = "select above, below from appraisal where method <> 'official' order by tastes, style, method, bases"
     pd.testing.assert_frame_equal(results.sql(query), icp.sql(query))

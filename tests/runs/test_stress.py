@@ -6,7 +6,7 @@ from helpers import assert_same
 
 import wbc_dask as wbc
 from wbc_dask.method import power
-from wbc_dask.runs.jobs import restored_job
+from wbc_dask.options import Options
 from wbc_dask.store.restore import restore
 
 
@@ -89,7 +89,7 @@ def test_the_power_is_seeded_and_counts_the_outsiders_of_the_largest_hub_whateve
     assert found.equals(named.table("stress_power").set_index("rival"))
     assert set(found.outsiders) == {len(small_run.sql("from outsiders where tastes = 'general'"))}
     assert (found.draws == 12).all() and (found.low < found.high).all()
-    job = restored_job(restore(results._database, "2021"), results._database.options)
+    job = restore(results._database, "2021").job(Options(**results._database.options))
     drawn = [power.outsiders_by_chance(job, (3, zlib.crc32(b"2021"), draw)) for draw in range(12)]
     for rival, row in found.iterrows():
         counts = np.array([draw[rival][0] for draw in drawn])
@@ -134,3 +134,25 @@ def test_a_pool_of_quarters_with_filled_prices_is_stressed_by_period_and_stays_m
     assert gaps[["year", "period"]].to_numpy().tolist() == [[2020, "2020-Q4"], [2021, "2021-Q1"], [2021, "2021-Q2"]]
     without_waste = results.sql("select distinct output_gap from stress_efficiency where efficiency = 1").squeeze()
     assert without_waste == pytest.approx(gaps["value"].iloc[-1], 1e-9)
+
+
+def test_a_long_stress_test_says_at_the_start_how_long_and_a_short_one_does_not(small_copy, monkeypatch, caplog):
+    results = wbc.open_results(small_copy)
+    results.stress(draws=2, workers=2)
+    assert "roughly" not in caplog.text
+    monkeypatch.setattr("wbc_dask.runs.stress.SECONDS_PER_PAIR", 3600 / 24**2)
+    monkeypatch.setattr("wbc_dask.cluster.threads.run", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        results.stress(draws=2, workers=2)
+    assert "roughly 16 hours on 2 cores, since the analysis is repeated 32 times" in caplog.text
+
+
+def test_noise_waste_and_influence_are_all_of_the_last_period_that_compares_places(panel):
+    results = wbc.run(panel.query("year < 2021 or country == 'CHN'"), pool=True, tastes="general")
+    results.stress(draws=1)
+    gap = results.sql("select output_gap from internal.headlines where period = '2020'").squeeze()
+    assert results.sql(
+        "select distinct output_gap from stress_efficiency where efficiency = 1"
+    ).squeeze() == pytest.approx(gap)
+    changes = results.table("influence").set_index("country").output_gap_change
+    assert abs(changes["IND:2020"]) > 1e-3

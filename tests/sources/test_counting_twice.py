@@ -190,7 +190,11 @@ def test_the_real_tables_raise_no_alarm(shared, file):
 
 @pytest.mark.parametrize(
     ("parts", "extra", "words"),
-    [(range(40), 1.004, "is half of all spending"), (range(40), 1.08, "is 52% of all"), ((0, 2, 3), 1, "is the sum of")],
+    [
+        (range(40), 1.004, "is half of all spending"),
+        (range(40), 1.08, "is 52% of all"),
+        ((0, 2, 3), 1, "is the sum of"),
+    ],
 )
 def test_among_more_goods_than_places_a_large_total_gets_a_notice(parts, extra, words):
     rng = np.random.default_rng(0)

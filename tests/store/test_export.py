@@ -1,6 +1,8 @@
 import csv
 import json
+import re
 import shutil
+from unittest import mock
 
 import duckdb
 import openpyxl
@@ -9,6 +11,7 @@ import pytest
 
 import wbc_dask as wbc
 from wbc_dask.sources.simulated import simulate
+from wbc_dask.store import dta
 from wbc_dask.store.dta import write_stata
 
 NAMES = {"CHN": "=1+1", "IND": "@SUM(1)", "JPN": "-2+3", "DEU": "{=1+1}", "FRA": 'Quote ", comma'}
@@ -128,3 +131,19 @@ def test_periods_come_out_as_text_in_order_of_time(tmp_path, command, periods, p
 
 def test_an_unknown_table_is_refused(out, command):
     assert "Did you mean bounds" in command("export", out, "--table", "bounds; drop", status=2).stderr
+
+
+def test_a_long_table_goes_to_stata_in_pieces_that_make_the_same_file(tmp_path, monkeypatch):
+    rows = duckdb.sql(
+        """select repeat('é', n % 7 + (n = 20)::int * 9) as text, if(n = 3, null, n * 2e8)::bigint as large,
+            n % 2 = 0 as even,
+            case n when 24 then 'inf'::double when 1 then null else n / 7 end as figure, [n] as list, n::int as small
+        from range(25) as numbers (n)"""
+    )
+    assert write_stata(rows, tmp_path / "whole.dta", "About", {"even": "Whether"}) == ["figure"]
+    monkeypatch.setattr("wbc_dask.store.dta.ROWS_AT_ONCE", 4)
+    monkeypatch.setattr("wbc_dask.store.dta._cut", mock.Mock(wraps=dta._cut))
+    assert write_stata(rows, tmp_path / "pieces.dta", "About", {"even": "Whether"}) == ["figure"]
+    whole, pieces = ((tmp_path / f"{name}.dta").read_bytes() for name in ("whole", "pieces"))
+    undated = re.compile(rb"<timestamp>.*</timestamp>")
+    assert undated.sub(b"", pieces) == undated.sub(b"", whole) and dta._cut.called

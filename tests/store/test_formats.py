@@ -19,6 +19,7 @@ from wbc_dask.words.summary import stress_summary
 
 TIE = tidy([(1, 1), (2, 1)], [(1, 3), (2, 2)])  # A can just afford B's basket, and B has money to spare for A's
 POOLED = {"pool": True, "keep": "chn:2020", "exclude": "IND", "simulated": True}
+SUMMARIES = ["internal.rises", "internal.improvements"]
 LATER_STRESS_TABLES = {1: ["stress_power", "stress_efficiency"], 2: ["stress_efficiency"], 3: [], 4: []}
 
 
@@ -47,7 +48,7 @@ def new(panel_data):
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_stored_results_open_whole_and_answer_questions(version, new, tmp_path):
     old, untouched = unpacked(version, tmp_path)
-    assert_same(old, new, tables(new, *LATER_STRESS_TABLES[version]), rtol=1e-9)
+    assert_same(old, new, [*tables(new, *LATER_STRESS_TABLES[version]), *SUMMARIES], rtol=1e-9)
     assert old.table("run").format_version.item() == version and len(old.table("notices"))
     assert said(old) == said(new) and str(old.explain("USA", "CHN")) == str(new.explain("USA", "CHN"))
     assert len(old.plot("lorenz")) == len(new.plot("lorenz"))

@@ -8,9 +8,10 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from contextlib import contextmanager
 from functools import cache, partial
-from itertools import count
+from types import SimpleNamespace
 
 import duckdb
 import psutil
@@ -19,7 +20,7 @@ from helpers import assert_same
 
 import wbc_dask as wbc
 from wbc_dask.db.scripts import connect
-from wbc_dask.store import folder
+from wbc_dask.store import folder, outcomes
 
 STOP_AFTER_ONE_YEAR = """
 import os, signal, sys
@@ -118,18 +119,30 @@ def test_a_full_disk_gets_a_message_and_the_same_command_then_works(earlier, com
     assert "2021: 20 economies" in command(*arguments).stdout
 
 
-def test_years_that_wait_for_a_transaction_are_kept_when_a_later_one_fails(earlier, command, monkeypatch):
-    calls = count(1)
+def test_years_that_wait_for_a_transaction_are_kept_when_a_later_one_fails(earlier, command, monkeypatch, panel_run):
+    tables = outcomes.sample_tables
 
-    def fail_last(market):
-        if next(calls) == 3:
+    def fail_last(*arguments):
+        if arguments[0].label == "2021":
+            time.sleep(1)  # for the earlier years to arrive, and this one's bounds
             raise wbc.WbcError("The cluster went away.")
+        return tables(*arguments)
 
     with monkeypatch.context() as patch:
         patch.setattr("wbc_dask.store.writer.BATCH_SECONDS", 1e6)
-        patch.setattr("wbc_dask.method.market.Market.forget", fail_last)  # called as each year arrives
+        patch.setattr(outcomes, "sample_tables", fail_last)
         command(*earlier[1], status=2)
+    with duckdb.connect(earlier[0] / ".unfinished.duckdb") as draft:
+        assert draft.sql("from internal.bounds where sample = '2021'").fetchall()
     assert "Resuming an interrupted run: 2 of 3" in command(*earlier[1]).stderr
+    assert_same(wbc.open_results(earlier[0]), panel_run, rtol=0)
+
+
+def test_results_that_cannot_fit_on_the_disk_are_refused_before_any_search(earlier, command, monkeypatch):
+    _, arguments, untouched = earlier
+    monkeypatch.delattr("wbc_dask.method.searches.general_hub")
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=3 * 2 * 16 * 20**2 - 1))
+    assert "pairs of up to 20 observations, and its disk has" in command(*arguments, status=2).stderr and untouched()
 
 
 def test_a_second_run_is_refused(earlier, command):
@@ -191,9 +204,9 @@ def test_replaced_results_are_not_passed_off_as_the_old_ones(earlier, command):
 def test_a_newer_format_a_foreign_file_and_no_file_are_refused(earlier, command):
     out, _, _ = earlier
     with duckdb.connect(out / "results.duckdb") as db:
-        db.execute("update run set format_version = 4")
+        db.execute("update run set format_version = 5")
     assert (
-        "format 4, and this version reads up to format 3. Upgrade" in command("sql", out, "from run", status=2).stderr
+        "format 5, and this version reads up to format 4. Upgrade" in command("sql", out, "from run", status=2).stderr
     )
     (out / "results.duckdb").write_text("something else")
     assert "no readable results" in command("report", out, status=2).stderr

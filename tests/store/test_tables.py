@@ -261,3 +261,14 @@ def test_a_hub_search_that_is_cut_short_says_what_is_proven(small):
     found = results.table("consistency").iloc[0]
     assert found.hub_timed_out and found.hub_size <= found.hub_size_limit < 24
     assert any("stopped at its time limit" in notice for notice in results.table("notices").notice)
+
+
+@pytest.mark.parametrize("run", ["panel_run", "pooled_run"])
+def test_the_reports_summaries_of_pairs_are_those_of_the_views(run, request):
+    results = request.getfixturevalue(run)
+    rises = """select sample, tastes, base, avg(lower_bound / classical_lower - 1) as rise from bounds group by all"""
+    bars = """select sample, tastes, side, round(100 * share) as bin, count(*) as pairs, sum(share) as removed
+        from improvements unpivot (share for side in (from_lower, from_upper, total)) group by all"""
+    for query, table in ((rises, "rises"), (bars, "improvements")):
+        expected, stored = (results.sql(f"{rows} order by all") for rows in (query, f"from internal.{table}"))
+        pd.testing.assert_frame_equal(stored, expected, check_dtype=False, rtol=1e-9, atol=1e-11)

@@ -10,7 +10,7 @@ from typing import Any
 import dask
 from distributed import Client, Future, KilledWorker
 
-from wbc_dask.cluster.plan import Advance, Consume, Plan
+from wbc_dask.cluster.plan import INPUT, Advance, Consume, Plan
 from wbc_dask.cluster.window import Window
 from wbc_dask.cluster.workers import POLL_SECONDS, RESUME, Workers
 from wbc_dask.errors import WbcError
@@ -47,20 +47,27 @@ def _connect(scheduler: str | None) -> Client:
 
 
 def run(workers: Workers, plans: Sequence[Plan], consume: Consume, advance: Advance) -> None:
-    """Submit the plans as there is room, earlier tasks at a higher priority, and let go of each task as it ends."""
-    window, numbers, waiting = Window(plans), count(), dict[Any, Future]()
+    """Submit the stages as there is room, earlier tasks at a higher priority, and let go of what is done with."""
+    window, numbers, held, ended = Window(plans), count(), dict[Any, Future](), set[Any]()
     finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
     gatherer = ThreadPoolExecutor(1)  # so that a slow transfer can be watched without being cut off
     begun = False
 
     def submit() -> None:
-        for plan in window.admit(workers.threads):
-            priorities = {key: -next(numbers) for key in plan.graph}
+        for stage in window.admit(workers.threads):
+            priorities = {key: -next(numbers) for key in stage.graph}
             with dask.annotate(priority=priorities.get):
-                futures = workers.client.get(plan.graph, list(plan.graph), sync=False)
+                futures = workers.client.get(stage.graph, list(stage.graph), sync=False)
             for future in futures:
-                waiting[future.key] = future
+                held[future.key] = future
                 future.add_done_callback(finished.put)
+            for key in stage.needs & ended:
+                let_go(key)
+
+    def let_go(key: Any) -> None:
+        """Dask itself keeps a result for the tasks that it has been given."""
+        if not window.is_needed(key):
+            held.pop(key).release()
 
     def wait_for(get: Callable[..., Any]) -> Any:
         while True:
@@ -79,16 +86,18 @@ def run(workers: Workers, plans: Sequence[Plan], consume: Consume, advance: Adva
                     workers.check()  # the likeliest cause is a newcomer with another version
                     future.result()
                 begun = True
-                advance(window.finish(future.key))
+                if future.key[0] != INPUT:
+                    advance(window.finish(future.key))
                 if window.is_result(future.key):
                     for label, due in window.close(future.key, future):
                         consume(label, wait_for(gatherer.submit(due.result).result))
-                        waiting.pop(due.key).release()
+                        let_go(due.key)
                 else:
-                    waiting.pop(future.key).release()
+                    ended.add(future.key)
+                    let_go(future.key)
     finally:
         gatherer.shutdown(wait=False)
-        for future in waiting.values():
+        for future in held.values():
             future.release()
 
 

@@ -22,6 +22,7 @@ class Runner:
     """Where the work runs."""
 
     run: Callable[[Sequence[Plan], Consume, Advance], None]
+    threads: int  # at the start
     cluster: "Workers | None" = None  # None on this machine's threads
 
     def __call__(self, plans: Sequence[Plan], consume: Consume, advance: Advance) -> None:
@@ -39,13 +40,13 @@ def runner_for(scheduler: str | None, workers: int | None, client: Any) -> Itera
     if (scheduler, workers, client) == (None, None, None):
         client = _current_client()
     if scheduler is None and client is None:
-        yield Runner(partial(threads.run, workers or CPU_COUNT))
+        yield Runner(partial(threads.run, workers or CPU_COUNT), workers or CPU_COUNT)
         return
 
     from wbc_dask.cluster import remote
 
     with remote.connected(scheduler, client) as cluster:
-        yield Runner(partial(remote.run, cluster), cluster)
+        yield Runner(partial(remote.run, cluster), cluster.threads, cluster)
 
 
 def _current_client() -> Any:

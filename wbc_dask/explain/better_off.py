@@ -22,11 +22,13 @@ def chain(consumer: Consumer, better: int, worse: int) -> list[int]:
         return list(proofs.chains(consumer, start, np.array([end]))[0])
 
     weights, shortest = consumer.market.weights, walk(better, worse)
-    if not isinstance(consumer, GeneralConsumer) or graph.strict(weights[shortest[:-1], shortest[1:]]).any():
+    steps = weights.along(np.array(shortest[:-1]), np.array(shortest[1:]))
+    if not isinstance(consumer, GeneralConsumer) or graph.strict(steps).any():
         return shortest
     # The shortest walk is all ties, so go by way of a strict edge.
-    on_the_way = consumer.worse[better] & consumer.worse[:, worse] & consumer.hub
-    here, there = np.argwhere(graph.strict(weights) & on_the_way & on_the_way[:, None])[0].tolist()
+    on_the_way = np.flatnonzero(consumer.worse[better] & consumer.worse[:, worse] & consumer.hub)
+    strict = graph.edges_where(weights.among(on_the_way), graph.strict)
+    here, there = on_the_way[list(np.unravel_index(strict.argmax(), strict.shape))].tolist()
     return walk(better, here) + walk(there, worse)
 
 

@@ -250,7 +250,7 @@ class _Writer:
 
     def steps(self, path: list[int]) -> pd.DataFrame:
         here, there = np.array(path[:-1], int), np.array(path[1:], int)
-        weights, spending = self.market.weights[here, there], self.market.spending[here]
+        weights, spending = self.market.weights.along(here, there), self.market.spending[here]
         codes = np.array(self.codes)
         for countries in (here, there):
             self.used[countries] |= self.market.quantities[there] > 0

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wbc_dask.errors import WbcError, listing, suggestion
-from wbc_dask.method.bounds import CONSUMERS, assemble, star
+from wbc_dask.method.bounds import CONSUMERS, star
 from wbc_dask.method.market import Market
 from wbc_dask.solvers.arrays import Vector
 from wbc_dask.store.database import Database
@@ -25,7 +25,8 @@ def cost_of_living(
     vector = _in_order(prices, sample.goods["good"].tolist())
     widened = Market(np.vstack([market.prices, vector]), np.vstack([market.quantities, market.quantities[i]]))
     consumer = CONSUMERS[tastes](widened, np.r_[sample.hubs[tastes], False])
-    lower, upper = (bounds[i, new] for bounds in assemble(consumer.patches(np.array([i, new])), new + 1))
+    pair = np.array([i]), np.array([new])
+    lower, upper = consumer.lower_bounds(*pair)[0].item(), consumer.upper_bounds(*pair)[0].item()
     name = f"{sample.codes[i]} (simulated)" if database.simulated else sample.codes[i]
     return pd.Series({"lower_bound": lower, "upper_bound": upper, "gss": star(lower, upper)}, name=name)
 

@@ -1,17 +1,18 @@
 """How often, and how far, each index lies outside the bounds."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from wbc_dask.method.bounds import Patch
-from wbc_dask.method.indices import Index, between
-from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Vector, compiled
+from wbc_dask.method.bounds import Bounds
+from wbc_dask.method.indices import Indices, between
+from wbc_dask.solvers.arrays import TOLERANCE, Mask, Matrix, Vector, compiled
 
 Tally = NDArray[np.float64]
-"""Sums that add up over patches, indexed ``[method, hub or outsider bases, quantity]``."""
+"""Sums that add up over blocks, indexed ``[method, hub or outsider bases, quantity]``."""
 
 PAIRS, ABOVE, BELOW, EXCESS = range(4)
 
@@ -29,28 +30,30 @@ def standing(values: Vector, lower: Vector | float, upper: Vector | float) -> tu
     return np.where(outside, np.where(values > upper, "above", "below"), "inside"), np.where(outside, ratio - 1, 0.0)
 
 
-def tally(indices: dict[str, Index], hub: Mask, patches: list[Patch]) -> Tally:
+def tally(indices: Indices, hub: Mask, bounds: Bounds) -> Tally:
     """Count the violations of these bounds, and sum their relative sizes."""
     sums = np.zeros((len(indices), 2, 4))
-    for patch in patches:
-        bounds, outside = np.ascontiguousarray(patch.values), ~hub[patch.bases]
-        for method, index in zip(sums, indices.values(), strict=True):
-            _add(method, between(index, patch.bases, patch.partners), bounds, patch.side == "upper", outside)
+    lower, upper = np.ascontiguousarray(bounds.lower), np.ascontiguousarray(bounds.upper)
+    for method, index in zip(sums, indices.values(), strict=True):
+        values = np.ascontiguousarray(between(index, bounds.bases, bounds.partners))
+        _add(method, values, lower, upper, ~hub[bounds.bases])
     return sums
 
 
 @compiled
-def _add(sums: Matrix, values: Matrix, bounds: Matrix, upper: bool, outside: Mask) -> None:
+def _add(sums: Matrix, values: Matrix, lower: Matrix, upper: Matrix, outside: Mask) -> None:
     for i in range(len(values)):
-        pairs, violations, excess = 0, 0, 0.0
+        pairs, above, below, excess = 0, 0, 0, 0.0
         for j in range(values.shape[1]):
-            ratio = values[i, j] / bounds[i, j] if upper else bounds[i, j] / values[i, j]
-            pairs += not np.isnan(ratio)
-            violations += violates(ratio)
-            excess += ratio - 1 if violates(ratio) else 0.0
+            over, under = values[i, j] / upper[i, j], lower[i, j] / values[i, j]
+            pairs += not np.isnan(over)
+            above += violates(over)
+            below += violates(under)
+            excess += (over - 1 if violates(over) else 0.0) + (under - 1 if violates(under) else 0.0)
         group = sums[int(outside[i])]
-        group[PAIRS] += 0 if upper else pairs
-        group[ABOVE if upper else BELOW] += violations
+        group[PAIRS] += pairs
+        group[ABOVE] += above
+        group[BELOW] += below
         group[EXCESS] += excess
 
 
@@ -70,19 +73,16 @@ def _mean(totals: Vector, counts: Vector) -> Vector:
     return totals / np.where(counts > 0, counts, np.nan)
 
 
-def tally_within(indices: dict[str, Index], hub: Mask, lower: Matrix, upper: Matrix, countries: Ids) -> Matrix:
-    """The sums over the pairs of some countries alone, indexed ``[method, quantity]``."""
-    pairs = np.ix_(countries, countries)
-    patches = [Patch("lower", countries, countries, lower[pairs]), Patch("upper", countries, countries, upper[pairs])]
-    return tally(indices, hub, patches).sum(axis=1)
+def pairs_apart(bounds: Bounds, reverse: Sequence[Bounds]) -> int:
+    """The unordered pairs, within a block or with an earlier one, that set the error floor.
 
-
-def error_floor(lower: Matrix, upper: Matrix) -> float:
-    """The least error rate open to an index that passes the country reversal test.
-
-    Where a pair's bounds do not meet those of the reverse comparison turned upside down, such an index is
-    wrong in one direction at least.
+    Where a pair's bounds do not meet those of the reverse comparison turned upside down, an index that passes the
+    country reversal test is wrong in one direction at least. The floor is the number of such pairs over N².
     """
+    within = bounds.to(bounds.bases)
+    return _apart(within, within) // 2 + sum(_apart(bounds.to(earlier.bases), earlier) for earlier in reverse)
+
+
+def _apart(there: Bounds, back: Bounds) -> int:
     slack = (1 + TOLERANCE) ** 2
-    apart = (lower * lower.T > slack) | (upper * upper.T < 1 / slack)
-    return int(np.count_nonzero(apart)) / 2 / apart.size
+    return int(np.count_nonzero((there.lower * back.lower.T > slack) | (there.upper * back.upper.T < 1 / slack)))

@@ -8,9 +8,10 @@ import numpy as np
 from wbc_dask.method import graph
 from wbc_dask.method.bounds import GeneralConsumer
 from wbc_dask.method.market import Market
-from wbc_dask.solvers.arrays import TOLERANCE, Ids, Matrix, Vector
-from wbc_dask.solvers.bits import Bits, as_bits, as_mask, as_sets, closed_union, union
+from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Vector
+from wbc_dask.solvers.bits import Bits, as_bits, as_mask
 from wbc_dask.solvers.fallback import cheapest, try_cheapest
+from wbc_dask.solvers.packed import Words, add_to_each, as_words, from_words, meeting
 
 MARGINS = (1e-6, 1e-8)
 """A country cannot afford a forecast that costs this much more than it has. Near ties may need the second."""
@@ -29,10 +30,8 @@ class Forecast:
 
 def alone(consumer: GeneralConsumer, base: int, outsiders: Ids) -> list[Forecast]:
     """Each outsider's forecast from the hub alone."""
-    market, hub = consumer.market, as_bits(consumer.hub)
-    worse, spared = as_sets(consumer.worse), as_sets(graph.strict(market.weights))
     return [
-        _dearest(market, base, o, worse[o], closed_union(worse, union(spared, worse[o]) & hub))
+        _dearest(consumer.market, base, o, as_bits(consumer.worse[o]), consumer.strictly_worse[o])
         for o in outsiders.tolist()
     ]
 
@@ -43,10 +42,9 @@ def conflicts(market: Market, forecasts: Sequence[Forecast], baskets: Matrix) ->
     An edge stands for all the paths from one outsider, through the hub, to another's basket.
     """
     weak, strict = np.zeros((2, len(baskets), len(baskets)), bool)
+    (worse, strictly), everyone = _sets_of(market, forecasts), np.ones(len(baskets), bool)
     for t, basket in enumerate(baskets):
-        afford, spare = _buyers(market, basket)
-        weak[:, t] = [bool(o.worse & afford) for o in forecasts]
-        strict[:, t] = [bool(o.strictly_worse & afford or o.worse & spare) for o in forecasts]
+        weak[:, t], strict[:, t] = _revealed_above(market, basket, worse, strictly, everyone)
     np.fill_diagonal(strict, False)
     return graph.Preferences(weak, strict).violating_cycles()
 
@@ -57,17 +55,17 @@ def in_turn(market: Market, base: int, forecasts: Sequence[Forecast]) -> Matrix:
     Its choice then counts as data. A later outsider that is revealed above that basket is also above all that the
     chooser is above.
     """
-    worse, strictly = [o.worse for o in forecasts], [o.strictly_worse for o in forecasts]
+    worse, strictly = _sets_of(market, forecasts)
     baskets = np.array([o.basket for o in forecasts])
     for t, own in enumerate(forecasts):
-        added = as_mask(worse[t] & ~own.worse | strictly[t] & ~own.strictly_worse, len(market))
-        if (market.budgets[added] @ own.basket < 1 + MARGINS[0]).any():
-            baskets[t] = _dearest(market, base, own.country, worse[t], strictly[t]).basket
-        afford, spare = _buyers(market, baskets[t])
-        for o in range(t + 1, len(forecasts)):
-            if worse[o] & afford:
-                strictly[o] |= worse[t] if strictly[o] & afford or worse[o] & spare else strictly[t]
-                worse[o] |= worse[t]
+        now_worse, now_strictly = from_words(worse[t]), from_words(strictly[t])
+        added = as_mask(now_worse & ~own.worse | now_strictly & ~own.strictly_worse, len(market))
+        if ((market.budgets @ own.basket)[added] < 1 + MARGINS[0]).any():
+            baskets[t] = _dearest(market, base, own.country, now_worse, now_strictly).basket
+        above, strictly_above = _revealed_above(market, baskets[t], worse, strictly, np.arange(len(forecasts)) > t)
+        add_to_each(strictly, worse[t], strictly_above)
+        add_to_each(strictly, strictly[t], above & ~strictly_above)
+        add_to_each(worse, worse[t], above)
     return baskets
 
 
@@ -79,10 +77,19 @@ def share_costs(market: Market, outsider: int, countries: Bits) -> tuple[Matrix,
     return rows[matters], chosen[matters]
 
 
-def _buyers(market: Market, basket: Vector) -> tuple[Bits, Bits]:
-    """The countries that can afford a basket, and those that would have money to spare."""
+def _sets_of(market: Market, forecasts: Sequence[Forecast]) -> tuple[Words, Words]:
+    """Those revealed worse than each outsider, and strictly so."""
+    worse, strictly = [o.worse for o in forecasts], [o.strictly_worse for o in forecasts]
+    return as_words(worse, len(market)), as_words(strictly, len(market))
+
+
+def _revealed_above(market: Market, basket: Vector, worse: Words, strictly: Words, among: Mask) -> tuple[Mask, Mask]:
+    """Which of some outsiders are revealed above a basket, by way of one who can afford it, and which strictly."""
     costs = market.budgets @ basket
-    return as_bits(graph.weak(costs)), as_bits(graph.strict(costs))
+    afford, spare = as_words([as_bits(graph.weak(costs)), as_bits(graph.strict(costs))], len(market))
+    above = meeting(worse, afford, among)
+    with_money_to_spare = meeting(worse, spare, above)
+    return above, with_money_to_spare | meeting(strictly, afford, above & ~with_money_to_spare)
 
 
 def _dearest(market: Market, base: int, outsider: int, worse: Bits, strictly: Bits) -> Forecast:

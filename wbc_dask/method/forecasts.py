@@ -25,8 +25,8 @@ class Outsiders:
     timed_out: bool = False  # the forecasts are consistent, but not proven the dearest
 
     def parities(self, lower: Vector) -> Vector:
-        """Each outsider's currency per unit of the base's, given every country's lower bound against it."""
-        return 1 / np.sqrt(lower[self.countries] * np.where(np.isnan(self.joint), self.separate, self.joint))
+        """Each outsider's currency per unit of the base's, given their lower bounds against it."""
+        return 1 / np.sqrt(lower * np.where(np.isnan(self.joint), self.separate, self.joint))
 
 
 def value_outsiders(consumer: Consumer, base: int, seconds: float) -> Outsiders:
@@ -35,12 +35,12 @@ def value_outsiders(consumer: Consumer, base: int, seconds: float) -> Outsiders:
     The fall-back is worked out before the search, and out of the same ``seconds``.
     """
     market, countries = consumer.market, np.flatnonzero(~consumer.hub)
-    separate = np.array([consumer.budget_maximum(o, np.array([base])).values.item() for o in countries.tolist()])
+    separate = np.array([consumer.budget_maximum(o, np.array([base]))[0].item() for o in countries.tolist()])
     if not isinstance(consumer, GeneralConsumer) or not len(countries):
         return Outsiders(countries, separate, np.full(len(countries), np.nan))
 
-    alone = choices.alone(consumer, base, countries)
     deadline = Deadline(seconds)
+    alone = choices.alone(consumer, base, countries)
     baskets = wanted = np.array([forecast.basket for forecast in alone])
     proven = None
     if conflicts := choices.conflicts(market, alone, wanted):

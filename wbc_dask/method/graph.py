@@ -4,12 +4,15 @@ CEWEC, which is GARP, holds when no strongly connected component of the weak edg
 """
 
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from wbc_dask.method.market import Weights
 from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector
-from wbc_dask.solvers.digraph import among, as_graph, closure, cyclic_components
+from wbc_dask.solvers.bits import Bits, as_sets, closed_union, union
+from wbc_dask.solvers.digraph import among, as_graph, closure, cyclic_components, shortest_path
 
 Cycle = list[int]
 """Countries in order. Each has an edge to the next, and the last to the first."""
@@ -27,6 +30,14 @@ def strict(weights: Matrix) -> Relation:
     return weights < 1 - TOLERANCE
 
 
+def edges_where(weights: Weights, holds: Callable[[Matrix], Relation]) -> Relation:
+    """The edges whose weights pass a test."""
+    edges = np.empty((len(weights), len(weights)), bool)
+    for bases, rows in weights.by_blocks():
+        edges[bases] = holds(rows)
+    return edges
+
+
 @dataclass(frozen=True, eq=False)
 class Preferences:
     """The weak edges and the strict ones, made once to test many sets of countries."""
@@ -35,9 +46,9 @@ class Preferences:
     strict: Relation
 
     @classmethod
-    def of(cls, weights: Matrix) -> "Preferences":
+    def of(cls, weights: Weights) -> "Preferences":
         """The edges of a Laspeyres graph."""
-        return cls(weak(weights), strict(weights))
+        return cls(edges_where(weights, weak), edges_where(weights, strict))
 
     def violating_components(self, within: Mask | None = None) -> list[Ids]:
         """The strongly connected components, of all the countries or of some, that hold a strict edge."""
@@ -53,69 +64,73 @@ class Preferences:
         return [
             part[cycle].tolist()
             for part in self.violating_components(within)
-            for cycle in _short_cycles(among(self.weak, part), among(self.strict, part))
+            for cycle in _short_cycles(Preferences(among(self.weak, part), among(self.strict, part)))
         ]
 
-    def filled_up(self, members: Mask, offered: Ids) -> Mask:
-        """A set that passes CEWEC, with each country offered in turn that leaves it so."""
-        members = members.copy()
-        reaches = closure(self.weak & members[:, None], members)
-        for country in offered[~members[offered]]:
-            below: Mask = np.any(reaches[self.weak[country] & members], axis=0)
-            above: Mask = np.any(reaches[:, self.weak[:, country] & members], axis=1)
-            below[country] = above[country] = True
-            if not among(self.strict, np.flatnonzero(below & above)).any():
-                members[country] = True
-                reaches[above] |= below
-        return members
+    def clashes(self) -> Relation:
+        """The pairs that violate CEWEC by themselves."""
+        one_way = self.strict & self.weak.T
+        return one_way | one_way.T
 
 
-def _short_cycles(affords: Relation, spares: Relation) -> list[Cycle]:
+def _short_cycles(edges: Preferences) -> list[Cycle]:
     """A component's violating pairs, or else some countries' shortest cycles that start with a strict edge."""
-    clashes = spares & affords.T
-    if clashes.any():
-        return np.argwhere(np.triu(clashes | clashes.T)).tolist()
-    graph, starts, cycles = as_graph(affords), np.flatnonzero(spares.any(axis=1)).tolist(), []
+    if len(pairs := np.argwhere(edges.clashes())):
+        return pairs[pairs[:, 0] < pairs[:, 1]].tolist()
+    backwards, starts, cycles = edges.weak.T.copy(), np.flatnonzero(edges.strict.any(axis=1)).tolist(), []
     for start in starts[:: 1 + len(starts) // MOST_CYCLES]:
-        backwards = min(graph.get_shortest_paths(start, np.flatnonzero(spares[start]).tolist(), mode="in"), key=len)
-        cycles.append([start, *backwards[:0:-1]])
+        cycles.append([start, *shortest_path(backwards, start, edges.strict[start])[:0:-1]])
     return cycles
 
 
-def violating_components(weights: Matrix) -> list[Ids]:
+def violating_components(weights: Weights) -> list[Ids]:
     """The strongly connected components that hold a strict edge."""
     return Preferences.of(weights).violating_components()
 
 
-def passes_cewec(weights: Matrix) -> bool:
+def passes_cewec(weights: Weights) -> bool:
     """Whether one consumer with general tastes could have chosen every basket."""
     return not violating_components(weights)
 
 
-def violation(weights: Matrix) -> Cycle | None:
+def violation(weights: Weights) -> Cycle | None:
     """A violating cycle, if there is one."""
     return min(Preferences.of(weights).violating_cycles(), key=len, default=None)
 
 
-def revealed_worse(weights: Matrix, hub: Mask) -> Relation:
+def revealed_worse(weights: Weights, hub: Mask) -> Relation:
     """``[i, k]`` is true if k is in VRW(i): k is i, or a hub country that i reaches through the hub.
 
     Within the hub, column k is VRP(k).
     """
-    return closure(weak(weights), hub)
+    return closure(edges_where(weights, weak), hub)
 
 
-def exclusion_cycles(weights: Matrix, hub: Mask, worse: Relation, outsiders: Ids) -> list[Cycle]:
+def strictly_worse(weights: Weights, hub: Mask, worse: Relation) -> list[Bits]:
+    """For each country, the part of its VRW that it reaches by a walk with a strict edge.
+
+    Such a walk is any number of ties, the first strict edge, and then any walk.
+    """
+    reach, spared = as_sets(worse), as_sets(edges_where(weights, lambda rows: strict(rows) & hub))
+    directly = [closed_union(reach, own) for own in spared]
+    by_ties = as_sets(closure(edges_where(weights, lambda rows: weak(rows) & ~strict(rows)), hub))
+    return [union(directly, tied) for tied in by_ties]
+
+
+def exclusion_cycles(weights: Weights, hub: Mask, worse: Relation, outsiders: Ids) -> list[Cycle]:
     """For each of some outsiders that has one, a shortest violating cycle through it and hub countries alone."""
     cycles = []
     for outsider in outsiders.tolist():
-        out, back = weights[outsider], weights[:, outsider]
+        out, back = weights.leaving(outsider), weights.arriving(outsider)
         below, above = worse[outsider] & hub, weak(back) & hub
         between = np.flatnonzero(above & weak(out) & (strict(out) | strict(back)))
-        if not len(between):  # no violating pair, so any country on a way back to the outsider may be needed
+        if len(between):  # violating pairs, of which only the lightest can win
+            lengths = (out + back)[between]
+            between = between[lengths <= lengths.min() + 4 * TOLERANCE]
+        else:  # any country on a way back to the outsider may be needed
             between = np.flatnonzero(below)[worse[np.ix_(below, below & above)].any(axis=1)]
         between = np.r_[outsider, between]
-        if walk := _shortest_violation(weights[np.ix_(between, between)]):
+        if walk := _shortest_violation(weights.among(between).whole()):
             cycles.append(between[walk].tolist())
     return cycles
 
@@ -135,28 +150,30 @@ def _shortest_violation(weights: Matrix) -> Cycle:
     return [vertex % count for vertex in graph.get_shortest_path(0, count, lengths)[:-1]]
 
 
-def efficiency(weights: Matrix) -> float:
+def efficiency(weights: Weights) -> float:
     """Afriat's index: the least, over cycles, of the cycle's largest weight, capped at 1.
 
     The worst pair is nearly always the worst cycle. A worse one lies in a component of the edges below it.
     """
-    spares = strict(weights)
-    mutual = spares & spares.T
-    least = np.maximum(weights[mutual], weights.T[mutual]).min(initial=1.0)
-    for part in cyclic_components(spares & (weights < least)):
-        inside = weights[np.ix_(part, part)]
+    worst_pair, everyone = 1.0, np.arange(len(weights))
+    for bases, rows in weights.by_blocks():
+        larger = np.maximum(rows, weights.between(everyone, bases).T)
+        worst_pair = larger.min(where=strict(larger), initial=worst_pair)
+    least = worst_pair
+    for part in cyclic_components(edges_where(weights, lambda rows: strict(rows) & (rows < worst_pair))):
+        inside = weights.among(part).whole()
         levels = np.unique(inside[strict(inside) & (inside < least)])
         lowest = bisect_left(levels, True, key=lambda level: bool(cyclic_components(inside <= level)))
         least = levels[lowest] if lowest < len(levels) else least
     return float(least)
 
 
-def cycle_weights(weights: Matrix, cycle: Cycle) -> Vector:
+def cycle_weights(weights: Weights, cycle: Cycle) -> Vector:
     """The weight of the edge that leaves each country of a cycle."""
-    return weights[cycle, cycle[1:] + cycle[:1]]
+    return weights.along(np.array(cycle), np.roll(cycle, -1))
 
 
-def money_pump(weights: Matrix, cycle: Cycle, dollars: Vector) -> float:
+def money_pump(weights: Weights, cycle: Cycle, dollars: Vector) -> float:
     """The share of the cycle's spending that a trader could take by selling each country the next's basket.
 
     ``dollars`` is spending per head at exchange rates. Where one is unknown, the countries count equally.

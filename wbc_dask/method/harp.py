@@ -11,7 +11,8 @@ import numpy as np
 
 from wbc_dask.method.graph import Cycle
 from wbc_dask.method.harp_sets import ROUNDING, Grower
-from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Vector, compiled, inlined
+from wbc_dask.method.market import Weights
+from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Vector, blocks, compiled, inlined
 from wbc_dask.solvers.min_product import min_product
 
 
@@ -29,14 +30,17 @@ def _floyd_warshall(paths: Matrix) -> None:
             _relax(paths[i], paths[i, k], onward)
 
 
-def passes_harp(weights: Matrix) -> bool:
+def passes_harp(weights: Weights) -> bool:
     """Whether one consumer with homothetic tastes could have chosen every basket."""
-    return Grower(weights).takes_everyone()
+    return Grower(weights.whole()).takes_everyone()
 
 
-def cheapest_paths(weights: Matrix, hub: Mask) -> Matrix:
-    """``[i, h]``: the least product of weights from any country to the h-th of the hub, through the hub."""
-    return min_product(weights[:, hub], _paths_within(weights[np.ix_(hub, hub)]))
+def cheapest_paths(to_hub: Matrix, inside: Matrix) -> Matrix:
+    """``[i, h]``: the least product of weights from any country to the h-th of the hub, through the hub.
+
+    ``to_hub`` has the edges from every country to the hub's, and ``inside`` those within the hub.
+    """
+    return min_product(to_hub, _paths_within(inside))
 
 
 def _paths_within(inside: Matrix) -> Matrix:
@@ -91,24 +95,25 @@ def exclusion_cycles(weights: Matrix, hub: Mask, outsiders: Ids) -> list[Cycle]:
     return cycles
 
 
-def violation(weights: Matrix) -> Cycle | None:
+def violation(weights: Weights) -> Cycle | None:
     """A violating cycle, if there is one."""
-    members = Grower(weights).members(np.arange(len(weights)))
-    return min(exclusion_cycles(weights, members, np.flatnonzero(~members)), key=len, default=None)
+    whole = weights.whole()
+    members = Grower(whole).members(np.arange(len(weights)))
+    return min(exclusion_cycles(whole, members, np.flatnonzero(~members)), key=len, default=None)
 
 
-def efficiency(weights: Matrix) -> float:
+def efficiency(weights: Weights) -> float:
     """The least geometric mean of the weights round a cycle, capped at 1.
 
     Bellman and Ford's method looks for a cycle of a lower mean than the best so far, until there is none.
     """
     if passes_harp(weights):
         return 1.0
-    logs, everyone, mean = np.log(weights), np.arange(len(weights)), 0.0
+    logs, everyone, mean = np.log(weights.whole()), np.arange(len(weights)), 0.0
     distance, successor = np.zeros(len(weights)), everyone
     while True:
         ahead = distance - mean
-        best = (logs + ahead).argmin(axis=1)
+        best = np.concatenate([(logs[rows] + ahead).argmin(axis=1) for rows in blocks(len(logs))])
         onward = logs[everyone, best] + ahead[best]
         shorter = onward < distance - 1e-12
         if not shorter.any():

@@ -23,7 +23,7 @@ class Greedy(Derived):
     @cached_property
     def grower(self) -> Grower:
         """The graph, laid out once for all the seeds."""
-        return Grower(self.market.weights)
+        return Grower(self.market.weights.whole())
 
     @cached_property
     def consistent(self) -> bool:

@@ -1,57 +1,60 @@
 """The price indices that are appraised.
 
-A bilateral method gives a matrix, ``[base, partner]``. A transitive one gives a vector of price levels,
-whose ratios are the index; NaN marks a country that it does not cover. Every method must pass the country
-reversal test. To add one, write its function and list it in ``METHODS``.
+A transitive method gives a vector of price levels, whose ratios are the index; NaN marks a country that it does not
+cover. A bilateral one has N² values, and so gives those of some bases and partners when it is asked. Every method must
+pass the country reversal test. To add a transitive one, write its function and list it in ``METHODS``.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from wbc_dask.method import cpd
 from wbc_dask.method.market import Market
-from wbc_dask.solvers.arrays import Ids, Matrix, Vector
+from wbc_dask.solvers.arrays import Ids, Matrix, Vector, blocks
 
-Index = Matrix | Vector
+Index = Vector | Callable[[Ids, Ids], Matrix]
+Indices = dict[str, Index]
 IKLE_STEP = 1e-14
 IKLE_ROUNDS = 100_000
 
 
 def between(index: Index, bases: Ids, partners: Ids) -> Matrix:
     """An index's values for some bases and partners."""
-    return index[np.ix_(bases, partners)] if index.ndim == 2 else index[partners] / index[bases, None]
+    return index(bases, partners) if callable(index) else index[partners] / index[bases, None]
 
 
-def fisher(market: Market) -> Matrix:
+def fisher(market: Market, bases: Ids, partners: Ids) -> Matrix:
     """The geometric mean of the Laspeyres and Paasche indices."""
-    return np.sqrt(market.weights.T / market.weights) * (market.spending / market.spending[:, None])
+    there, back = market.weights.between(bases, partners), market.weights.between(partners, bases).T
+    return np.sqrt(back / there) * market.spending_ratios(bases, partners)
 
 
-def tornqvist(market: Market) -> Matrix:
+def tornqvist(market: Market, bases: Ids, partners: Ids) -> Matrix:
     """The geometric mean of price relatives, weighted by the two countries' mean budget shares."""
-    logs, level = _log_prices(market)
-    crossed = market.shares @ logs.T
-    own = np.diag(crossed)
-    return np.exp(((crossed - crossed.T) + (own - own[:, None])) / 2) * (level / level[:, None])
-
-
-def geks_step(bilateral: Matrix) -> Vector:
-    """Price levels from the geometric mean of the paths through each row's country.
-
-    Dividing by the first row and column takes the currencies' units out of the logarithms.
-    """
-    return bilateral[0] * np.exp(np.log(bilateral / bilateral[0] / bilateral[:, :1]).mean(axis=0))
+    (logs, level), shares = market.log_prices, market.shares
+    own = (shares * logs).sum(axis=1)
+    crossed = shares[bases] @ logs[partners].T - logs[bases] @ shares[partners].T
+    values = np.exp((crossed + (own[partners] - own[bases, None])) / 2) * (level[partners] / level[bases, None])
+    values[bases[:, None] == partners] = 1.0
+    return values
 
 
 def geks(market: Market) -> Vector:
-    """Fisher made transitive."""
-    return geks_step(fisher(market))
+    """Fisher made transitive: the geometric mean of the comparisons through every country."""
+    leaving, arriving = np.zeros((2, len(market)))
+    for bases, weights in market.weights.by_blocks():
+        logs = np.log(weights)
+        leaving[bases] = logs.sum(axis=1)
+        arriving += logs.sum(axis=0)
+    return _first_at_one(market.spending * np.exp((leaving - arriving) / (2 * len(market))))
 
 
 def ccd(market: Market) -> Vector:
-    """Törnqvist made transitive (Caves, Christensen and Diewert)."""
-    return geks_step(tornqvist(market))
+    """Törnqvist made transitive (Caves, Christensen and Diewert). That is Törnqvist against the mean country."""
+    (logs, level), shares = market.log_prices, market.shares
+    return _first_at_one(level * np.exp(((shares + shares.mean(axis=0)) * (logs - logs.mean(axis=0))).sum(axis=1) / 2))
 
 
 def geary_khamis(market: Market, people: Vector | float = 1.0) -> Vector:
@@ -80,7 +83,7 @@ def ikle(market: Market) -> Vector:
     """Geary-Khamis with world prices that are share-weighted harmonic means (Iklé, Dikhanov and Balk)."""
     bought = market.quantities.any(axis=0)
     shares = market.shares[:, bought]
-    volumes, importance, levels = shares / market.prices[:, bought], shares.sum(axis=0), _log_prices(market)[1]
+    volumes, importance, levels = shares / market.prices[:, bought], shares.sum(axis=0), market.log_prices[1]
     for _ in range(IKLE_ROUNDS if _linked(market) else 0):
         previous, levels = levels, 1 / (volumes @ (importance / (levels @ volumes)))
         if np.ptp(levels / previous) < IKLE_STEP:
@@ -93,7 +96,7 @@ def rao(market: Market) -> Vector:
     if not _linked(market):
         return np.full(len(market), np.nan)
     bought = market.quantities.any(axis=0)
-    logs, level = _log_prices(market)
+    logs, level = market.log_prices
     return level * np.exp(cpd.effects(logs[:, bought], market.shares[:, bought])[0])
 
 
@@ -105,19 +108,21 @@ def spanning_tree(market: Market) -> Vector:
     weights, count = market.weights, len(market)
     volumes, parents, spreads = np.full(count, np.nan), np.zeros(count, int), np.full(count, np.inf)
     volumes[0], newest = 1.0, 0
+    leaving, arriving = weights.leaving(newest), weights.arriving(newest)
     for _ in range(count - 1):
-        spread = np.abs(np.log(weights[newest] * weights[:, newest])).round(12)
+        spread = np.abs(np.log(leaving * arriving)).round(12)
         closer = (spread < spreads) & np.isnan(volumes)
         parents[closer], spreads[closer] = newest, spread[closer]
         newest = int(spreads.argmin())
         parent, spreads[newest] = parents[newest], np.inf
-        volumes[newest] = volumes[parent] * np.sqrt(weights[parent, newest] / weights[newest, parent])
+        leaving, arriving = weights.leaving(newest), weights.arriving(newest)
+        volumes[newest] = volumes[parent] * np.sqrt(arriving[parent] / leaving[parent])
     return market.spending / volumes
 
 
 METHODS: dict[str, Callable[[Market], Index]] = {
-    "fisher": fisher,
-    "tornqvist": tornqvist,
+    "fisher": lambda market: partial(fisher, market),
+    "tornqvist": lambda market: partial(tornqvist, market),
     "geks": geks,
     "ccd": ccd,
     "geary_khamis": geary_khamis,
@@ -127,6 +132,7 @@ METHODS: dict[str, Callable[[Market], Index]] = {
     "spanning_tree": spanning_tree,
 }
 
+BILATERAL = ("fisher", "tornqvist")
 _LINKS = {"chained_fisher": fisher, "chained_tornqvist": tornqvist}
 CHAINED = tuple(_LINKS)
 """The methods for one place's pooled periods. A user's index may have one of these names, and then replaces it."""
@@ -134,12 +140,13 @@ CHAINED = tuple(_LINKS)
 
 def chained(method: str, market: Market, order: Ids) -> Vector:
     """Price levels from the product of the comparisons of each observation with the next."""
-    levels = np.ones(len(order))
-    levels[order[1:]] = np.cumprod(_LINKS[method](market)[order[:-1], order[1:]])
+    links = [_LINKS[method](market, order[part], order[part + 1]).diagonal() for part in blocks(len(order) - 1)]
+    levels = np.empty(len(order))
+    levels[order] = np.cumprod(np.concatenate([[1.0], *links]))
     return levels
 
 
-def all_indices(market: Market, given: dict[str, Vector], in_time: Ids | None = None) -> dict[str, Index]:
+def all_indices(market: Market, given: dict[str, Vector], in_time: Ids | None = None) -> Indices:
     """Every built-in method that the data define, then the price levels that came with the data.
 
     ``in_time`` puts the observations in order of time, if they are one place's periods.
@@ -148,14 +155,16 @@ def all_indices(market: Market, given: dict[str, Vector], in_time: Ids | None = 
     if in_time is not None:
         indices |= {name: chained(name, market, in_time) for name in CHAINED}
     indices |= given
-    return {name: index for name, index in indices.items() if np.isfinite(index).any()}
+    return {name: index for name, index in indices.items() if is_defined(index)}
 
 
-def _log_prices(market: Market) -> tuple[Matrix, Vector]:
-    """Log prices free of units, which keeps sums of them accurate, and the level taken out of each row."""
-    relative = market.prices / market.prices[0]
-    level = np.exp(np.log(relative).mean(axis=1))
-    return np.log(relative / level[:, None]), level
+def is_defined(index: Index) -> bool:
+    """Whether an index covers any country."""
+    return callable(index) or bool(np.isfinite(index).any())
+
+
+def _first_at_one(levels: Vector) -> Vector:
+    return levels / levels[0]
 
 
 def _linked(market: Market) -> bool:

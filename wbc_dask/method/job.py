@@ -1,12 +1,26 @@
 """A sample and the choices made for it."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
+import pandas as pd
 
+from wbc_dask.description.dataset import by_period
 from wbc_dask.description.periods import Period
 from wbc_dask.method.market import Market
+from wbc_dask.options import Options
 from wbc_dask.solvers.arrays import Ids, Mask, Vector
+
+
+class Observed(Protocol):
+    """What a job takes from a sample, whether that was just read or comes from stored results."""
+
+    @property
+    def countries(self) -> pd.DataFrame: ...
+
+    @property
+    def periods(self) -> tuple[Period, ...]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +37,29 @@ class Job:
     largest_homothetic: bool
     outsiders_by_budget: bool
     seconds: float  # for each search
+
+    @classmethod
+    def of(
+        cls, sample: Observed, market: Market, given: dict[str, Vector], base: int, named: Mask, options: Options
+    ) -> "Job":
+        """``named`` has the countries of --hub or --keep."""
+        return cls(
+            market=market,
+            given=given,
+            periods=by_period(sample.countries, sample.periods),
+            places=pd.factorize(sample.countries["place"])[0],
+            base=base,
+            keep=named,
+            named_hub=named if options.hub else None,
+            largest_homothetic=options.homothetic_hub == "largest",
+            outsiders_by_budget=options.outsiders == "budget",
+            seconds=options.time_limit,
+        )
+
+    @property
+    def latest(self) -> tuple[Period | None, Ids]:
+        """The last period that compares several places, or else the last of all, with its observations."""
+        return ([(period, own) for period, own in self.periods if len(own) > 1] or self.periods)[-1]
 
     @property
     def in_time(self) -> Ids | None:

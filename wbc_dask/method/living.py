@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbc_dask.description.periods import Period
-from wbc_dask.method import graph, world
+from wbc_dask.method import world
 from wbc_dask.method.bounds import Consumer, GeneralConsumer, HomotheticConsumer
 from wbc_dask.method.market import Market
-from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector
-from wbc_dask.solvers.digraph import closure
+from wbc_dask.solvers.arrays import TOLERANCE, Ids, Mask, Matrix, Relation, Vector, blocks
+from wbc_dask.solvers.bits import as_relation
 
 Periods = list[tuple[Period | None, Ids]]
 
@@ -38,33 +38,23 @@ def revealed_above(consumer: Consumer) -> Relation:
     if isinstance(consumer, HomotheticConsumer):
         return consumer.paths[consumer.hub] < 1 - TOLERANCE
     assert isinstance(consumer, GeneralConsumer)
-    inside = np.ix_(consumer.hub, consumer.hub)
-    strict, others = graph.strict(consumer.market.weights)[inside], ~np.eye(len(consumer.members), dtype=bool)
-    ties, reach = graph.weak(consumer.market.weights)[inside] & ~strict, consumer.worse[inside]
-    above = reach & others  # so it is wherever every walk from a country starts with a strict edge
-    if len(tied := np.flatnonzero((ties & others).any(axis=1))):
-        above[tied] = _then(strict[tied], reach)
-        by_ties = closure(ties, np.ones(len(ties), bool))
-        above[tied] = _then(by_ties[tied], above)
-    return above
+    below = [consumer.strictly_worse[country] for country in consumer.members]
+    return as_relation(below, len(consumer.hub)).take(consumer.members, axis=1)
 
 
 def living(
-    market: Market,
-    base: int,
-    periods: Periods,
-    hub: Mask,
-    above: Relation,
-    lower: Matrix,
-    upper: Matrix,
-    real: dict[str, Vector],
+    market: Market, periods: Periods, hub: Mask, above: Relation, to_base: Matrix, real: dict[str, Vector]
 ) -> Living:
-    """Bounds and ranks, and how each method's ``real`` spending per head agrees with the revealed order."""
-    least, most = market.spending * lower[:, base], market.spending * upper[:, base]
+    """Bounds and ranks, and how each method's ``real`` spending per head agrees with the revealed order.
+
+    ``to_base`` has each country's lower and upper bound, with the sample's base as the partner.
+    """
+    least, most = market.spending * to_base
     metrics, totals = np.array([least, np.sqrt(least * most), most]), {}
-    for period, countries in periods if market.population is not None else []:
-        found = world.distribution(metrics[:, countries], market.people[countries])
-        totals[period] = found.output[0], found.output[1], found.output[2], found.gini[1]
+    if market.population is not None:
+        for period, countries in periods:
+            found = world.distribution(metrics[:, countries], market.people[countries])
+            totals[period] = found.output[0], found.output[1], found.output[2], found.gini[1]
     return Living(
         lower=least,
         upper=most,
@@ -79,11 +69,9 @@ def living(
 
 def reversals(above: Relation, real: Vector) -> tuple[int, int]:
     """The revealed pairs that a measure covers, and those in which it puts the better-off country lower."""
-    known = np.isfinite(real)
-    pairs = np.count_nonzero(above if known.all() else above[np.ix_(known, known)])
-    return int(pairs), int(np.count_nonzero(above & (real[:, None] * (1 + TOLERANCE) < real)))
-
-
-def _then(first: Relation, second: Relation) -> Relation:
-    """A step of one relation followed by a step of the other."""
-    return first.astype(np.float32) @ second.astype(np.float32) > 0
+    known, pairs, wrong = np.isfinite(real), 0, 0
+    for better in blocks(len(real)):
+        revealed = above[better] & known[better, None] & known
+        pairs += int(np.count_nonzero(revealed))
+        wrong += int(np.count_nonzero(revealed & (real[better, None] * (1 + TOLERANCE) < real)))
+    return pairs, wrong

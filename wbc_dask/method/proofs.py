@@ -7,7 +7,7 @@ import numpy as np
 from wbc_dask.method import graph, harp
 from wbc_dask.method.bounds import Consumer, GeneralConsumer
 from wbc_dask.solvers.arrays import TOLERANCE, Ids, Vector
-from wbc_dask.solvers.digraph import as_graph
+from wbc_dask.solvers.digraph import shortest_path
 from wbc_dask.solvers.fallback import cheapest
 
 NEGLIGIBLE = 1e-13  # of the bound
@@ -52,7 +52,7 @@ def greatest_cost(consumer: Consumer, outsider: int, partner: int) -> Proof:
 
 def preferred_basket(consumer: GeneralConsumer, base: int, partner: int) -> int:
     """The country of VRP(base) whose basket costs least at the partner's prices; the base, among equals."""
-    costs = np.where(consumer.worse[:, base] & consumer.hub, consumer.market.weights[partner], np.inf)
+    costs = np.where(consumer.worse[:, base] & consumer.hub, consumer.market.weights.leaving(partner), np.inf)
     return base if costs[base] <= costs.min() else int(costs.argmin())
 
 
@@ -60,13 +60,14 @@ def chains(consumer: Consumer, start: int, ends: Ids) -> list[list[int]]:
     """For each end, the path of revealed preference through the hub that puts the start above it."""
     weights, hub = consumer.market.weights, consumer.hub
     if isinstance(consumer, GeneralConsumer):
-        return as_graph(graph.weak(weights) & hub).get_shortest_paths(start, ends.tolist())
-    inside, demands, found = weights[np.ix_(hub, hub)], consumer.demands(start), []
+        edges = graph.edges_where(weights, lambda rows: graph.weak(rows) & hub)
+        return [shortest_path(edges, start, consumer.everyone == end) for end in ends.tolist()]
+    inside, demands, found = weights.among(consumer.members).whole(), consumer.demands(start), []
     for end in ends.tolist():
         stops: list[int] = []
         if end != start:
             least = 1 / demands[np.searchsorted(consumer.members, end)]
-            walks = harp.walks(weights[start, hub], inside, weights[hub, end])
+            walks = harp.walks(weights.leaving(start)[hub], inside, weights.arriving(end)[hub])
             stops = next(stops for product, stops in walks if product <= least * (1 + TOLERANCE / 100))
         found.append(list(dict.fromkeys([start, *consumer.members[stops].tolist(), end])))
     return found

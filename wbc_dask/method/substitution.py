@@ -19,7 +19,7 @@ from wbc_dask.solvers.arrays import Ids, Matrix, Vector
 
 LIMITS = (0.5, 1.0, 2.0, 4.0)
 HIGHEST = 1000.0  # a parity that needs more is said to need an infinite elasticity
-HALVINGS = 44  # of log(1 + sigma), which leave it known to 4e-13
+HALVINGS = 52  # of the range of log(1 + sigma), which leave only rounding error
 
 
 @dataclass(frozen=True)

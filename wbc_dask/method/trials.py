@@ -6,12 +6,12 @@ import numpy as np
 
 from wbc_dask.description.periods import Period
 from wbc_dask.method import analysis, appraisal, searches, world
-from wbc_dask.method.bounds import GeneralConsumer, assemble
+from wbc_dask.method.bounds import GeneralConsumer
 from wbc_dask.method.forecasts import value_outsiders
 from wbc_dask.method.hub import Hub, largest_hub
 from wbc_dask.method.job import Job
-from wbc_dask.method.market import Market
-from wbc_dask.solvers.arrays import Mask, Matrix, Vector
+from wbc_dask.method.market import Market, Weights
+from wbc_dask.solvers.arrays import Mask, Vector
 
 Statistic = tuple[str, str | None, Period | None]
 """What is measured, of which method, in which period."""
@@ -33,22 +33,32 @@ def as_it_is(job: Job) -> Trial:
     indices = analysis.indices_of(job)
     hub = hub_of(job, job.market.weights)
     consumer = GeneralConsumer(job.market, hub.members)
-    patches = consumer.patches(consumer.everyone)
-    outsiders = value_outsiders(consumer, job.base, job.seconds) if job.outsiders_by_budget else None
-    parities = analysis.parities_of(job, indices, *assemble(patches, len(job.market)), outsiders)
+    tally = np.zeros((len(indices), 2, 4))
+    for bases in consumer.blocks:
+        bounds = consumer.block(bases)
+        tally += appraisal.tally(indices, hub.members, bounds)
+        if job.base in bases:
+            own = bounds.of(bases == job.base)
+            parities = analysis.parities_of(job, indices, np.vstack([own.lower, own.upper]))
+    timed_out = hub.timed_out
+    if job.outsiders_by_budget and not hub.members.all():
+        outsiders = value_outsiders(consumer, job.base, job.seconds)
+        lower, _ = consumer.lower_bounds(outsiders.countries, np.array([job.base]))
+        parities["gss"][outsiders.countries] = outsiders.parities(lower[:, 0])
+        timed_out |= outsiders.timed_out
 
-    rates = appraisal.error_rates(appraisal.tally(indices, hub.members, patches))
+    rates = appraisal.error_rates(tally)
     statistics: dict[Statistic, float] = {("hub_size", None, None): float(hub.members.sum())}
     statistics |= {("error_rate", method, None): rate for method, rate in zip(indices, rates, strict=True)}
-    for period, countries in job.periods if job.market.population is not None else []:
-        if len(countries):
+    for period, countries in job.periods:
+        if job.market.population is not None and len(countries):
             gap, by_gss, by_geks = world.gss_against_geks(job.market, countries, parities)
             statistics |= {
                 ("output_gap", "gss", period): gap,
                 ("gini", "gss", period): by_gss,
                 ("gini", "geks", period): by_geks,
             }
-    return Trial(hub.members, statistics, parities, hub.timed_out or bool(outsiders and outsiders.timed_out))
+    return Trial(hub.members, statistics, parities, timed_out)
 
 
 def with_noise(job: Job, noise: float, seed: tuple[int, ...]) -> Trial:
@@ -82,13 +92,13 @@ def without(job: Job, country: int) -> Trial:
     return replace(trial, statistics=kept, parities={})
 
 
-def hub_of(job: Job, weights: Matrix) -> Hub:
+def hub_of(job: Job, weights: Weights) -> Hub:
     """The job's hub on a graph.
 
     Noise can make the countries of ``--hub`` or ``--keep`` inconsistent. As many of them stay as can.
     """
     worth, keep = searches.worth(job.market), job.keep.copy()
-    named = largest_hub(weights[np.ix_(keep, keep)], worth[keep], np.zeros(keep.sum(), bool), job.seconds)
+    named = largest_hub(weights.among(np.flatnonzero(keep)), worth[keep], np.zeros(keep.sum(), bool), job.seconds)
     keep[job.keep] = named.members
     if job.named_hub is not None:
         return Hub(keep, timed_out=named.timed_out)

@@ -59,12 +59,11 @@ def gss_against_geks(market: Market, countries: Ids, parities: dict[str, Vector]
 
 
 def world(
-    market: Market, period: Period | None, countries: Ids, parities: dict[str, Vector], bounds: Matrix, stars: Matrix
+    market: Market, period: Period | None, countries: Ids, parities: dict[str, Vector], bounds: Matrix, by_star: Matrix
 ) -> World:
-    """``bounds`` are the base's lower and upper row, and ``stars`` each hub base's GSS, in the base's currency."""
+    """``bounds`` are the base's lower and upper row, and ``by_star`` the output and the Gini by each hub base's GSS."""
     methods = [method for method, parity in parities.items() if np.isfinite(parity[countries]).all()]
     valued = at_parities(market, countries, np.array([parities[method] for method in methods]))
     high, low = at_parities(market, countries, bounds).output
-    by_star = at_parities(market, countries, stars)
-    gaps = by_star.output / valued.output[methods.index("geks")] - 1
-    return World(period, countries, methods, valued, low, high, gaps, by_star.gini)
+    gaps = by_star[0] / valued.output[methods.index("geks")] - 1
+    return World(period, countries, methods, valued, low, high, gaps, by_star[1])

@@ -1,7 +1,6 @@
 """From samples and options to jobs: the base and the hub's countries, found by code and checked."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,9 +16,8 @@ from wbc_dask.method.job import Job
 from wbc_dask.method.market import Market
 from wbc_dask.method.searches import worth
 from wbc_dask.options import Options
-from wbc_dask.solvers.arrays import Mask, Vector
+from wbc_dask.solvers.arrays import Mask
 from wbc_dask.store.naming import observations_named
-from wbc_dask.store.restore import Restored
 from wbc_dask.words.nouns import member_noun
 
 RESERVED_NAMES = (*METHODS, "exchange_rate", "official", "gss", "afriat")
@@ -46,11 +44,6 @@ def make_jobs(samples: Sequence[Sample], options: Options, notices: list[str]) -
     return {sample.label: _job(sample, options, _base_for(sample, base)) for sample in samples}
 
 
-def restored_job(sample: Restored, options: dict[str, Any]) -> Job:
-    """The job that a stored run did."""
-    return _assemble(sample, sample.market, sample.given, sample.base, sample.named, Options(**options))
-
-
 def _market(sample: Sample) -> Market:
     """A sample's prices and quantities."""
     return Market(sample.prices, sample.quantities, sample.population)
@@ -68,24 +61,7 @@ def _job(sample: Sample, options: Options, base: str) -> Job:
     for tastes in tastes_of(options) if named.any() else []:
         _check_consistent(sample, named, tastes, "--hub" if options.hub else "--keep")
     given = {"exchange_rate": sample.countries["exchange_rate"].to_numpy(float), **sample.parities}
-    return _assemble(sample, _market(sample), given, _latest(sample, bases), named, options)
-
-
-def _assemble(
-    sample: Sample | Restored, market: Market, given: dict[str, Vector], base: int, named: Mask, options: Options
-) -> Job:
-    return Job(
-        market=market,
-        given=given,
-        periods=by_period(sample.countries, sample.periods),
-        places=pd.factorize(sample.countries["place"])[0],
-        base=base,
-        keep=named,
-        named_hub=named if options.hub else None,
-        largest_homothetic=options.homothetic_hub == "largest",
-        outsiders_by_budget=options.outsiders == "budget",
-        seconds=options.time_limit,
-    )
+    return Job.of(sample, _market(sample), given, _latest(sample, bases), named, options)
 
 
 def _matches(sample: Sample, *names: str) -> Mask:

@@ -10,21 +10,18 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from dask.task_spec import TaskRef
 
-from wbc_dask.cluster.plan import Plan
 from wbc_dask.cluster.runner import Runner
-from wbc_dask.cluster.tasks import plan_sample
-from wbc_dask.description.dataset import Dataset, Sample
+from wbc_dask.cluster.tasks import plan_hubs, plan_sample
+from wbc_dask.description.dataset import Dataset
+from wbc_dask.method.hub import Hub
 from wbc_dask.method.job import Job
 from wbc_dask.options import Options
-from wbc_dask.runs import memory
+from wbc_dask.runs import room
 from wbc_dask.runs.jobs import make_jobs, tastes_of
 from wbc_dask.sources.files.opening import Input
 from wbc_dask.sources.reading import read
 from wbc_dask.store import schema, writer
-from wbc_dask.store.outcomes import sample_tables
-from wbc_dask.store.rows import Tables
 from wbc_dask.version import VERSION
 from wbc_dask.words import caveats
 from wbc_dask.words.progress import notify, progress
@@ -44,8 +41,8 @@ def write_results(
     with progress("Reading"):
         dataset = read(inputs, options, indices, deflators)
     samples = {sample.label: sample for sample in dataset.samples}
-    largest = max(dataset.samples, key=lambda sample: len(sample.countries))
-    memory.check(largest.label, len(largest.countries), len(tastes_of(options)), runner)
+    sizes = {label: len(sample.countries) for label, sample in samples.items()}
+    room.check_memory(sizes, tastes_of(options), runner)
     jobs = make_jobs(dataset.samples, options, dataset.notices)
     notify(dataset.notices)
     run_id, read_end = _run_id(dataset, options, simulated), time.perf_counter()
@@ -56,14 +53,12 @@ def write_results(
             notify([f"Resuming an interrupted run: {len(finished)} of {len(jobs)} samples are done already."])
 
         due = [label for label in jobs if label not in finished]
-        plans = [plan_with_rows(samples[label], jobs[label], options) for label in due]
-        with progress("Analysing", sum(len(plan.graph) for plan in plans)) as advance, draft.batches() as add:
-
-            def store(label: str, tables: Tables) -> None:
-                jobs[label].market.forget()
-                add(tables)
-
-            runner(plans, store, advance)
+        room.check_disk([sizes[label] for label in due], tastes_of(options), folder)
+        hubs = _find_hubs({label: jobs[label] for label in due}, tastes_of(options), runner)
+        option = "hub" if options.hub else "keep"
+        plans = [plan_sample(samples[label], jobs[label], hubs[label], {option: jobs[label].keep}) for label in due]
+        with progress("Analysing", sum(map(len, plans))) as advance, draft.batches() as add:
+            runner(plans, lambda _, tables: add(tables), advance)
 
         found = caveats.of_results(draft.db, dataset.samples, options)
         notify(found)
@@ -83,12 +78,12 @@ def write_results(
         draft.publish()
 
 
-def plan_with_rows(sample: Sample, job: Job, options: Options) -> Plan:
-    """A sample's analysis, and then its rows."""
-    plan = plan_sample(sample.label, job, tastes_of(options))
-    outcome, named = TaskRef(plan.result), {"hub" if options.hub else "keep": job.keep}
-    plan.add(sample_tables, plan.data(sample), job.market.spending, job.base, named, outcome)
-    return plan
+def _find_hubs(jobs: dict[str, Job], tastes: list[str], runner: Runner) -> dict[str, dict[str, Hub]]:
+    """Each sample's hub under each kind of tastes."""
+    plans, found = [plan_hubs(label, job, tastes) for label, job in jobs.items()], dict[str, Sequence[Hub]]()
+    with progress("Searching for the hub", sum(map(len, plans))) as advance:
+        runner(plans, found.__setitem__, advance)
+    return {label: dict(zip(tastes, hubs, strict=True)) for label, hubs in found.items()}
 
 
 def _run_id(dataset: Dataset, options: Options, simulated: bool) -> str:

@@ -11,18 +11,23 @@ from wbc_dask.cluster.runner import Runner
 from wbc_dask.cluster.tasks import plan_trials
 from wbc_dask.errors import WbcError, counted
 from wbc_dask.method.job import Job
-from wbc_dask.method.power import Power
+from wbc_dask.method.power import RIVALS, Power
 from wbc_dask.method.trials import Trial
-from wbc_dask.method.waste import Allowance
-from wbc_dask.runs.jobs import restored_job
+from wbc_dask.method.waste import EFFICIENCIES, Allowance
+from wbc_dask.options import Options
+from wbc_dask.runs import room
 from wbc_dask.store import folder, writer
 from wbc_dask.store.database import Database
 from wbc_dask.store.restore import restore
 from wbc_dask.store.rows import Rows, by_table, rows, when
 from wbc_dask.words.progress import notify, progress
+from wbc_dask.words.wording import duration
 
 PERCENTILES = {"low": 2.5, "median": 50, "high": 97.5}
 MOST_DRAWS = 100_000
+SECONDS_PER_PAIR = 3e-6  # of one analysis on one core
+HARD_BY_CHANCE = 1000  # observations, above which the search for the hub of random shares takes its whole time limit
+WORTH_SAYING = 600  # seconds
 
 
 def stress(database: Database, draws: int, noise: float, seed: int, runner: Runner) -> None:
@@ -38,10 +43,12 @@ def stress(database: Database, draws: int, noise: float, seed: int, runner: Runn
         folder.check_not_open(database.file)
         with database.connection():
             samples = {label: restore(database, label) for label in database.samples}
-        jobs = {label: restored_job(sample, database.options) for label, sample in samples.items()}
+        jobs = {label: sample.job(Options(**database.options)) for label, sample in samples.items()}
         seeds = {label: [(seed, zlib.crc32(label.encode()), draw) for draw in range(draws)] for label in jobs}
         plans = [plan_trials(label, job, noise, seeds[label]) for label, job in jobs.items()]
         timed_out = 0
+        room.check_memory({label: len(job.market) for label, job in jobs.items()}, ["general"], runner)
+        notify(_how_long(database, jobs, draws, runner.threads))
 
         with writer.stress_results(database.file, database.current_file()) as draft:
 
@@ -53,9 +60,8 @@ def stress(database: Database, draws: int, noise: float, seed: int, runner: Runn
                 actual, noisy, smaller = trials[0], trials[1 : draws + 1], trials[draws + 1 :]
                 found = _rows(samples[label].codes, jobs[label], actual, noisy, smaller)
                 draft.add(by_table([*found, *_power_rows(power), *map(_waste_rows, allowances)], label))
-                jobs[label].market.forget()
 
-            with progress("Stressing", sum(len(plan.graph) for plan in plans)) as advance:
+            with progress("Stressing", sum(map(len, plans))) as advance:
                 runner(plans, store, advance)
             draft.add(by_table([rows("stress", draws=draws, noise=noise, seed=seed, timed_out=timed_out)]))
             draft.publish()
@@ -63,6 +69,25 @@ def stress(database: Database, draws: int, noise: float, seed: int, runner: Runn
         notify(
             [f"In {counted(timed_out, 'repetition')} a search stopped at the run's time limit, with a consistent hub."]
         )
+
+
+def _how_long(database: Database, jobs: dict[str, Job], draws: int, threads: int) -> list[str]:
+    """A notice of the rough time, if it is long."""
+    slow = database.column("select sample from consistency where hub_timed_out and tastes = 'general'")
+    analyses, seconds = 0, 0.0
+    for label, job in jobs.items():
+        size = len(job.market)
+        repeats = 1 + draws + size + len(EFFICIENCIES)
+        searches = (repeats if label in slow else 0) + (len(RIVALS) * draws if size > HARD_BY_CHANCE else 0)
+        analyses += repeats
+        seconds += (repeats * SECONDS_PER_PAIR * size**2 + searches * job.seconds) / max(1, threads)
+    if seconds < WORTH_SAYING:
+        return []
+    return [
+        f"This will take roughly {duration(seconds)} on {counted(max(1, threads), 'core')}, since the analysis is "
+        f"repeated {analyses:,} times: once for each draw, and once without each observation. More workers shorten it, "
+        "and so does a run with fewer periods or places. Ctrl+C stops it, and leaves the results as they are."
+    ]
 
 
 def _rows(
@@ -101,7 +126,7 @@ def _rows(
     )
 
     changes = dict(zip(keys, (left - found).T, strict=True))
-    latest, unknown = job.periods[-1][0], np.full(len(left), np.nan)
+    latest, unknown = job.latest[0], np.full(len(left), np.nan)
     effects = {
         "error_rate_change": changes["error_rate", "geks", None],
         "output_gap_change": changes.get(("output_gap", "gss", latest), unknown),

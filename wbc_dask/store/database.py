@@ -24,6 +24,8 @@ from wbc_dask.store.upgrade import upgraded
 
 SIMULATED = "These figures are simulated. They describe no real country."
 
+LEAN_BYTES, LEAN_BYTES_PER_PRICE, LEAN_THREADS = 600_000_000, 100, 2
+
 
 class Database(Reader):
     """One ``results.duckdb``, read-only. Its samples and periods are in order of time."""
@@ -35,7 +37,9 @@ class Database(Reader):
             raise WbcError(f"{place}: there are no results here. Make some with `wbc run INPUT -o {place}`.")
         self._held = threading.local()
         self.run: dict[str, Any] = {}
+        self._prices = 0
         with self.connection() as db:
+            self._prices = self.column("select sum(countries * goods) from samples")[0]
             query = "select sample, countries from samples join internal.sample_order using (sample) order by position"
             self._sizes = dict(db.execute(query).fetchall())
             query = "select length, number from internal.periods where period is not null order by number"
@@ -54,12 +58,17 @@ class Database(Reader):
         vars(self).update(state, _held=threading.local())
 
     @contextmanager
-    def connection(self) -> Iterator[duckdb.DuckDBPyConnection]:
-        """Hold the file open for the queries inside, which is quicker than opening it for each."""
+    def connection(self, lean: bool = False) -> Iterator[duckdb.DuckDBPyConnection]:
+        """Hold the file open for the queries inside, which is quicker than opening it for each.
+
+        ``lean`` suits queries that pass over many pairs and keep few. A connection that is open already stays as it is.
+        """
         if held := getattr(self._held, "db", None):
             yield held
             return
-        with connect() as db:
+        # Without a limit DuckDB keeps all that it has read, which can be the whole file.
+        limits = {"memory_limit": f"{LEAN_BYTES + LEAN_BYTES_PER_PRICE * self._prices}B", "threads": LEAN_THREADS}
+        with connect(**(limits if lean else {})) as db:
             self._attach(db, self.file)
             run = _run_row(db, self.file)
             if self.run and run["id"] != self.run["id"]:

@@ -27,7 +27,7 @@ LIKE_DATES = (Length.FINANCIAL_YEAR, Length.MONTH, Length.WEEK, Length.DAY)  # 2
 def export(database: Database, kind: str, place: Path, tables: Sequence[str] = ()) -> tuple[list[Path], list[str]]:
     """Write the tables into a folder. Gives the files, and notices of what the format cannot hold."""
     check_choice("--format", kind, FORMATS)
-    with database.connection() as db:
+    with database.connection(lean=True) as db:
         names = [database.table_name(name) for name in dict.fromkeys(tables)] or database.tables()
         with folder.writing(place):
             place.mkdir(parents=True, exist_ok=True)

@@ -8,7 +8,9 @@ import pandas as pd
 
 from wbc_dask.description.periods import Length, Period
 from wbc_dask.method.indices import CHAINED, METHODS
+from wbc_dask.method.job import Job
 from wbc_dask.method.market import Market
+from wbc_dask.options import Options
 from wbc_dask.solvers.arrays import Mask, Relation, Vector
 from wbc_dask.store.reader import Reader
 
@@ -40,15 +42,21 @@ class Restored:
         computed = {*METHODS, *CHAINED}.difference(self.own_indices)
         return {method: level for method, level in self.levels.items() if method not in computed}
 
+    def job(self, options: Options) -> Job:
+        """The job that a run with these options did."""
+        return Job.of(self, self.market, self.given, self.base, self.named, options)
+
 
 def restore(database: Reader, sample: str) -> Restored:
     """Read one sample back."""
-    ordered = "from {} join internal.axes as a using (sample) where sample = ? order by list_position(a.{})"
-    by_country = ordered.format("{}", "countries, country")
+    ordered = """from {} join (
+        select sample, unnest({axis}) as {key}, generate_subscripts({axis}, 1) as position from internal.axes
+    ) using (sample, {key}) where sample = ? order by position"""
+    by_country = ordered.format("{}", axis="countries", key="country")
     with database.connection() as db:
         columns = "select country, name, year, population, place, period "
         countries = database.frame(columns + by_country.format("countries"), [sample])
-        goods = database.frame("select good, name " + ordered.format("goods", "goods, good"), [sample])
+        goods = database.frame("select good, name " + ordered.format("goods", axis="goods", key="good"), [sample])
         prices = database.matrix("select prices " + by_country.format("internal.baskets"), sample)
         quantities = database.matrix("select quantities " + by_country.format("internal.baskets"), sample)
         filled = database.matrix("select filled " + by_country.format("internal.baskets"), sample)

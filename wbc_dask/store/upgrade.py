@@ -61,7 +61,9 @@ def _copy_tables(draft: Draft) -> None:
             draft.db.execute(f"insert into internal.period_tallies by name select * rename (year as period) {rows}")
         elif table == "exclusions":
             draft.db.execute(f"insert into internal.left_out by name {rows}")
-        elif table in schema.comments():  # a user may have added tables
+        elif table == "internal.bounds":
+            run_script(draft.db, "results/upgrade_bounds")
+        elif table in schema.comments():  # not what is now a view, or a table that a user has added
             draft.db.execute(f"insert into {table} by name {rows}")
     if "stress" in tables:
         draft.db.execute("update stress_findings set period = year")

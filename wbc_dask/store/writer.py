@@ -1,4 +1,7 @@
-"""Writing results into a draft, whole samples at a time, which replaces the earlier results when whole."""
+"""Writing results into a draft, which replaces the earlier results when it is whole.
+
+A sample's bounds come first, a block at a time. Its other rows come last and together, and mark it as finished.
+"""
 
 import math
 import shutil
@@ -75,7 +78,7 @@ class Draft(Reader):
     @contextmanager
     def batches(self) -> Iterator[Callable[[Tables], None]]:
         """A function like ``add``. Small samples that come in quick succession share a transaction, whose fixed
-        cost is most of theirs. Whatever ends the block, those that wait are added."""
+        cost is most of theirs. Whatever ends the block, the rows that wait are added."""
         waiting, last = list[Tables](), -math.inf
 
         def flush() -> None:
@@ -88,7 +91,7 @@ class Draft(Reader):
         def add(tables: Tables) -> None:
             waiting.append(tables)
             size = sum(data.nbytes for own in waiting for data in own.values())
-            if time.monotonic() - last > BATCH_SECONDS or size > BATCH_BYTES:
+            if ("samples" in tables and time.monotonic() - last > BATCH_SECONDS) or size > BATCH_BYTES:
                 flush()
 
         try:
@@ -123,6 +126,7 @@ def new_results(place: Path, run_id: str) -> Iterator[Draft]:
             if not _resumes(draft, run_id):
                 draft.create()
                 draft.db.execute("insert into run (id) values (?)", [run_id])
+            draft.db.execute("delete from internal.bounds where sample not in (select sample from samples)")
         yield draft
 
 
@@ -156,6 +160,6 @@ def _resumes(draft: Draft, run_id: str) -> bool:
         return False
     try:
         draft.attach()
-        return draft.db.execute("select id from run").fetchall() == [(run_id,)]
+        return draft.db.execute("select id from run").fetchall() == [(run_id,)] and bool(draft.finished_samples())
     except duckdb.Error:
         return False

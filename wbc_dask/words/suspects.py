@@ -76,7 +76,9 @@ def described(one: Suspect) -> str:
     if one.kind == "price":
         return f"the price of {one.good}{where} is {value}, where about {expected} was expected"
     if one.kind == "level":
-        return f"real spending per head{where} is {value}, where the nearest of the rest has {expected}"
+        return (
+            f"real spending per head{where} is {value} times the median, where the nearest of the rest has {expected}"
+        )
     return f"prices{where} are {value} times those of the period before"
 
 

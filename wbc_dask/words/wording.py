@@ -6,7 +6,7 @@ from collections.abc import Callable, Container, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from wbc_dask.errors import listing
+from wbc_dask.errors import counted, listing
 
 WIDTH = 100
 MARGIN = 17
@@ -84,6 +84,14 @@ def amount(value: float, digits: int = 3) -> str:
         if size <= value < 1e18:
             return f"{number(value / size, digits)} {word}"
     return number(value, digits)
+
+
+def duration(seconds: float) -> str:
+    """A rough time: ``40 minutes``, ``3 hours`` or ``12 days``."""
+    for size, unit in ((86_400, "day"), (3600, "hour")):
+        if seconds >= 2 * size:
+            return counted(round(seconds / size), unit)
+    return counted(round(seconds / 60), "minute")
 
 
 def apart(*values: float, digits: int = 3, form: Callable[[float, int], str] = amount) -> list[str]:

@@ -34,7 +34,7 @@ class Dashboard:
 
     def __init__(self, database: Database) -> None:
         self.database, self._filling, self._location = database, False, pn.state.location
-        with database.connection():
+        with database.connection(lean=True):
             self.stored = StoredResults(database)
             self.pages = catalogue.pages(self.stored)
             self._codes = _by_name(self.stored.names)
@@ -120,7 +120,7 @@ class Dashboard:
         if self._filling:
             return
         try:
-            with self.database.connection():
+            with self.database.connection(lean=True):
                 view = self._view()
                 self.lead.object = markup.lead(view)
                 self.body.objects = self._cards(view, self.page.value)

@@ -3,50 +3,42 @@
 import numpy as np
 
 from wbc_dask.report.charts import chart, colours, maps
-from wbc_dask.report.charts.chart import Axis, Chart, Scale, Tip, evenly
+from wbc_dask.report.charts.chart import Axis, Chart, Scale, Tip
 from wbc_dask.report.pages import parts, phrases
 from wbc_dask.report.pages.view import Exhibit, View
 from wbc_dask.words.wording import percent
 
 BINS = 100
-ALL_PAIRS_UP_TO, MOST_BASES = 1000, 400  # a larger sample is thinned
 SIDES = {
     "from_lower": ("From the\nlower bound", colours.BELOW),
     "from_upper": ("From the\nupper bound", colours.ABOVE),
     "total": ("From both", colours.RATES),
 }
-_BINNED = ", ".join(f"round({side} * {BINS})::integer as {side}_bin, sum({side}) as {side}" for side in SIDES)
-HISTOGRAMS = f"select tastes, {_BINNED}, count(*) as pairs from improvements where $pairs group by all"
-RISES = """
-    select tastes, base as code, avg(lower_bound / classical_lower - 1) as rise
-    from bounds where $pairs group by all"""
+HISTOGRAMS = "from internal.improvements"
+RISES = "select sample, tastes, base as code, rise from internal.rises"
 
 
 def improvements(view: View) -> Exhibit:
     """The paper's violins, from histograms, so that their size does not depend on the number of pairs."""
-    codes, many = view.everyone["code"], phrases.many(view, whole=True)
-    bases = codes[evenly(len(codes), MOST_BASES)] if len(codes) > ALL_PAIRS_UP_TO else None
-    bins = view.of_pairs(HISTOGRAMS, bases)
-    some = "" if bases is None else f" These are the pairs of {len(bases)} evenly spaced {many} with all the others."
+    bins, many = view.rows(HISTOGRAMS), phrases.many(view, whole=True)
     if not len(bins["pairs"]):
         return Exhibit("How much the bounds narrow", f"No two {many} in the hub have bounds to narrow.", span=6)
-    layers, x, data = [], np.arange(BINS + 1) / BINS, {}
+    layers, x, data, means = [], np.arange(BINS + 1) / BINS, {}, np.zeros(len(SIDES))
     for row, (side, (_, colour)) in enumerate(SIDES.items()):
-        counts = np.bincount(bins[f"{side}_bin"].clip(0, BINS), bins["pairs"], BINS + 1)
+        own = chart.take(bins, bins["side"] == side)
+        counts, means[row] = np.bincount(own["bin"], own["pairs"], BINS + 1), own["removed"].sum() / own["pairs"].sum()
         smooth = np.convolve(np.pad(counts, 2, "symmetric"), [1, 4, 6, 4, 1], "valid")
         half, data[f"pairs_{side}"] = 0.42 * smooth / smooth.max(), counts
         tips = {"Removed": Tip(x, "percent"), "Pairs with this or less": Tip(counts.cumsum() / counts.sum(), "percent")}
         layers += [chart.band(x, row - half, row + half, colour), chart.line(x, row, colour, tips=tips, width=1)]
-    means = np.array([bins[side].sum() / bins["pairs"].sum() for side in SIDES])
     layers.append(chart.dots(means, np.arange(3), colours.GEKS, "mean", {"Mean": Tip(means, "percent")}, 13, "diamond"))
     names = [f"{name}\n{percent(mean)}" for (name, _), mean in zip(SIDES.values(), means, strict=True)]
-    mean = f"about {percent(means[-1])}" if some else percent(means[-1])
     across = Axis("Share of the classical bounds' width that is removed", "percent", limits=(-0.01, 1.04))
     return Exhibit(
-        f"Using the whole hub narrows the bounds on the cost of living by {mean} on average",
+        f"Using the whole hub narrows the bounds on the cost of living by {percent(means[-1])} on average",
         f"The classical bounds on a pair's relative cost of living use that pair's data alone. The other {many} in "
         "the hub narrow them: at 0% they add nothing, and at 100% they fix the cost of living exactly. Each shape is "
-        f"widest where most pairs lie.{some}",
+        "widest where most pairs lie.",
         Chart(layers, across, Axis(kind="rows", names=names), {"share_removed": x, **data}, 400),
         span=6,
     )
@@ -54,7 +46,7 @@ def improvements(view: View) -> Exhibit:
 
 def improvement_map(view: View) -> Exhibit:
     """The paper's map of how far each base's lower bounds rise."""
-    rows, (rise,) = view.countries, view.aligned(view.of_pairs(RISES), "rise")
+    rows, (rise,) = view.countries, view.aligned(view.rows(RISES), "rise")
     classical = "the smallest of the goods' price ratios" if view.tastes == "general" else "the Paasche index"
     title, label = f"Whose lower bounds rise most{phrases.when(view)}", "Rise in the lower bound"
     guide = (

@@ -190,7 +190,7 @@ def exhibits(view: View, page: Page) -> dict[str, Exhibit]:
 @warnings_kept()
 def plot(database: Database, name: str, year: object, tastes: str | None, method: str, base: str | None) -> Any:
     """One figure, with a title, for a notebook."""
-    with database.connection():
+    with database.connection(lean=True):
         stored = StoredResults(database)
         figures = _figures(stored)
         if name not in figures:

@@ -1,7 +1,6 @@
 """The stored results as columns, each table fetched once."""
 
 from collections.abc import Callable, Hashable
-from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -54,6 +53,7 @@ class StoredResults:
         self.pooled, (self.latest, tastes) = database.pooled, database.choose(None, None)
         self.one_country = self.findings.one_country(self.latest)
         self._kept: dict[Hashable, Any] = {}
+        self._last: dict[str, tuple[Hashable, Any]] = {}
         self._times = {str(period): time_of(period) for period in database.periods}
         # What the reader chooses from, in order of time: the samples, or the periods of a pool of several places.
         self.choices, self.first_choice = database.samples, self.latest
@@ -67,10 +67,15 @@ class StoredResults:
             self._kept[key] = make()
         return self._kept[key]
 
+    def latest_only(self, kind: str, key: Hashable, make: Callable[[], T]) -> T:
+        """As ``once``, for large things. Only the last of each kind is kept."""
+        if self._last.get(kind, (None,))[0] != key:
+            self._last[kind] = key, make()
+        return self._last[kind][1]
+
     def fetch(self, query: str, /, **parameters: object) -> Columns:
         """A query's columns. Null is NaN among numbers."""
-        # DuckDB keeps what it reads until the connection closes. A pool's pairs are gigabytes, so they get their own.
-        with (copy(self.database) if self.pooled and parameters else self.database).connection() as db:
+        with self.database.connection(lean=True) as db:
             found = db.execute(query, parameters).fetchnumpy()
         return {name: _filled(column) for name, column in found.items()}
 

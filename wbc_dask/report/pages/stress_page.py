@@ -161,7 +161,7 @@ def waste(view: View) -> Exhibit | None:
 
 
 def _of_last_period(view: View) -> str:
-    last = view.stored.findings.when(view.stored.choices[-1]) if view.period else ""
+    last = view.stored.findings.when(view.stored.first_choice) if view.period else ""
     return f" The gap and the Gini are those of {last}." if last else ""
 
 

@@ -16,7 +16,8 @@ KINDS = {"sale": "Sale", "price": "Price", "level": "Level of spending", "jump":
 RULES = {
     "sale": "A sale is suspect at over three times, or under a third of, the median price of that good there and then.",
     "price": "A price is suspect if it is much further than is usual from what the other prices predict.",
-    "level": "A level of real spending per head is suspect if a step of over ten times parts it from the rest.",
+    "level": "A level of real spending per head, given as a multiple of the median, is suspect "
+    "if a step of over ten times parts it from the rest.",
     "jump": "A jump is a price level over three times, or under a third of, that of the period before.",
 }
 

@@ -100,13 +100,6 @@ class View:
         known = {name: getattr(self, name) for name in ("sample", "tastes", "base") if f"${name}" in query}
         return self.stored.fetch(query, **known, **parameters)
 
-    def of_pairs(self, query: str, bases: np.ndarray | None = None, **parameters: object) -> Columns:
-        """A summary of the ``$pairs`` of these bases, or of all. DuckDB makes it once for both kinds of tastes."""
-        some = {} if bases is None else {"some": bases.tolist()}
-        chosen = query.replace("$pairs", "sample = $sample" + (" and list_contains($some, base)" if some else ""))
-        rows = self.stored.once((query, self.sample), lambda: self.fetch(chosen, **some, **parameters))
-        return take(rows, rows["tastes"] == self.tastes)
-
     def rows(self, query: str) -> Columns:
         """The rows of a small table for this sample and these tastes."""
         return self.stored.rows(query, sample=self.sample, tastes=self.tastes)

@@ -5,6 +5,7 @@ import numpy as np
 from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Columns, Scale, Tip
 from wbc_dask.report.pages import parts, phrases
+from wbc_dask.report.pages.heat import excesses
 from wbc_dask.report.pages.view import APPRAISAL, Exhibit, Table, View
 from wbc_dask.words.wording import method_name, percent, sentence
 
@@ -18,13 +19,6 @@ CONTRASTS = {
 FLOORS = "select sample, tastes, error_floor from consistency"
 HEAT_CELLS = 200  # along each side; a larger sample is thinned
 HEAT_RANGE = 0.15
-HEAT = """
-    with shown as (select unnest($codes) as code, unnest(range(len($codes))) as position)
-    select tastes, method, list((i.position * len($codes) + j.position)::integer) as cells,
-        list(if(side = 'above', excess, -excess)) as excess
-    from (from violations where $pairs)
-    join shown as i on i.code = base join shown as j on j.code = partner
-    group by all"""
 
 
 def _records(view: View, bases: str) -> Columns:
@@ -140,15 +134,6 @@ def contrasts(view: View) -> Exhibit:
     return Exhibit("What each property of an index costs", guide, table=Table(columns))
 
 
-def _violations(view: View, codes: np.ndarray) -> np.ndarray:
-    """The square of these codes, with the excess of this method's violations, negative below."""
-    found = view.of_pairs(HEAT, codes if len(codes) < len(view.everyone["code"]) else None, codes=codes.tolist())
-    square = np.zeros((len(codes), len(codes)))
-    for row in np.flatnonzero(found["method"] == view.method):
-        square.flat[found["cells"][row]] = found["excess"][row]
-    return square
-
-
 def heatmap(view: View) -> Exhibit:
     """Violations by base and partner."""
     everyone, many = view.everyone, phrases.many(view, whole=True)
@@ -156,7 +141,7 @@ def heatmap(view: View) -> Exhibit:
     kept = chart.evenly(count, HEAT_CELLS)
     rows = everyone if len(kept) == count else chart.take(everyone, kept)
     at = np.interp(np.arange(count), kept, np.arange(len(kept)))
-    layers = [chart.cells(_violations(view, rows["code"]), rows["who"]), *chart.chosen(at, at, everyone, 12)]
+    layers = [chart.cells(excesses(view, rows["code"]), rows["who"]), *chart.chosen(at, at, everyone, 12)]
     if view.stored.pooled:
         first = np.diff(rows["time"], prepend=-np.inf) > 0
         names, order = np.where(first, rows["period"], "").tolist(), f"by {phrases.period(view).one}"

@@ -30,7 +30,7 @@ SCRIPTS = ("pages/tools.js", "static/figures.js", "static/report.js")
 @warnings_kept()
 def write_report(database: Database, file: Path) -> None:
     """Store every page for every period and kind of tastes."""
-    with database.connection():
+    with database.connection(lean=True):
         stored = StoredResults(database)
         pages, (caption, periods) = catalogue.pages(stored), markup.period_choices(stored)
         choices = dict.fromkeys([stored.first_choice, *periods.values()])
