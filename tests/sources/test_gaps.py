@@ -209,6 +209,7 @@ def test_what_cannot_be_added_up_is_refused():
     for rows, add_up, cause in (
         (SALES.rename(columns={"price": "ppp"}), "month", "has PPPs, whose unit changes"),
         (SALES.assign(date=2020), "month", "such as 2020, are not parts of a month"),
+        (SALES.assign(date=44201), "month", "If they are a spreadsheet's dates"),
         (SALES.drop(columns="date").assign(country="A"), "year", "the input has no dates"),
         (
             SALES.assign(price=SALES.price.mask(SALES.index == 3, -2)),

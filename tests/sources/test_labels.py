@@ -54,6 +54,12 @@ def test_units_that_never_meet_in_a_sample_are_no_fault(rows):
         assert not any("spellings" in notice for notice in read([table], options).notices)
 
 
+def test_a_column_unit_that_only_names_each_places_currency_refuses_nothing(rows):
+    dear = (rows.country == "JPN") & (rows.good == "rye")
+    table = rows.assign(unit=np.where(rows.country == "JPN", "yen", "euros"), price=rows.price.mask(dear, 250))
+    assert "spellings of one unit" in read([table]).notices[0]
+
+
 def test_a_price_and_a_quantity_in_two_files_have_one_unit(rows):
     with pytest.raises(wbc.WbcError, match=r"jam has the units kg .* and tonnes"):
         read([rows.drop(columns="quantity").assign(unit="kg"), rows.drop(columns="price").assign(unit="tonnes")])

@@ -20,11 +20,10 @@ from wbc_dask.sources.layouts import units
 from wbc_dask.sources.loading.staging import Staging
 
 AGREEMENT = log(1.5)  # between the prices under two labels of one thing
-SEVERAL = """select 1 from (
-        select upper(good_unit) as label, 'unit' as kind from meanings
-        union select upper(currency), 'currency' from locations
-        union select sign, 'currency' from signs
-    ) where label is not null group by kind having count(*) > 1"""
+SEVERAL = """select 1 from meant group by good having count(distinct upper(good_unit)) > 1
+    union all select 1 from located group by country having count(distinct upper(currency)) > 1
+    union all select 1 from (select sign from signs union select currency from located where exists (from signs))
+        having count(sign) > 1"""
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,10 @@ def _check_role(staging: Staging, cells: pd.DataFrame, role: _Role) -> None:
 def _beside_other_goods(cells: pd.DataFrame, is_mixed: pd.Series) -> pd.Series:
     """Log prices less their observation's level, which comes from the goods that have one unit, if there are any."""
     basis = cells[~is_mixed].dropna(subset="log_price")
-    basis = cells if basis.empty else basis
+    if basis.empty:
+        if (cells.groupby(["period", "country"])["label"].nunique() < 2).all():
+            return cells["log_price"] * np.nan  # the labels go with the places, so the levels absorb what they mean
+        basis = cells
     centred = basis["log_price"] - basis.groupby(["sample", "good"])["log_price"].transform("median")
     levels = centred.groupby([basis["period"], basis["country"]]).median().rename("level")
     return cells["log_price"] - cells.join(levels, on=["period", "country"])["level"]

@@ -27,6 +27,7 @@ TABLES = """select source, place, unit, list(distinct stamp order by stamp) as s
         list(distinct role(measure)) as roles, bool_or(not of_country) as has_goods
     from (select distinct stamp, meaning from facts) join (select * exclude (stamp) from meanings) using (meaning)
     join sources using (source) group by all order by source"""
+AS_DATES = "If they are a spreadsheet's dates, give their column the format of a date and save it again."
 LOCAL_DATES = "Convert them to the local time zone, or write the dates without a time."
 
 
@@ -135,10 +136,7 @@ class Timeline:
     def doubts(self) -> Iterator[str]:
         """Notices of periods that may not be what their owner takes them for."""
         if self.noun == Length.NUMBERED and self.periods and all(number in SERIAL_DATES for number in self.periods):
-            yield (
-                f"The periods are taken to be numbers, such as {min(self.periods)}. If they are a spreadsheet's dates, "
-                "give their column the format of a date and save it again."
-            )
+            yield f"The periods are taken to be numbers, such as {min(self.periods)}. {AS_DATES}"
         if early := next((one for one in self._tables if clocks.are_midnights_in_utc(one.columns.clocks)), None):
             yield (
                 f"{early.place}: every date has the time {_times(early)}. If that is local midnight, saved in UTC, "
@@ -220,9 +218,10 @@ class Timeline:
         if self.add_up in (None, "rows") or period.length.value == self.add_up:
             return period
         if (longer := period.within(Length(self.add_up))) is None:
+            is_serial = period.length is Length.NUMBERED and period.number in SERIAL_DATES
             raise WbcError(
                 f"--add-up {self.add_up}: the input's periods, such as {period}, are not parts of a {self.add_up}. "
-                "Give --add-up rows, which keeps the periods as they are."
+                + (AS_DATES if is_serial else "Give --add-up rows, which keeps the periods as they are.")
             )
         return longer
 
