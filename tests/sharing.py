@@ -8,7 +8,7 @@ import pandas as pd
 
 from wbc_dask.options import Options
 
-OF_THE_ANALYSIS = ("base", "tastes", "hub", "keep", "homothetic_hub", "outsiders", "time_limit")
+OF_THE_ANALYSIS = ("base", "tastes", "hub", "keep", "homothetic_hub", "outsiders", "time_limit", "window")
 
 
 def remembering(read):

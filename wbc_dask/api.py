@@ -47,6 +47,7 @@ def run(
     index: Mapping[str, Input] | None = None,
     pool: bool = False,
     deflators: Input | None = None,
+    window: int | None = None,
     time_limit: float = given.TIME_LIMIT,
     simulated: bool = False,
     report: bool = True,
@@ -104,6 +105,8 @@ def run(
         Fit one consumer to all the periods.
     deflators : path or DataFrame, optional
         One country's price index for each good, which a pool of PPPs needs.
+    window : int, optional
+        For one place's pooled periods: add five spliced indices, from a rolling window of so many periods.
     time_limit : float
         Seconds for each search.
     simulated : bool
@@ -166,6 +169,7 @@ def run(
         outsiders=outsiders,
         index=given.index_names(index or {}, RESERVED_NAMES),
         time_limit=time_limit,
+        window=given.window(window),
     )
 
     scratch = tempfile.TemporaryDirectory(prefix="wbc-") if output is None else None

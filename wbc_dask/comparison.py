@@ -106,6 +106,8 @@ def compare(
         largest_homothetic=False,
         outsiders_by_budget=False,
         seconds=float(time_limit),
+        filled=np.zeros(market.prices.shape, bool),
+        window=None,
     )
     return Comparison(job, tastes, rows, order)
 

@@ -13,7 +13,7 @@ from wbc_dask.report.pages import catalogue, markup
 from wbc_dask.report.pages.stored import StoredResults
 from wbc_dask.report.pages.view import View
 from wbc_dask.sources.simulated import simulate
-from wbc_dask.words.wording import amount, between, method_name, of_pairs, percent
+from wbc_dask.words.wording import amount, between, method_name, percent
 
 pytestmark = pytest.mark.xdist_group("pages")
 PERIODS = {
@@ -181,13 +181,13 @@ def test_the_drift_of_chained_indices_is_counted_as_the_tables_count_it(months):
     drift = shown(months)["chained_drift"]
     outside = months.sql("from violations where base = (select base from samples) and method like 'chained%'")
     counts = outside.method.value_counts()
-    assert f"in {counts['chained_tornqvist']} of the other 29 months" in drift.guide
+    assert f"29 months outside the bounds is {counts['chained_tornqvist']} for chained Törnqvist" in drift.guide
     for side in ("above", "below"):
         assert len(layer(drift, f"chain {side} the bounds")["x"]) == sum(outside.side == side)
     index = months.sql("from parities order by country").groupby("method").parity.agg(list)
     assert layer(drift, "Chained Fisher")["y"] == approx(np.divide(index["chained_fisher"], index["geks"]))
     rates = months.sql("from appraisal where (style, bases) = ('laspeyres', 'all')").set_index("method").error_rate
-    assert drift.guide.endswith(f"{of_pairs(rates.chained_tornqvist)} and {of_pairs(rates.chained_fisher)}.")
+    assert drift.guide.endswith(f"{rates.chained_fisher:.1%} for chained Fisher and {rates.geks:.1%} for GEKS.")
 
 
 @pytest.mark.parametrize(

@@ -101,18 +101,10 @@ def test_the_heat_map_of_a_large_sample_is_thinned(pooled_general, monkeypatch):
     assert thinned == approx(full[np.ix_(kept, kept)], nan_ok=True)
 
 
-def test_the_improvements_of_a_large_sample_rest_on_some_of_its_bases(pooled_general, monkeypatch):
-    def mean():
-        view = View.of(StoredResults(pooled_general._database), "2021", "general")
-        exhibit = bounds_page.improvements(view)
-        return exhibit.chart.layers[-1].columns["x"][-1], "about" in exhibit.title, view.everyone["code"]
-
-    pairs = pooled_general.table("improvements")
-    assert mean()[:2] == (approx(pairs.total.mean()), False)
-    monkeypatch.setattr(bounds_page, "ALL_PAIRS_UP_TO", 59)
-    monkeypatch.setattr(bounds_page, "MOST_BASES", 2)
-    found, says_so, codes = mean()
-    assert says_so and found == approx(pairs.total[pairs.base.isin(codes[[0, -1]])].mean())
+def test_the_mean_improvement_is_that_of_the_table(pooled_general):
+    exhibit = bounds_page.improvements(View.of(StoredResults(pooled_general._database), "2021", "general"))
+    means = pooled_general.table("improvements")[["from_lower", "from_upper", "total"]].mean()
+    assert exhibit.chart.layers[-1].columns["x"] == approx(means.to_numpy()) and f"{means.total:.1%}" in exhibit.title
 
 
 def test_a_pool_gives_the_figures_of_any_of_its_years(pooled_general):
@@ -140,7 +132,7 @@ def test_a_further_year_needs_no_further_drawing(panel_run):
         for exhibit in catalogue.exhibits(View.of(stored, year, tastes), page).values()
         if exhibit.chart
     ]
-    assert len(charts) == 24 and len({drawings.of(chart) for chart in charts}) == 4
+    assert len(charts) == 27 and len({drawings.of(chart) for chart in charts}) == 5
 
 
 def test_every_exhibit_can_be_made_from_results_of_format_1(tmp_path):

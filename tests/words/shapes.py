@@ -55,7 +55,7 @@ def case(seed):
         data["expenditure_per_capita"] = data.price * data.pop("quantity_per_capita")
         data.loc[gaps, "price"] = np.nan
     if places == "one":
-        named = {rng.choice(["base", "keep"]).item(): periods[0]}
+        named = {rng.choice(["base", "keep"]).item(): periods[0]} | ({"window": 3} if seed % 10 == 4 else {})
         return Case(data.drop(columns="country"), options | named, places, length, periods)
 
     first = f":{periods[0]}" if pool else ""

@@ -296,14 +296,30 @@ class Judge:
         assert "the middle of" not in text or index.gss == pytest.approx(np.sqrt(low * high))
 
     def chained_indices(self, text):
-        methods = ["chained_tornqvist", "chained_fisher"]
+        matched = self.prices.filled.any()
+        methods = ["matched_chain"] if matched else ["chained_tornqvist", "chained_fisher"]
+        yardstick = "matched_ccd" if matched else "geks"
         (index, (low, high), first, last), rates = self.over_the_span(), self.records.error_rate
-        assert text.startswith("They drift" if rates[methods].any() else "They do not drift")
-        self.figures(text, *(rates[[*methods, "geks"]] if rates[methods].any() else []), *index[methods])
+        gaps, worse = index[methods] / index[yardstick] - 1, rates[methods] > rates[yardstick]
+        drifts = gaps.abs() >= 0.01
+        assert ("drifts little" in text) == (not drifts.any()) and ("bought in both" in text) == matched
+        assert ("no more often" in text) == (not (worse[drifts] if drifts.any() else worse).any())
+        assert text.startswith("Chaining drifts out of the bounds") == (drifts & worse).any()
+        self.figures(text, *filter(None, rates[[*methods, yardstick]]), *index[methods], *gaps.abs()[gaps.abs() > 1e-9])
+        assert re.findall(r"% (above|below)", text) == [
+            "above" if gap > 0 else "below" for gap in gaps if abs(gap) > 1e-9
+        ]
         sides = [
             "above" if v > high * (1 + 1e-9) else "below" if v < low / (1 + 1e-9) else "inside" for v in index[methods]
         ]
         assert re.findall(r"\((\w+)\)", text) == sides and f"From {first} to {last}" in text
+
+    def splices(self, text):
+        methods = [method for method in self.records.index if method.endswith("_splice")]
+        index, rates = self.over_the_span()[0][methods], self.records.error_rate[methods]
+        record = [rates.min(), rates.max()] if rates.nunique() > 1 else filter(None, [rates.min()])
+        self.figures(text, self.options["window"], *record, *ends(index.min(), index.max()))
+        assert len(methods) == 5
 
     def stricter_test(self, text):
         if self.tastes == "general":
@@ -322,6 +338,7 @@ class Judge:
     def judge(self, lines):
         assert ("Estimates" in lines) == (self.prices.filled.any() and self.size > 1)
         assert ("Chained indices" in lines) == (self.case.places == "one")
+        assert ("Splices" in lines) == ("window" in self.options)
         assert ("Is the GSS true?" in lines) == (self.size > 1)
         for label, text in lines.items():
             getattr(self, label.lower().rstrip("?").replace(" ", "_"))(text)

@@ -154,6 +154,12 @@ def demo(**options: Any) -> None:
     help="Appraise your parities: country, parity, optional year. Repeatable.",
 )
 @click.option(
+    "--window",
+    type=int,
+    metavar="N",
+    help="For one place's pooled periods: add five spliced indices, from a rolling window of N periods.",
+)
+@click.option(
     "--time-limit", type=float, metavar="SECONDS", default=given.TIME_LIMIT, show_default=True, help="For each search."
 )
 @click.option("--simulated", is_flag=True, help="Mark every output as simulated.")

@@ -10,9 +10,10 @@ import numpy as np
 from wbc_dask.method import parts, substitution, world
 from wbc_dask.method.bounds import Bounds, Consumer, completed, star
 from wbc_dask.method.hub import Hub
-from wbc_dask.method.indices import Indices, all_indices, between
+from wbc_dask.method.indices import CHAINED, Indices, all_indices, between, chained
 from wbc_dask.method.job import Job
 from wbc_dask.method.living import Living, living
+from wbc_dask.method.offices import office_indices
 from wbc_dask.method.parts import Part
 from wbc_dask.method.searches import Diagnosis
 from wbc_dask.method.substitution import Substitution
@@ -39,8 +40,12 @@ class Findings:
 
 
 def indices_of(job: Job) -> Indices:
-    """The indices to appraise."""
-    return all_indices(job.market, job.given, job.in_time)
+    """The indices to appraise: those of any sample, those of one place's periods, and those that came with the data."""
+    over_time = {}
+    if (in_time := job.in_time) is not None:
+        over_time = {name: chained(name, job.market, in_time) for name in CHAINED}
+        over_time |= office_indices(job.market, job.filled, in_time, job.window)
+    return all_indices(job.market, over_time | job.given)
 
 
 def block_of(consumer: Consumer, number: int) -> Bounds:

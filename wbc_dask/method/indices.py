@@ -146,15 +146,9 @@ def chained(method: str, market: Market, order: Ids) -> Vector:
     return levels
 
 
-def all_indices(market: Market, given: dict[str, Vector], in_time: Ids | None = None) -> Indices:
-    """Every built-in method that the data define, then the price levels that came with the data.
-
-    ``in_time`` puts the observations in order of time, if they are one place's periods.
-    """
-    indices = {name: method(market) for name, method in METHODS.items()}
-    if in_time is not None:
-        indices |= {name: chained(name, market, in_time) for name in CHAINED}
-    indices |= given
+def all_indices(market: Market, given: dict[str, Vector]) -> Indices:
+    """Every one of ``METHODS`` that the data define, and then some further price levels."""
+    indices = {name: method(market) for name, method in METHODS.items()} | given
     return {name: index for name, index in indices.items() if is_defined(index)}
 
 

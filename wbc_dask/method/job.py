@@ -10,7 +10,7 @@ from wbc_dask.description.dataset import by_period
 from wbc_dask.description.periods import Period
 from wbc_dask.method.market import Market
 from wbc_dask.options import Options
-from wbc_dask.solvers.arrays import Ids, Mask, Vector
+from wbc_dask.solvers.arrays import Ids, Mask, Relation, Vector
 
 
 class Observed(Protocol):
@@ -21,6 +21,9 @@ class Observed(Protocol):
 
     @property
     def periods(self) -> tuple[Period, ...]: ...
+
+    @property
+    def filled(self) -> Relation: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,8 @@ class Job:
     largest_homothetic: bool
     outsiders_by_budget: bool
     seconds: float  # for each search
+    filled: Relation  # the prices that are estimates
+    window: int | None  # of the spliced indices, in periods
 
     @classmethod
     def of(
@@ -54,6 +59,8 @@ class Job:
             largest_homothetic=options.homothetic_hub == "largest",
             outsiders_by_budget=options.outsiders == "budget",
             seconds=options.time_limit,
+            filled=sample.filled,
+            window=options.window,
         )
 
     @property

@@ -83,6 +83,7 @@ def without(job: Job, country: int) -> Trial:
         given={name: levels[rest] for name, levels in job.given.items()},
         periods=periods,
         places=job.places[rest],
+        filled=job.filled[rest],
         base=max(0, job.base - (country <= job.base)),
         keep=job.keep[rest],
         named_hub=None if job.named_hub is None else job.named_hub[rest],

@@ -18,7 +18,7 @@ from wbc_dask.method.searches import worth
 from wbc_dask.options import Options
 from wbc_dask.solvers.arrays import Mask
 from wbc_dask.store.naming import observations_named
-from wbc_dask.words.nouns import member_noun
+from wbc_dask.words.nouns import member_noun, period_noun
 
 RESERVED_NAMES = (*METHODS, "exchange_rate", "official", "gss", "afriat")
 TIE = 1e-10
@@ -31,6 +31,8 @@ def tastes_of(options: Options) -> list[str]:
 
 def make_jobs(samples: Sequence[Sample], options: Options, notices: list[str]) -> dict[str, Job]:
     """One job for each sample."""
+    if options.window is not None:
+        _check_window(samples[-1], options.window)
     base = options.base or _default_base(samples)
     named = "--hub" if options.hub else "--keep"
     for code in options.hub or options.keep:
@@ -124,6 +126,20 @@ def _unknown(option: str, code: str, sample: Sample) -> WbcError:
     named = sample.countries["place"][observations_named(sample.countries, pool, code, by="name")]
     remedy = f"Use its code, {named.iloc[-1]}." if len(named) else suggestion(code, sample.codes)
     return WbcError(f"{option} {code}: there is no such {noun} in {where}. {remedy}")
+
+
+def _check_window(sample: Sample, window: int) -> None:
+    lead, places = f"--window {window}: spliced indices follow one place through time", sample.countries["place"]
+    if sample.label != POOLED:
+        raise WbcError(f"{lead}, which needs its periods in one sample. Add --pool, or leave --window out.")
+    if places.nunique() > 1:
+        raise WbcError(
+            f"{lead}, and this pool has {places.nunique():,}. Choose one, as with --countries {places.iloc[0]}, or "
+            "leave --window out."
+        )
+    if window > len(places):
+        series = period_noun(sample.periods).counted(len(places))
+        raise WbcError(f"--window {window}: it is longer than the series, which has {series}. Give a shorter one.")
 
 
 def _check_consistent(sample: Sample, named: Mask, tastes: str, option: str) -> None:

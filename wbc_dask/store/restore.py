@@ -10,6 +10,7 @@ from wbc_dask.description.periods import Length, Period
 from wbc_dask.method.indices import CHAINED, METHODS
 from wbc_dask.method.job import Job
 from wbc_dask.method.market import Market
+from wbc_dask.method.offices import MATCHED, SPLICES
 from wbc_dask.options import Options
 from wbc_dask.solvers.arrays import Mask, Relation, Vector
 from wbc_dask.store.reader import Reader
@@ -39,7 +40,7 @@ class Restored:
     @property
     def given(self) -> dict[str, Vector]:
         """The price levels that came with the data."""
-        computed = {*METHODS, *CHAINED}.difference(self.own_indices)
+        computed = {*METHODS, *CHAINED, *MATCHED, *SPLICES}.difference(self.own_indices)
         return {method: level for method, level in self.levels.items() if method not in computed}
 
     def job(self, options: Options) -> Job:

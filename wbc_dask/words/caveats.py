@@ -3,12 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 from duckdb import DuckDBPyConnection
 
-from wbc_dask.db.records import records
-from wbc_dask.description.dataset import POOLED, Sample
+from wbc_dask.db.records import records, values
+from wbc_dask.description.dataset import POOLED, Sample, by_period
 from wbc_dask.errors import counted, listing
 from wbc_dask.method.indices import METHODS
+from wbc_dask.method.market import Market
+from wbc_dask.method.offices import MATCHED, SPLICES, Purchases
 from wbc_dask.options import Options
 from wbc_dask.words.nouns import Noun, observation_noun
 from wbc_dask.words.wording import named
@@ -26,6 +29,7 @@ def of_results(db: DuckDBPyConnection, samples: Sequence[Sample], options: Optio
     first = samples[0]
     units = observation_noun(first.places, first.periods, first.label == POOLED, first.countries["place"].nunique())
     notices = [*_searches(db, options, units), *([] if options.residents else _coverage(db)), *_indices(db, units)]
+    notices += [(first.label, notice) for notice in _unmatched(db, first, options.window)]
     position, found = {sample.label: at for at, sample in enumerate(samples)}, defaultdict(list)
     for label, notice in sorted(notices, key=lambda pair: position[pair[0]]):
         found[notice].append(label)
@@ -71,6 +75,20 @@ def _indices(db: DuckDBPyConnection, units: Noun) -> Iterator[tuple[str, str]]:
         and method in ('exchange_rate', 'official') order by method"""
     for sample, method in db.execute(query).fetchall():
         yield sample, f"The input lacks {method} for some {units.many}, so it is appraised on the others alone."
+
+
+def _unmatched(db: DuckDBPyConnection, sample: Sample, window: int | None) -> list[str]:
+    """The offices' indices that were left out of one place's pool, with two periods that are the reason."""
+    if sample.label != POOLED or len(sample.periods) < 2 or sample.countries["place"].nunique() > 1:
+        return []
+    wanted = [*(MATCHED if sample.filled.any() else ()), *(SPLICES if window else ())]
+    found = values(db, "select method from internal.levels")
+    if not (lacking := [method for method in wanted if method not in found]):
+        return []
+    in_time = np.concatenate([observations for _, observations in by_period(sample.countries, sample.periods)])
+    pair = Purchases(Market(sample.prices, sample.quantities), sample.filled, in_time).nearest_unmatched()
+    periods = listing(sample.periods[at] for at in pair)
+    return [f"{listing(lacking)}: left out, since no good was bought in both {periods}, and they need that comparison."]
 
 
 def _coverage(db: DuckDBPyConnection) -> Iterator[tuple[str, str]]:

@@ -18,7 +18,7 @@ from wbc_dask.errors import listing
 from wbc_dask.store.database import Database
 from wbc_dask.words.nouns import Noun, member_noun, observation_noun, pair_noun, period_noun, place_noun
 from wbc_dask.words.suspects import Suspect
-from wbc_dask.words.wording import named
+from wbc_dask.words.wording import named, spelt_out
 
 Row = dict[str, Any]
 WORLD_COUNTRIES, WORLD_PEOPLE = 100, 3e9  # a sample with fewer is not called the world
@@ -273,6 +273,8 @@ class Facts:
         names = {row["place"]: row["place"] for row in rows}
         names |= {row["place"]: row["name"] for row in rows if row["name"] != row["place"]}
         unnamed = {code for code, name in names.items() if name == code}
+        if self.database.places == "other":
+            return names | {code: spelt_out("place", code) for code in unnamed}
         if not unnamed or self.database.places != "countries" or any(len(code) != 3 for code in self._places):
             return names
         import pycountry

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from wbc_dask.errors import counted, listing
-from wbc_dask.words import changes, composition, robustness, substitution, suspects
+from wbc_dask.words import chains, changes, composition, robustness, substitution, suspects
 from wbc_dask.words.facts import Facts
 from wbc_dask.words.one_country import Span
 from wbc_dask.words.wording import (
@@ -66,7 +66,7 @@ class Findings(Facts):
                 *first,
                 span.cost_of_living(),
                 span.is_the_gss_true(),
-                *span.drift(),
+                *chains.lines(span),
                 *prices,
                 order,
                 span.living_standard(),

@@ -1,12 +1,10 @@
 """The findings of a cost-of-living study: one place's periods, pooled."""
 
 from wbc_dask.db.records import records
-from wbc_dask.errors import listing
 from wbc_dask.words import substitution
 from wbc_dask.words.facts import Facts, Row
-from wbc_dask.words.wording import Line, amount, apart, between, part
+from wbc_dask.words.wording import Line, amount, apart, between
 
-CHAINED = ("chained_tornqvist", "chained_fisher")
 PARITIES = """select method, parity, lower_bound, upper_bound,
         internal.violates(parity, lower_bound, upper_bound) as outside
     from parities where sample = ? and tastes = ? and country = ?"""
@@ -29,7 +27,7 @@ class Span:
 
     def cost_of_living(self) -> Line:
         """The bounds, and what GEKS and the GSS say."""
-        facts, (low, high, geks, star) = self.facts, self._figures("geks", "gss")
+        facts, (low, high, geks, star) = self.facts, self.figures("geks", "gss")
         by_budget = facts.database.options["outsiders"] == "budget" and any(
             row["country"] == self.far["country"] for row in facts.rows("outsiders", self.sample, self.tastes)
         )
@@ -52,27 +50,14 @@ class Span:
 
     def narrowed(self) -> str:
         """The bounds alone, to follow the findings under general tastes."""
-        low, high = self._figures()
+        low, high = self.figures()
         when = f"{self.facts.during(self.later)} as {self.facts.during(self.earlier)}"
         return f"Living then cost {low if low == high else f'between {low} and {high}'} times as much {when}"
 
-    def drift(self) -> list[Line]:
-        """Whether the indices that are chained from each period to the next stay inside the bounds."""
-        facts, appraisal = self.facts, self.facts.by_method("appraisal", self.sample, self.tastes)
-        if not self.parities.keys() >= set(CHAINED):  # earlier formats lack them
-            return []
-        linked = f"Linked from each {facts.period_noun.one} to the next,"
-        if any(appraisal[method]["error_rate"] for method in CHAINED):
-            first, second, geks = (part(appraisal[method]["error_rate"]) for method in (*CHAINED, "geks"))
-            answer = (
-                f"They drift out of the bounds. {linked} Törnqvist lies outside for {first} of pairs and Fisher for "
-                f"{second}, against {geks} for GEKS."
-            )
-        else:
-            answer = f"They do not drift out of the bounds. {linked} Törnqvist and Fisher lie inside for every pair."
-        ends = listing(f"{self._figures(method)[-1]} ({self._side(method)})" for method in CHAINED)
-        span = f"From {facts.when(self.earlier)} to {facts.when(self.later)}"
-        return [Line("Chained indices", f"{answer} {span} they say {ends}.")]
+    @property
+    def in_words(self) -> str:
+        """``2018-12 to 2020-08``."""
+        return f"{self.facts.when(self.earlier)} to {self.facts.when(self.later)}"
 
     def living_standard(self) -> Line:
         """What the furthest period's way of life costs at the base's prices."""
@@ -93,15 +78,17 @@ class Span:
     def _forwards(self, parity: float) -> float:
         return 1 / parity if self.backwards else parity
 
-    def _index(self, method: str) -> float:
+    def index(self, method: str) -> float:
+        """What an index says of the span."""
         return self._forwards(self.parities[method]["parity"])
 
-    def _figures(self, *methods: str) -> list[str]:
+    def figures(self, *methods: str) -> list[str]:
         """The two bounds and then these indices. A rise of a few percent needs a fourth digit."""
         ends = sorted(self._forwards(self.parities["gss"][end]) for end in ("lower_bound", "upper_bound"))
-        return apart(*ends, *map(self._index, methods), digits=4 if ends[0] < 1.5 else 3)
+        return apart(*ends, *map(self.index, methods), digits=4 if ends[0] < 1.5 else 3)
 
-    def _side(self, method: str) -> str:
+    def side(self, method: str) -> str:
+        """Where that lies against the bounds."""
         if not self.parities[method]["outside"]:
             return "inside"
-        return "above" if self._index(method) > self._forwards(self.parities[method]["upper_bound"]) else "below"
+        return "above" if self.index(method) > self._forwards(self.parities[method]["upper_bound"]) else "below"

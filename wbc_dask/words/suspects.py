@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from wbc_dask.errors import counted, listing
-from wbc_dask.words.wording import Line, number, sentence
+from wbc_dask.words.wording import Line, number, sentence, spelt_out
 
 LABEL = "Suspects"
 SHOWN = 3
@@ -71,10 +71,11 @@ def furthest(suspects: Sequence[Suspect], most: int = SHOWN) -> str:
 def described(one: Suspect) -> str:
     """One suspect, as a clause."""
     where, value, expected = f" in {one.where}" if one.where else "", number(one.value), number(one.expected)
+    good = spelt_out("good", one.good or "")
     if one.kind == "sale":
-        return f"a sale of {one.good}{where} is at {value}, where the usual price is {expected}"
+        return f"a sale of {good}{where} is at {value}, where the usual price is {expected}"
     if one.kind == "price":
-        return f"the price of {one.good}{where} is {value}, where about {expected} was expected"
+        return f"the price of {good}{where} is {value}, where about {expected} was expected"
     if one.kind == "level":
         return (
             f"real spending per head{where} is {value} times the median, where the nearest of the rest has {expected}"

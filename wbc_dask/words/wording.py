@@ -11,6 +11,14 @@ from wbc_dask.errors import counted, listing
 WIDTH = 100
 MARGIN = 17
 NOTHING = 1e-9  # a relative difference below this is rounding
+MATCHED = {"matched_chain": "Matched chained Törnqvist", "matched_ccd": "Matched GEKS-Törnqvist"}
+SPLICES = {
+    "movement_splice": "Movement splice",
+    "window_splice": "Window splice",
+    "half_splice": "Half splice",
+    "mean_splice": "Mean splice",
+    "published_splice": "Mean splice on published",
+}
 METHOD_NAMES = {
     "fisher": "Fisher",
     "tornqvist": "Törnqvist",
@@ -23,6 +31,8 @@ METHOD_NAMES = {
     "spanning_tree": "Spanning tree",
     "chained_fisher": "Chained Fisher",
     "chained_tornqvist": "Chained Törnqvist",
+    **MATCHED,
+    **SPLICES,
     "official": "Official PPPs",
     "exchange_rate": "Exchange rates",
     "gss": "GSS",
@@ -118,6 +128,11 @@ def named(names: Iterable[str], most: int = 6) -> str:
     if not any("," in name for name in names[:most]):
         return listing(names, most)
     return "; ".join(names if len(names) <= most else [*names[: most - 1], f"and {len(names) - most + 1:,} more"])
+
+
+def spelt_out(noun: str, name: str) -> str:
+    """``place 18`` for a name without a letter, which would be read as a figure."""
+    return name if any(letter.isalpha() for letter in name) else f"{noun} {name}"
 
 
 def sentence(text: str) -> str:

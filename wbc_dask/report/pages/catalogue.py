@@ -101,6 +101,7 @@ COUNTRY_OVER_TIME: Page = {
 COST_OF_LIVING: Page = {
     "cost_of_living": cost_page.cost_of_living,
     "chained_drift": cost_page.chained_drift,
+    "splices": cost_page.splices,
     "cost_against_gss": cost_page.cost_against_gss,
     "cost_table": cost_page.cost_table,
 }

@@ -1,19 +1,21 @@
 """The cost of living along time, with its bounds and every index: of the only place, or of the chosen one."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from wbc_dask.errors import listing
 from wbc_dask.report.charts import chart, colours
 from wbc_dask.report.charts.chart import Axis, Chart, Columns, Layer, Tip
 from wbc_dask.report.pages import parts, phrases, substitution_page
 from wbc_dask.report.pages.view import PARITIES, THE_COUNTRY, Exhibit, Table, View
-from wbc_dask.words.one_country import CHAINED
-from wbc_dask.words.wording import NOTHING, between, method_name, of_pairs
+from wbc_dask.words.chains import Chains, in_sentence
+from wbc_dask.words.wording import MATCHED, NOTHING, SPLICES, between, method_name, part
 
 ENDS = ("lower_bound", "upper_bound")
-FIRST = ("gss", "geks", *CHAINED)
+FIRST = ("gss", "geks", "chained_tornqvist", "chained_fisher")
 
 
 def _by_method(view: View, column: str = "parity") -> tuple[Columns, Columns, Columns]:
@@ -50,10 +52,15 @@ def _lines(view: View, rows: Columns, ends: Columns, parities: Columns, crosses:
         figures = {method_name(method): Tip(values), "Lower bound": Tip(low), "Upper bound": Tip(high)}
         tips = parts.dated(view, rows) | figures | parts.estimate_tip(view, rows)
         look: dict[str, Any] = colours.of_method(method) | {"width": 2.25 if method in FIRST else 1.25}
-        label = chart.short(method_name(method))
+        label = chart.short(method_name(method), 26)
         dots = chart.dots(time, values, look["colour"], label, tips)
         layers.append(chart.line(time, values, label=label, tips=tips, **look) if joined else dots)
     return layers + parts.estimate_marks(view, rows, time, low if crosses is None else crosses)
+
+
+def _usual(parities: Columns) -> Columns:
+    """Without the offices' indices, which have figures of their own."""
+    return {method: values for method, values in parities.items() if method not in MATCHED | SPLICES}
 
 
 def cost_of_living(view: View) -> Exhibit:
@@ -61,7 +68,7 @@ def cost_of_living(view: View) -> Exhibit:
     (rows, ends, parities), base = _by_method(view), phrases.base(view)
     far = 0 if rows["code"][0] != view.base else -1
     cost = between(ends["lower_bound"][far], ends["upper_bound"][far])
-    layers, axis = _lines(view, rows, ends, parities), Axis(f"Cost of living, {base} = 1", "log")
+    layers, axis = _lines(view, rows, ends, _usual(parities)), Axis(f"Cost of living, {base} = 1", "log")
     data, narrower = _data(view, rows, ends, parities), substitution_page.of_countries(view)[far]
     if (figures := substitution_page.at_one(view)) is not None:
         _, limited, upper = figures
@@ -87,52 +94,87 @@ def cost_of_living(view: View) -> Exhibit:
 
 def _divided_by(view: View, method: str) -> tuple[Columns, Columns, Columns]:
     rows, ends, parities = _by_method(view)
-    ends, parities = ({name: values / parities[method] for name, values in part.items()} for part in (ends, parities))
+    ends, parities = ({name: values / parities[method] for name, values in own.items()} for own in (ends, parities))
     return rows, ends, parities
 
 
 def cost_against_gss(view: View) -> Exhibit:
     """The same, with the common rise of prices taken out."""
-    found, axis = _divided_by(view, "gss"), Axis("Multiple of the GSS", "log")
+    (rows, ends, parities), axis = _divided_by(view, "gss"), Axis("Multiple of the GSS", "log")
+    layers = _lines(view, rows, ends, _usual(parities))
     return Exhibit(
         "How far each index is from the GSS",
         "The cost of living by every index, divided by the GSS. That takes out inflation, so that their differences "
         "can be seen.",
-        Chart(_lines(view, *found), parts.time_axis(view), axis, _data(view, *found), 480),
+        Chart(layers, parts.time_axis(view), axis, _data(view, rows, ends, parities), 480),
         span=6,
     )
 
 
-def chained_drift(view: View) -> Exhibit | None:
-    """The chained indices against GEKS, which has no drift, and the periods in which they leave the bounds."""
-    if not set(CHAINED) <= set(view.methods):  # earlier formats lack them
-        return None
-    (rows, ends, parities), period = _divided_by(view, "geks"), phrases.period(view)
-    stored, corrected = _by_method(view)[2], _by_method(view, "corrected")[2]
-    parities = {method: parities[method] for method in ("geks", *CHAINED)}
-    outside = {method: corrected[method] != stored[method] for method in parities}
-    time, values = np.tile(rows["time"], 2), np.concatenate([parities[method] for method in CHAINED])
-    out, above = np.concatenate([outside[method] for method in CHAINED]), values > np.tile(ends["upper_bound"], 2)
-    size = 8 if len(rows["time"]) < 100 else 4
+def _close_up(view: View, methods: Sequence[str], yardstick: str, what: str) -> tuple[Chart, dict[str, int]]:
+    """Some indices as multiples of another, with a dot wherever one is outside the bounds, and how often each is."""
+    rows, ends, parities = _divided_by(view, yardstick)
+    stored, nearest = _by_method(view)[2], _by_method(view, "nearest")[2]
+    parities = {method: parities[method] for method in (yardstick, *methods)}
+    outside = {method: nearest[method] != stored[method] for method in parities}
+    time, values = np.tile(rows["time"], len(methods)), np.concatenate([parities[method] for method in methods])
+    out = np.concatenate([outside[method] for method in methods])
+    above, size = values > np.tile(ends["upper_bound"], len(methods)), 8 if len(rows["time"]) < 100 else 4
     layers = [
         *_lines(view, rows, ends, parities, crosses=1.0),
-        chart.dots(time, values, colours.ABOVE, "chain above the bounds", size=size).only(out & above),
-        chart.dots(time, values, colours.BELOW, "chain below the bounds", size=size).only(out & ~above),
+        chart.dots(time, values, colours.ABOVE, f"{what} above the bounds", size=size).only(out & above),
+        chart.dots(time, values, colours.BELOW, f"{what} below the bounds", size=size).only(out & ~above),
     ]
-    geks, tornqvist, fisher = (f"{mask.sum():,}" if mask.any() else "none" for mask in outside.values())
+    low, high = np.nanmin(values), np.nanmax(values)
+    room = max(high / low, 1.002) ** 0.5  # the bounds may be far wider than the indices' differences
+    axis = Axis(f"Multiple of {in_sentence(yardstick)}", "log", limits=(low / room, high * room))
+    figure = Chart(layers, parts.time_axis(view), axis, _data(view, rows, ends, parities), 440)
+    return figure, {method: int(mask.sum()) for method, mask in outside.items()}
+
+
+def _over_all_pairs(view: View, methods: Iterable[str]) -> str:
     rates = view.stored.findings.by_method("appraisal", view.sample, view.tastes)
-    all_pairs = [of_pairs(rates[method]["error_rate"]) for method in CHAINED]
-    low, high = values.min(), values.max()
-    room = max(high / low, 1.002) ** 0.5  # the bounds may be far wider than the drift
-    axis = Axis("Multiple of GEKS", "log", limits=(low / room, high * room))
+    shares = listing(f"{part(rates[method]['error_rate'])} for {in_sentence(method)}" for method in methods)
+    return (
+        f"With every {phrases.period(view).one} as the base in turn, the share of pairs outside the bounds is {shares}."
+    )
+
+
+def chained_drift(view: View) -> Exhibit | None:
+    """The chained indices against an index that has no drift, and the periods in which they leave the bounds."""
+    if not (chains := Chains.among(set(view.parities["method"]))):
+        return None
+    (figure, outside), period = _close_up(view, chains.methods, chains.yardstick, "chain"), phrases.period(view)
+    shown = (*chains.methods, chains.yardstick)
+    counts = listing(f"{outside[method]:,} for {in_sentence(method)}" for method in shown)
+    matched = ""
+    if shown[0] in MATCHED:
+        matched = f" Matched indices compare two {period.many} on the goods bought in both, and use no estimate."
+    others = period.counted(len(view.countries["code"]) - 1)
     return Exhibit(
         "Do the chained indices drift out of the bounds?",
-        f"A chained index multiplies the changes from each {period.one} to the next, so its errors can pile up. Here "
-        "all are divided by GEKS, which is not chained, and the grey may run off the figure. Against "
-        f"{phrases.base(view)}, chained Törnqvist is outside the bounds in {tornqvist} of the other "
-        f"{period.counted(len(rows['time']) - 1)}, chained Fisher in {fisher} and GEKS in {geks}. With every "
-        f"{period.one} as the base in turn, the two chains are outside for {all_pairs[0]} and {all_pairs[1]}.",
-        Chart(layers, parts.time_axis(view), axis, _data(view, rows, ends, parities), 440),
+        f"A chained index multiplies the changes from each {period.one} to the next, so its errors can pile up."
+        f"{matched} Here all are divided by {in_sentence(chains.yardstick)}, which is not chained, and the grey may "
+        f"run off the figure. Against {phrases.base(view)}, the number of the other {others} outside the bounds is "
+        f"{counts}. {_over_all_pairs(view, shown)}",
+        figure,
+        span=6,
+    )
+
+
+def splices(view: View) -> Exhibit | None:
+    """The indices of a rolling window, against the one that takes all the periods at once."""
+    present, window = set(view.parities["method"]), view.stored.database.options.get("window")
+    if not window or not (methods := [method for method in SPLICES if method in present]):
+        return None
+    yardstick, period = "matched_ccd" if "matched_ccd" in present else "ccd", phrases.period(view)
+    return Exhibit(
+        f"Which splice stays within the bounds, with a window of {period.counted(window)}?",
+        f"An office cannot revise what it has published. So it computes GEKS-Törnqvist on the last {window:,} "
+        f"{period.many}, and splices the result on to its series. The splices differ in the {period.one} through which "
+        f"they link. Here all are divided by {in_sentence(yardstick)} on the whole series, and the grey may run "
+        f"off the figure. {_over_all_pairs(view, methods)}",
+        _close_up(view, methods, yardstick, "splice")[0],
         span=6,
     )
 
@@ -155,7 +197,7 @@ def country_parity_over_time(view: View) -> Exhibit:
     rows, ends, parities = _by_method(view)
     if not view.stored.pooled:  # the base's is 1
         others = rows["code"] != [view.stored.units[sample].base for sample in rows["sample"]]
-        rows, ends, parities = (chart.take(part, others) for part in (rows, ends, parities))
+        rows, ends, parities = (chart.take(own, others) for own in (rows, ends, parities))
     layers = [layer.of(rows["country"]) for layer in _lines(view, rows, ends, parities)]
     axis = Axis(f"Cost there of what costs 1 in {phrases.base_over_time(view)}", "log")
     data = chart.pick(rows, "country", "name") | _data(view, rows, ends, parities)
