@@ -4,19 +4,22 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import arrays, cluster, eurostat, gaps, kernel, measure, periods, pools, runs
+from benchmarks import arrays, cluster, earlier, eurostat, gaps, kernel, measure, periods, pools, runs
 
 PARTS = {
     "icp": runs.icp,
     "panel": runs.panel,
+    "earlier": earlier.earlier,
     "wide": runs.wide,
     "eurostat": eurostat.eurostat,
     "periods": periods.periods,
+    "window": periods.window,
     "gaps": gaps.gaps,
     "sales": gaps.sales,
     "suspects": gaps.suspects,
     "pools": pools.pools,
     "limits": pools.limits,
+    "stores": pools.stores,
     "cluster": cluster.cluster,
     "kernel": kernel.kernel,
     "arrays": arrays.arrays,

@@ -12,10 +12,12 @@ from pathlib import Path
 
 from distributed import Client
 
-from benchmarks import pools
-from benchmarks.measure import show, show_cost, wbc
+from benchmarks.measure import has_shared, largest_difference, show, show_cost, wbc, written_by
+from wbc_dask.store.database import Database
 
 HOSTS = Path(__file__).parents[1] / "deploy/hosts.sh"
+LIMIT = ("--memory-limit", "2GiB")
+SOME_BASES = "hash(base) % 100 = 0"
 
 
 @contextmanager
@@ -25,7 +27,7 @@ def started(workers: int) -> Iterator[Client]:
         port = str(probe.getsockname()[1])
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     with ExitStack() as stack:
-        for arguments in (["scheduler", "127.0.0.1", port], ["workers", "127.0.0.1", port, str(workers)]):
+        for arguments in (["scheduler", "127.0.0.1", port], ["workers", "127.0.0.1", port, str(workers), *LIMIT]):
             process = subprocess.Popen(
                 [HOSTS, *arguments], env=environment, stderr=subprocess.DEVNULL, start_new_session=True
             )
@@ -36,10 +38,23 @@ def started(workers: int) -> Iterator[Client]:
 
 
 def cluster(folder: Path) -> None:
-    """the pool of 15 years on two worker processes, with no report"""
-    file = pools.persistent_file(folder, pools.YEARS)
+    """30 drifting years, pooled, with both tastes and the report, on two workers that are limited to 2 GiB each"""
+    if not has_shared():
+        return
+    run, remote, local = (
+        ["run", written_by("drifting_panel", folder, 30), "--pool"],
+        folder / "remote",
+        folder / "local",
+    )
     with started(2) as client:
-        cost = wbc("run", file, "--pool", "--scheduler", client.scheduler.address, "--no-report", "-o", folder)
+        workers = set(client.nthreads())
+        cost = wbc(*run, "--scheduler", client.scheduler.address, "-o", remote)
         peak = max(client.run(lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss).values())
-    show_cost("the client", cost, most_gigabytes=pools.GIGABYTES)
-    show("GB of the larger worker", peak * (1 if sys.platform == "darwin" else 1024) / 1e9, most=pools.GIGABYTES)
+        show("workers that were lost", len(workers - set(client.nthreads())), most=0)
+    show_cost("the client", cost, most_gigabytes=2)
+    show("GB of the larger worker", peak * (1 if sys.platform == "darwin" else 1024) / 1e9, most=2**31 / 1e9)
+    show_cost("the same on this machine's threads", wbc(*run, "-o", local))
+    if any(Database(place).column("select bool_or(hub_timed_out) from consistency")[0] for place in (remote, local)):
+        print("  The tables are not compared, since a search for the hub met its time limit on this machine.")
+        return
+    show("the largest difference in a table, for 1 base in 100", largest_difference(local, remote, SOME_BASES), most=0)

@@ -27,3 +27,14 @@ def periods(folder: Path) -> None:
     _beside_years(folder, "240 months of one place, pooled", 1, months, "--pool")
     _beside_years(folder, "28 quarters of 35 places", 35, quarters)
     _beside_years(folder, "28 quarters of 35 places, pooled", 35, quarters, "--pool")
+
+
+def window(folder: Path) -> None:
+    """520 weeks of one place, pooled and filled, with and without --window 53"""
+    rows = simulate(1, GOODS, 520, seed=SEED).tidy().sample(frac=0.9, random_state=SEED)
+    weeks = pd.date_range("2010-01-04", periods=520, freq="7D").strftime("%Y-%m-%d")
+    rows.assign(year=weeks[rows.year - rows.year.min()]).to_csv(file := folder / "simulated-weeks.csv", index=False)
+    run = ["run", file, "--pool", "--gaps", "fill", "-o", folder]
+    plain, spliced = wbc(*run, repeat=2), wbc(*run, "--window", 53, repeat=2)
+    show_cost("with the window", spliced)
+    show("its time over that without", spliced.seconds / plain.seconds, most=1.1)

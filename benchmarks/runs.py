@@ -1,20 +1,30 @@
 """Whole commands on separate samples, each in a process of its own."""
 
+import time
+from functools import partial
 from pathlib import Path
 
 from benchmarks.kernel import consumer_of, linprog_seconds
-from benchmarks.measure import icp_files, report_megabytes, show, show_cost, simulated_file, wbc
+from benchmarks.measure import has_shared, icp_files, report_megabytes, show, show_cost, simulated_file, wbc
 from wbc_dask.store.database import Database
 from wbc_dask.store.restore import restore
+
+VIEWS = ("edges", "bounds", "paasche_bounds", "improvements", "indices", "gss", "violations", "revealed")
+
+
+def _view_seconds(folder: Path, view: str) -> float:
+    database, start = Database(folder), time.perf_counter()
+    database.frame(f"from {view}")
+    return time.perf_counter() - start
 
 
 def icp(folder: Path) -> None:
     """ICP 2017, 173 economies by 21 goods"""
-    if not all(file.exists() for file in icp_files()):
-        print("  Skipped: the data are absent. WBC_SHARED names the folder that holds data/icp2017.")
+    if not has_shared():
         return
     show_cost("wbc run", wbc("run", *icp_files(), "-o", folder, repeat=2), most_gigabytes=1)
     show("MB of report", report_megabytes(folder), most=12)
+    show("seconds of the slowest view over all the pairs", max(map(partial(_view_seconds, folder), VIEWS)), most=1)
     show_cost("wbc stress --no-report", stress := wbc("stress", folder, "--no-report"))
     loop = linprog_seconds(consumer_of(restore(Database(folder), "2017").market)) * 173**2
     show("that over one pass of a linprog loop", stress.seconds / loop, most=1)

@@ -1,3 +1,3 @@
 """The package's version, which the client and every worker must share."""
 
-VERSION = "1.2.0"
+VERSION = "1.3.0"

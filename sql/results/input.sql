@@ -19,3 +19,16 @@ select
     avg(c.filled) as weight
 from internal.baskets as b join countries as c using (sample, country)
 group by sample;
+
+-- A row says how much of one country's spending does. A good that was not on sale takes none of it, so the weight is at
+-- least what such goods take in the sample.
+create view internal.own_estimates as
+with spent as (
+    select
+        sample, country,
+        list_sum([prices[g] * quantities[g] for g in range(1, len(prices) + 1) if filled[g]]) as on_estimates
+    from internal.baskets
+    where list_contains(filled, true)
+)
+select sample, country, greatest(filled, coalesce(on_estimates / expenditure, 0)) as weight
+from countries left join spent using (sample, country);

@@ -13,9 +13,10 @@ from wbc_dask.report.pages import catalogue, markup
 from wbc_dask.report.pages.stored import StoredResults
 from wbc_dask.report.pages.view import View
 from wbc_dask.sources.simulated import simulate
-from wbc_dask.words.wording import amount, between, method_name, percent
+from wbc_dask.words.wording import SPLICES, amount, between, method_name, number, percent
 
 pytestmark = pytest.mark.xdist_group("pages")
+TASTES = ("general", "homothetic")
 PERIODS = {
     "year": ["2009", "2010", "2011", "2012"],
     "quarter": ["2019-Q3", "2019-Q4", "2020-Q1", "2020-Q2"],
@@ -160,14 +161,18 @@ def test_a_sample_of_one_place_is_in_no_trend_and_has_no_figures(shops):
 
 def test_estimated_prices_are_marked_wherever_they_bear(shops):
     exhibits = shown(shops)
-    filled = shops.sql("from countries where filled > 0 order by filled desc")
+    filled = shops.sql(
+        """select name, greatest(c.filled, sum(price * quantity) / expenditure) as filled
+        from countries as c join prices as p using (sample, country) join quantities using (sample, country, good)
+        where p.filled group by name, c.filled, expenditure order by 2 desc"""
+    )
     table = exhibits["estimates_table"].table.columns
     assert dict(zip(table["Name"], table["Goods"], strict=True)) == {"Shop S2": "g1 and g3", "Shop S4": "g0"}
     assert list(table["Name"]) == list(filled.name)
     assert table["Weight of estimated prices"] == [f"{weight:.2%}" for weight in filled.filled]
     for name in ("parity_bounds", "living_standards"):
         assert set(layer(exhibits[name], "has estimated prices")["tip0"]) == set(filled.name)
-        assert sorted(exhibits[name].chart.data["filled"])[-2:] == sorted(filled.filled)
+        assert sorted(exhibits[name].chart.data["filled"])[-2:] == approx(sorted(filled.filled))
     answers = {code: lines[-1].text for code, lines in exhibits["country_table"].lines_by_country.items()}
     assert {code for code, answer in answers.items() if answer.startswith("Yes")} == {"S2", "S4"}
     weight = shops.sql("select avg(filled) from countries where sample = '2020-Q2'").squeeze()
@@ -250,3 +255,55 @@ def test_totals_keep_the_runs_base_when_another_is_chosen(small_run):
     outputs = small_run.sql("from world where tastes = 'general'").output
     assert sorted(table.table.columns["Total spending"]) == sorted(map(amount, outputs))
     assert "US dollars" in table.guide and "keep the run's base, the United States" in table.guide
+
+
+def test_the_range_of_output_at_each_limit_is_the_tables(pooled_general):
+    exhibit = shown(pooled_general, "2020")["substitution_range"]
+    limited = pooled_general.sql("from substitution_world where period = '2020' order by elasticity")
+    world = pooled_general.sql("from world where period = '2020'").set_index("method")
+    bars = layer(exhibit, "totals that the data allow")
+    assert list(bars["x0"]) == [*limited.output_low, world.output_low.gss]
+    assert list(bars["x1"]) == [*limited.output_high, world.output_high.gss]
+    for method in ("geks", "gss"):
+        assert list(layer(exhibit, f"{method.upper()}: {amount(world.output[method])}")["x"]) == [world.output[method]]
+    assert between(limited.output_low[1], limited.output_high[1]) in exhibit.guide
+    gaps = shown(pooled_general)["output_gap_over_time"].chart.data
+    assert gaps["gap_high_at_1"][1] == approx(limited.output_high[1] / world.output.geks - 1)
+
+
+def test_the_narrower_band_and_each_places_answer_are_the_limit_of_one(months, panel_run):
+    band = layer(shown(months)["cost_of_living"], "bounds if the elasticity is 1 at most")
+    limited = months.sql("from substitution_bounds where elasticity = 1 order by country")
+    assert band["y0"] == approx(limited[["lower_bound", "upper_bound"]].min(axis=1).to_numpy())
+    assert band["y1"] == approx(limited.upper_bound.to_numpy())
+    china = panel_run.sql("from substitution_bounds where (sample, elasticity, country) = ('2021', 1, 'CHN')").iloc[0]
+    answers = {
+        tastes: dict(shown(panel_run, tastes=tastes)["country_table"].lines_by_country["CHN"]) for tastes in TASTES
+    }
+    assert between(china.lower_bound, china.upper_bound, 4) in answers["general"]["Is the GSS true there?"]
+    assert "general tastes only" in answers["homothetic"]["Is the GSS true there?"]
+
+
+def test_the_corrected_parities_show_the_nearest_value_beside_the_midpoint(panel_run):
+    exhibit = shown(panel_run)["corrected_table"]
+    rows = panel_run.sql(
+        "from parities where (sample, tastes, method) = ('2021', 'general', 'geks') and nearest <> parity"
+    )
+    for heading, column in (("Nearest", rows.nearest), ("Midpoint", rows.corrected)):
+        assert sorted(exhibit.table.columns[heading]) == sorted(number(value, 5) for value in column) != []
+    assert "Publish the nearest" in exhibit.guide
+
+
+def test_the_offices_indices_have_figures_of_their_own_and_crowd_no_other():
+    data = simulate(1, 5, 8, noise=0.9).tidy().drop(index=[7, 18])
+    results = wbc.run(data, pool=True, gaps="fill", window=4, tastes="general")
+    exhibits = shown(results)
+    index = results.sql("from parities order by country").groupby("method").parity.agg(list)
+    for name, methods in (("splices", SPLICES), ("chained_drift", ["matched_chain"])):
+        for method in methods:
+            drawn = layer(exhibits[name], method_name(method))["y"]
+            assert drawn == approx(np.divide(index[method], index["matched_ccd"]))
+            assert method_name(method) in exhibits["cost_table"].table.columns
+    for name in ("cost_of_living", "cost_against_gss"):
+        assert not re.search("Matched|splice", words(exhibits[name]))
+    assert "splices" not in shown(wbc.run(data, pool=True, gaps="fill", tastes="general"))

@@ -48,7 +48,8 @@ def test_the_dashboard_follows_its_controls_and_downloads_tables(page, uneven, s
     page.get_by_label("Base").select_option(label=f"{ODD_NAME} ({ODD_CODE})")
     expect(page.locator(".corrected_table h3")).to_have_text(f"Rao: corrected parities against {ODD_NAME}")
     violations = uneven.sql(f"from violations where {here} and method = 'rao' and base = ?", [ODD_CODE])
-    assert sorted(cells(page, ".corrected_table", 5)) == sorted(number(value, 5) for value in violations.corrected)
+    assert sorted(cells(page, ".corrected_table", 5)) == sorted(number(value, 5) for value in violations.nearest)
+    assert sorted(cells(page, ".corrected_table", 6)) == sorted(number(value, 5) for value in violations.corrected)
 
     open_page(page, "Pair", "pair")
     page.get_by_label("Partner").select_option(label="India (IND)")

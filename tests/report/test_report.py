@@ -96,7 +96,7 @@ def test_the_violations_follow_the_choices_and_the_index(page, report, uneven):
         assert drawn["heatmap"].x["range"] == [-1, len(order)]
         expect(page.locator("#heatmap h3")).to_contain_text(method_name(method))
         corrected = rows("parities", f"and method = '{method}' and corrected <> parity").corrected
-        assert sorted(cells(page, "#corrected_table", 5)) == sorted(number(value, 5) for value in corrected)
+        assert sorted(cells(page, "#corrected_table", 6)) == sorted(number(value, 5) for value in corrected)
 
     page.select_option("#method", "exchange_rate")
     settled(page)
@@ -156,8 +156,8 @@ def test_a_country_has_a_page_of_its_own(page, report, uneven):
         expect(page.locator("#country_table h3")).to_have_text(f"{name} in {own['sample']}")
         answers = page.locator("#country_table p").all_text_contents()
         assert answers[0].startswith("Yes" if own.member else "No. Round the cycle")
-        assert f"between {number(own.lower_bound, 4)} and {number(own.upper_bound, 4)} US dollars" in answers[2]
-        assert answers[3].startswith(f"Rank {own.best_rank:.0f} " if own.member else "Outsiders have no rank")
+        assert f"between {number(own.lower_bound, 4)} and {number(own.upper_bound, 4)} US dollars" in answers[3]
+        assert answers[4].startswith(f"Rank {own.best_rank:.0f} " if own.member else "Outsiders have no rank")
         assert drawn["country_neighbours"].marks("bounds")["x0"] == list(
             living.lower_bound[max(0, place - 5) : place + 6]
         )

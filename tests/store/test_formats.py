@@ -100,3 +100,18 @@ def test_a_tie_in_a_violating_cycle_is_not_consistent_even_if_format_1_said_so(t
         found = results.sql("select consistent, efficiency, hub_size from consistency where tastes = 'general'")
         assert found.to_numpy().tolist() == [[False, 1.0, 1]]
         assert "1.000" not in str(results)
+
+
+def test_a_wrong_price_in_an_old_file_is_a_suspect(tmp_path):
+    unpacked(3, tmp_path)
+    with duckdb.connect(tmp_path / "results.duckdb") as db:
+        db.execute(
+            """update internal.baskets set prices = [prices[1] * 1e4] || prices[2:],
+            quantities = [quantities[1] / 1e4] || quantities[2:] where (sample, country) = ('2020', 'IND')"""
+        )
+    old = wbc.open_results(tmp_path)
+    assert (
+        old.sql("select kind from suspects where (sample, country, good) = ('2020', 'IND', 'g001')").kind.item()
+        == "price"
+    )
+    assert "in India in 2020" in said(old)

@@ -14,12 +14,14 @@ from functools import cache, partial
 from types import SimpleNamespace
 
 import duckdb
+import pandas as pd
 import psutil
 import pytest
-from helpers import assert_same
+from helpers import EVERYTHING, assert_same
 
 import wbc_dask as wbc
 from wbc_dask.db.scripts import connect
+from wbc_dask.sources.simulated import simulate
 from wbc_dask.store import folder, outcomes
 
 STOP_AFTER_ONE_YEAR = """
@@ -220,3 +222,33 @@ def test_sql_gives_every_digit_as_csv_and_json(earlier, command):
     lines = command("sql", out, query, "--format", "csv").stdout.splitlines()
     assert [float(line.split(",")[1]) for line in lines[1:]] == expected
     assert "only the first 1,000 rows" in command("sql", out, query).stdout
+
+
+@pytest.mark.parametrize("change", ["own index", "a good that is left out", "suspect sale", "name", "population"])
+def test_a_resumed_run_equals_a_fresh_one_whatever_was_changed_in_between(change, tmp_path, monkeypatch):
+    def given(changed):
+        """Sales, in which each change leaves the prices and quantities that are analysed as they were."""
+        factor = {change: 2.0} if changed else {}
+        rows = simulate(4, 4, 2, seed=1).tidy().astype({"good": str, "name": str})
+        rows["population"] *= factor.get("population", 1)
+        rows["name"] += " Republic" * ("name" in factor)
+        rows.loc[rows.eval("good == 'g001' and country == 'CHN'"), "price"] = float("nan")
+        rows.loc[rows.good == "g001", "quantity_per_capita"] *= factor.get("a good that is left out", 1)
+        wrong = rows.query("good == 'g002'").head(1).eval(f"price = price * {50 * factor.get('suspect sale', 1)}")
+        own = rows.query("good == 'g003'").eval(f"parity = price * {factor.get('own index', 1)} ** index")
+        options = {"gaps": "goods", "add_up": "rows", "suspects": "drop", "tastes": "general", "report": False}
+        return pd.concat([rows] * 3 + [wrong]), options | {"index": {"own": own[["country", "year", "parity"]]}}
+
+    def run(changed, **more):
+        data, options = given(changed)
+        return wbc.run(data, **options, **more)
+
+    def interrupted():
+        with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+            patch.setattr("wbc_dask.words.caveats.of_results", lambda *_: 1 / 0)
+            run(False, output=tmp_path)
+
+    interrupted()
+    assert run(False, output=tmp_path).table("run").resumed_samples.item() == 2
+    interrupted()
+    assert_same(run(True, output=tmp_path), run(True), [*EVERYTHING, "samples"], rtol=0)

@@ -140,3 +140,42 @@ def test_a_change_of_currency_is_said_and_each_year_has_its_own(panel, monkeypat
     assert " in Japan's money by the" in said(results)
     assert "Amounts are in US dollars in 2019; each economy's own currency in 2020-2021" in said(results)
     assert "both in US dollars" in " ".join(str(results.explain("JPN", "CHN", year=2019)).split())
+
+
+def test_suspects_come_first_in_one_line_for_all_periods_and_only_if_there_are_any():
+    calm = simulate(8, 6, 2, seed=1).tidy()
+    assert "Suspects" not in str(wbc.run(calm, tastes="general"))
+    calm.loc[calm.eval("country == 'IND' and good == 'g002' and year == 2020"), "price"] /= 1000
+    kept, dropped = (wbc.run(calm, tastes="general", suspects=choice) for choice in ("keep", "drop"))
+    (row,) = kept.table("suspects").itertuples()
+    assert (row.sample, row.kind, row.country, row.good) == ("2020", "price", "IND", "g002")
+    found = f"in India in 2020 is {wording.number(row.value)}, where about {wording.number(row.expected)} was expected."
+    assert re.search(r"\n\nSuspects +Is this right\? 1 price", str(kept)) and str(kept).count("Suspects") == 1
+    assert f"{found} Nothing was changed" in said(kept) and f"{found} Suspect prices were left out" in said(dropped)
+
+
+def test_the_place_that_rests_most_on_an_estimate_is_given_its_own_share():
+    prices = [(1, 2)] * 7 + [(1, np.nan)]
+    data = tidy(prices, [(99, 0.5)] * 8).assign(expenditure_per_capita=[99, 1] * 7 + [20, 80])
+    results = wbc.run(data.drop(columns="quantity_per_capita"), gaps="fill", tastes="general")
+    assert "most for H (80.0%)" in said(results)
+
+
+def test_a_pool_of_numbered_stores_explains_the_gss_before_using_it_and_calls_a_store_a_place():
+    data = pd.concat([CLASHES.assign(year=2019), FITS.assign(year=2020)]).replace({"country": {"A": 18, "B": 21}})
+    text = said(wbc.run(data, pool=True, base="18", tastes="general"))
+    assert "with place 18 in 2020 as the base" in text and re.search(r"Outside it: place \d\d \(", text)
+    assert "GSS" not in text.partition("Is the GSS true? The generalised star system (GSS) takes")[0]
+
+
+def test_one_places_periods_that_all_fit_homothetic_tastes_get_those_bounds():
+    results = wbc.run(simulate(1, 4, 6, noise=0, homothetic=True).tidy(), pool=True)
+    low, high = results.sql(
+        "select lower_bound, upper_bound from paasche_bounds where (tastes, base, partner) = (?, ?, ?)",
+        ["homothetic", "USA:2016", "USA:2021"],
+    ).iloc[0]
+    assert f"Living then cost {wording.between(low, high, 4)} times as much in 2021 as in 2016." in said(results)
+
+
+def test_the_summary_of_icp_2017_is_no_longer_than_in_release_1_2(icp):
+    assert len(str(icp).splitlines()) <= 45 and len(str(icp)) <= 3744

@@ -18,7 +18,7 @@ from wbc_dask.report.pages.view import View
 SEEDS = range(20)
 SCALES = {"million": 1e6, "billion": 1e9, "trillion": 1e12, "quadrillion": 1e15}
 FIGURE = re.compile(rf"(under |over )?([-+]?\d[\d,]*(?:\.(\d+))?)(%?)(?= and [\d,.]+ ({'|'.join(SCALES)})| (\w+)|)")
-TABLES = """samples countries goods prices exclusions consistency hub appraisal appraisal_by_year parities
+TABLES = """samples countries goods prices quantities exclusions consistency hub appraisal appraisal_by_year parities
     outsiders world base_sensitivity living_standards revealed reversals world_living_standard
     substitution_bounds substitution_world substitution_needed suspects"""
 
@@ -140,7 +140,11 @@ class Judge:
 
     def estimates(self, text):
         key = "period" if self.case.places == "one" else "name"
-        most = self.countries.groupby(key).filled.mean().nlargest(3).loc[lambda weights: weights > 0]
+        own = (
+            self.prices.merge(self.quantities).eval("spent = price * quantity * filled").groupby("country").spent.sum()
+        )
+        weights = np.maximum(self.rows.filled, own[self.rows.index] / self.rows.expenditure)
+        most = weights.groupby(self.rows[key]).mean().nlargest(3).loc[lambda weights: weights > 0]
         filled = self.prices.filled
         self.figures(text, filled.sum(), len(filled), filled.mean(), self.countries.filled.mean(), *most)
         assert all(name in text for name in most.index)

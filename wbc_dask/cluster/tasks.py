@@ -100,7 +100,7 @@ def plan_trials(label: str, job: Job, noise: float, seeds: Sequence[tuple[int, .
     plan.step = "repeating the analysis with error in the prices"
     noisy = [plan.add(trials.as_it_is, data), *(plan.add(trials.with_noise, data, noise, seed) for seed in seeds)]
     plan.step = "leaving out each country in turn"
-    smaller = [plan.add(trials.without, data, country) for country in range(count if count > 1 else 0)]
+    smaller = [plan.add(trials.without, data, country) for country in range(count)] if count > 1 else []
     plan.step = "testing random budget shares"
     actual = plan.add(power.outsiders_of_data, data)
     drawn = [plan.add(power.outsiders_by_chance, data, seed) for seed in seeds]

@@ -37,8 +37,8 @@ def _in_order(prices: Mapping[str, float] | pd.Series, goods: list[str]) -> Vect
     given = {str(good).strip().upper(): price for good, price in prices.items()}
     if len(given) < len(prices):
         raise WbcError("prices: a good is given twice. Give one price for each good.")
-    for good in sorted(given.keys() - {good.upper() for good in goods}):
-        raise WbcError(f"prices: there is no good {good} in these results. {suggestion(good, goods)}")
+    if unknown := sorted(given.keys() - {good.upper() for good in goods}):
+        raise WbcError(f"prices: there is no good {unknown[0]} in these results. {suggestion(unknown[0], goods)}")
     if missing := [good for good in goods if good.upper() not in given]:
         raise WbcError(
             f"prices: there is none for {listing(missing)}. Start from a country's rows of the table `prices`."

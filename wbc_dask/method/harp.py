@@ -4,7 +4,7 @@ As under general tastes, each edge has the benefit of the tolerance.
 """
 
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import pairwise
 
 import igraph
 import numpy as np
@@ -90,8 +90,9 @@ def exclusion_cycles(weights: Matrix, hub: Mask, outsiders: Ids) -> list[Cycle]:
     out, back = weights[np.ix_(outsiders, hub)] * (1 + TOLERANCE), weights[np.ix_(hub, outsiders)].T * (1 + TOLERANCE)
     closed = (min_product(out, _paths_within(inside)) * back).min(axis=1)
     for o in np.flatnonzero(closed < 1):
-        found = (stops for product, stops in walks(out[o], inside, back[o]) if product < 1)
-        cycles += [[int(outsiders[o]), *members[stops].tolist()] for stops in islice(found, 1)]
+        violating = (stops for product, stops in walks(out[o], inside, back[o]) if product < 1)
+        if (shortest := next(violating, None)) is not None:
+            cycles.append([int(outsiders[o]), *members[shortest].tolist()])
     return cycles
 
 

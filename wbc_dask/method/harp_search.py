@@ -81,7 +81,9 @@ def _prove(grower: Grower, best: Mask, keep: Mask, deadline: Deadline) -> tuple[
 def _cycles(grower: Grower, left: Mask, rng: np.random.Generator, deadline: Deadline) -> list[Cycle]:
     """Violating pairs if there are any, else the cycles that keep countries out of some random hubs."""
     cycles: list[Cycle] = np.argwhere(np.triu(grower.clashes & left & left[:, None])).tolist()
-    for _ in range(0 if cycles else CUT_ORDERS):
+    if cycles:
+        return cycles
+    for _ in range(CUT_ORDERS):
         hub = grower.members(rng.permutation(np.flatnonzero(left)))
         cycles += harp.exclusion_cycles(grower.leaving, hub, np.flatnonzero(left & ~hub))
         if not deadline.left():

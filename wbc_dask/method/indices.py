@@ -81,10 +81,12 @@ def geary_khamis_weighted(market: Market) -> Vector:
 
 def ikle(market: Market) -> Vector:
     """Geary-Khamis with world prices that are share-weighted harmonic means (Iklé, Dikhanov and Balk)."""
+    if not _linked(market):
+        return np.full(len(market), np.nan)
     bought = market.quantities.any(axis=0)
     shares = market.shares[:, bought]
     volumes, importance, levels = shares / market.prices[:, bought], shares.sum(axis=0), market.log_prices[1]
-    for _ in range(IKLE_ROUNDS if _linked(market) else 0):
+    for _ in range(IKLE_ROUNDS):
         previous, levels = levels, 1 / (volumes @ (importance / (levels @ volumes)))
         if np.ptp(levels / previous) < IKLE_STEP:
             return levels

@@ -60,8 +60,9 @@ def _job(sample: Sample, options: Options, base: str) -> Job:
         named[:] = True
     if options.hub and not named.any():
         raise WbcError(f"--hub: none of those named is in {sample.label}. Add one, or choose periods with --year.")
-    for tastes in tastes_of(options) if named.any() else []:
-        _check_consistent(sample, named, tastes, "--hub" if options.hub else "--keep")
+    if named.any():
+        for tastes in tastes_of(options):
+            _check_consistent(sample, named, tastes, "--hub" if options.hub else "--keep")
     given = {"exchange_rate": sample.countries["exchange_rate"].to_numpy(float), **sample.parities}
     return Job.of(sample, _market(sample), given, _latest(sample, bases), named, options)
 
@@ -118,8 +119,8 @@ def _unknown(option: str, code: str, sample: Sample) -> WbcError:
     where = "the data" if sample.label in (UNDATED_LABEL, POOLED) else sample.label
     pool, noun = _pool(sample), member_noun(sample.places).one
     left_out = sample.exclusions.query("kind == 'country'")
-    for reason in left_out["reason"][observations_named(left_out, pool, code, by="item")]:
-        return WbcError(f"{option} {code}: it is left out of {where} ({reason}). Choose another {noun}.")
+    if reasons := left_out["reason"][observations_named(left_out, pool, code, by="item")].tolist():
+        return WbcError(f"{option} {code}: it is left out of {where} ({reasons[0]}). Choose another {noun}.")
     if pool and sample.countries["place"].nunique() == 1:
         span = f"which runs from {pool[0]} to {pool[-1]}"
         return WbcError(f"{option} {code}: there is no such {pool[0].length} in the pool, {span}. Choose one of those.")

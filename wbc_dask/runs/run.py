@@ -101,8 +101,10 @@ def _feed(update: Callable[[bytes], None], value: object) -> None:
         update(repr(value.shape).encode() + value.tobytes())
     elif isinstance(value, pd.DataFrame):
         update(value.to_csv().encode())
-    elif isinstance(value, dict | tuple):
-        for part in value.items() if isinstance(value, dict) else value:
+    elif isinstance(value, dict):
+        _feed(update, tuple(value.items()))
+    elif isinstance(value, tuple):
+        for part in value:
             _feed(update, part)
     else:
         update(repr(value).encode())

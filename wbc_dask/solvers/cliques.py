@@ -28,9 +28,10 @@ def clashing_groups(clashes: Relation) -> list[Ids]:
     counts = clashes.sum(axis=1)
     order = np.argsort(counts, kind="stable")
     alone, groups = order[counts[order] == 0], _first_fit(clashes, order[counts[order] > 0])
-    for turn in range(ROUNDS if len(groups) > 1 else 0):
-        groups = sorted(groups, key=len) if turn % 3 == 2 else groups[::-1]
-        groups = _first_fit(clashes, np.concatenate(groups))
+    if len(groups) > 1:
+        for turn in range(ROUNDS):
+            groups = sorted(groups, key=len) if turn % 3 == 2 else groups[::-1]
+            groups = _first_fit(clashes, np.concatenate(groups))
     return [*groups, *alone[:, None]]
 
 

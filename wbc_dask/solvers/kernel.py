@@ -340,8 +340,9 @@ def recall(past: History, slot: int, b: Basis, size: int) -> int:
     for start in range(0, size, LANES):
         store(b.x, start, splat(0.0))
         store(b.y, start, splat(0.0))
-        for c in range(size if start >= kept else 0):
-            store(b.inverse[c], start, splat(0.0))
+        if start >= kept:
+            for c in range(size):
+                store(b.inverse[c], start, splat(0.0))
     for r in range(kept):
         b.rows[r], b.columns[r] = past.rows[slot, r], past.columns[slot, r]
         copy(past.inverse[slot, r], b.inverse[r], kept)

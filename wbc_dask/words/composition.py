@@ -28,7 +28,7 @@ def estimates(facts: Facts, sample: str) -> Line | None:
     weights = defaultdict(list)
     for row in facts.rows("countries", sample):
         name = facts.called if facts.one_country(sample) else facts.place
-        weights[name(sample, row["country"])].append(row["filled"])
+        weights[name(sample, row["country"])].append(row["on_estimates"])
     ranked = sorted((-fmean(own), name) for name, own in weights.items() if any(own))
     most = named(f"{name} ({part(-weight)})" for weight, name in ranked[:3])
     return Line(

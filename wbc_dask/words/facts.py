@@ -30,7 +30,8 @@ TAKES_THE = re.compile(
 IN_TIME = "left join internal.periods using (sample, period)"
 QUERIES = {
     "samples": "from samples",
-    "countries": f"select countries.* from countries {IN_TIME} order by number, country",
+    "countries": f"""select countries.*, weight as on_estimates
+        from countries join internal.own_estimates using (sample, country) {IN_TIME} order by number, country""",
     "goods": "from goods order by good",
     "exclusions": f"select l.* from internal.left_out as l {IN_TIME} order by item, number",
     "estimates": "from internal.estimates where estimated > 0",

@@ -178,7 +178,8 @@ def estimates(view: View) -> Exhibit | None:
     guide = (
         "The input lacks these prices. Each was estimated from the good's prices in the rest of the sample, and from "
         f"how dear the other goods are in that {phrases.one(view)}. The weight is the share of spending that those "
-        "goods take, on average over the sample. The table `prices` marks each one as `filled`."
+        "goods take there, or on average over the sample if that is more. The table `prices` marks each one as "
+        "`filled`."
     )
     title = f"Prices that are estimates{phrases.when(view)}"
     return Exhibit(title, guide, table=Table(columns, rows["country"]), span=6)

@@ -67,7 +67,7 @@ def cost_of_living(view: View) -> Exhibit:
     """One place's cost of the base period's living standard."""
     (rows, ends, parities), base = _by_method(view), phrases.base(view)
     far = 0 if rows["code"][0] != view.base else -1
-    cost = between(ends["lower_bound"][far], ends["upper_bound"][far])
+    cost = between(ends["lower_bound"][far], ends["upper_bound"][far], 4)
     layers, axis = _lines(view, rows, ends, _usual(parities)), Axis(f"Cost of living, {base} = 1", "log")
     data, narrower = _data(view, rows, ends, parities), substitution_page.of_countries(view)[far]
     if (figures := substitution_page.at_one(view)) is not None:

@@ -56,7 +56,7 @@ def summary(view: View) -> Exhibit:
 def _estimates(view: View) -> list[str]:
     rows, total = view.countries, view.stored.findings.rows("samples", view.sample)[0]["goods"]
     return [
-        f"Yes, {len(goods):,} of its {total:,}: {named(goods, 8)}. On average over the sample, that is "
+        f"Yes, {len(goods):,} of its {total:,}: {named(goods, 8)}. They weigh "
         f"{part(weight)} of spending. Its figures hold only as far as the estimates do."
         if (goods := view.stored.estimated.get((view.sample, code)))
         else "No. Its own are all data, although its bounds also draw on the others' estimates."

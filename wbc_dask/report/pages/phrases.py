@@ -98,14 +98,17 @@ def in_money(view: View, figure: str) -> str:
 
 def is_yearly(view: View) -> bool:
     """Whether a period's label says no more than its year."""
-    return all(period.length is Length.YEAR for period in view.stored.database.periods[:1])
+    periods = view.stored.database.periods
+    return not periods or periods[0].length is Length.YEAR
 
 
 def estimate_share(view: View) -> str:
     """How much of the sample is estimated, in brief. It is empty if nothing is."""
-    for row in view.stored.findings.rows("estimates", view.sample):
-        return f"{sentence(part(row['share']))} of the prices are estimates, weighing {part(row['weight'])} of spending"
-    return ""
+    found = view.stored.findings.rows("estimates", view.sample)
+    if not found:
+        return ""
+    share, weight = part(found[0]["share"]), part(found[0]["weight"])
+    return f"{sentence(share)} of the prices are estimates, weighing {weight} of spending"
 
 
 def has_one_unit(view: View) -> bool:

@@ -18,11 +18,12 @@ T = TypeVar("T")
 # `code` is a row's key in the tables, and `country` its place, which is the same in every period.
 COUNTRIES = """
     select sample, tastes, c.year, period, c.country as code, place as country,
-        population, exchange_rate, coverage, filled, member as in_hub,
+        population, exchange_rate, coverage, own.weight as filled, member as in_hub,
         geks.real_expenditure as income_geks, gss.real_expenditure as income_gss,
         living.lower_bound as living_lower, middle as living_middle, living.upper_bound as living_upper,
         best_rank::double as best_rank, worst_rank::double as worst_rank
     from countries as c join hub using (sample, country) left join internal.periods using (sample, period)
+    join internal.own_estimates as own using (sample, country)
     join living_standards as living using (sample, tastes, country)
     join (from parities where method = 'geks') as geks using (sample, tastes, country)
     join (from parities where method = 'gss') as gss using (sample, tastes, country)

@@ -45,7 +45,7 @@ def substitution_range(view: View) -> Exhibit:
     guide = (
         f"The lowest parities, and so the highest total, let {phrases.base(view, view.run_base)} live on whichever "
         "goods are cheapest elsewhere. A limit on how readily people switch between goods rules that out, and each "
-        f"bar is the range that is left. {words}"
+        f"bar is the range that is left. {phrases.gss(view)} {words}"
     )
     title = f"{sentence(total)}{phrases.when(view)}, if there is a limit to substitution"
     return Exhibit(title, guide, figure, span=6)

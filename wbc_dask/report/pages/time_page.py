@@ -98,13 +98,15 @@ def output_gap_over_time(view: View) -> Exhibit:
     layers = _series(view, rows, Tip(rows["output_gap"], "change"), colours.GSS, "GSS against GEKS")
     axis = Axis(f"{sentence(total)}: GSS against GEKS", "percent")
     data = parts.time_keys(view, rows) | chart.pick(rows, "output_gap")
-    guide = f"Above zero, the GSS's parities make {total} larger than GEKS's do. {substitution.SILENT}"
+    guide = f"Above zero, the GSS's parities make {total} larger than GEKS's do."
     low, high = _limited_gaps(view, rows)
     if (known := ~np.isnan(low)).any():
         ends, width = ((rows["time"], low), (rows["time"], high)), parts.bar_width(len(low))
         layers.insert(0, chart.strokes(*ends, colours.LIMITED, "elasticity of 1 at most", width=width).only(known))
         data |= {"gap_low_at_1": low, "gap_high_at_1": high}
         guide += f" {substitution.AT_ONE} Bars are the range if it is no higher, where the data allow that."
+    else:
+        guide += f" {substitution.SILENT}"
     return Exhibit(title, guide, Chart([*layers, chart.rule(y=[0.0])], parts.time_axis(view), axis, data), span=2)
 
 
