@@ -1,4 +1,4 @@
--- A row of `sales` is a row of the user's tables, with its kind, its price, its quantity and its spending.
+-- A row of the last view, `sales`, is a row of the user's tables, with its kind, price, quantity and spending.
 
 -- A row is a table of sales. It has two of price, money and volume, or shares its one with a table that has.
 -- Any other table gives a measure of its own, which is joined to the sales as it would be to a tidy table.

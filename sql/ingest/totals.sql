@@ -9,7 +9,10 @@ create or replace macro total_of(name, stated, implied, kind) as if_read(
 
 create or replace table totals as
 with marked as (
-    select *, kind in ('sale', 'return') as traded, {'source': source, 'row': "row"} as origin from sales
+    select
+        *, kind in ('sale', 'return') as traded, {'source': source, 'row': "row"} as origin,
+        coalesce(expenditure_pc, quantity_pc) is not null as is_per_head
+    from sales
 ),
 
 sums as (
@@ -28,7 +31,8 @@ sums as (
         min(price) filter (traded) as lowest, max(price) filter (traded) as highest,
         count(*) filter (traded and abs(spent - price * bought) > 0.01 * abs(spent)) as disagreeing,
         count(*) filter (kind = 'unusable') as unusable, min(origin) filter (kind = 'unusable') as first_unusable,
-        min(origin) filter (kind = 'misfit') as first_misfit
+        min(origin) filter (kind = 'misfit') as first_misfit,
+        bool_or(is_per_head) and bool_or(traded and not is_per_head) as has_both_bases
     from marked
     group by period, country, good
 )

@@ -69,6 +69,18 @@ def test_incomplete_rows_add_to_spending(amount):
     assert sample.quantities[0, 0] == pytest.approx(1)
 
 
+def test_totals_and_amounts_per_head_are_added_only_by_way_of_a_population():
+    sale = {"store": ["A"], "good": "tea"}
+    total = pd.DataFrame(sale | {"price": 2, "quantity": 30, "expenditure": 60})
+    per_head = pd.DataFrame(sale | {"price": 4, "quantity_per_capita": 1})
+    spent = pd.DataFrame(sale | {"price": 5, "expenditure_per_capita": 5})
+    for files, price, quantity in (([total, per_head], 2.5, 4), ([total, spent], 2.75, 4)):
+        (sample,) = read([file.assign(population=10) for file in files], ROWS).samples
+        np.testing.assert_allclose([sample.prices[0, 0], sample.quantities[0, 0]], [price, quantity])
+    with pytest.raises(wbc.WbcError, match="some amounts for A, tea are totals and some per head"):
+        read([total, per_head], ROWS)
+
+
 def test_a_price_at_which_nothing_was_sold_is_kept(sales):
     unsold = (sales.store == "A") & (sales.good == "tea") & (sales.date < "2021-02")
     dataset = read([sales.assign(quantity=sales.quantity.mask(unsold, 0))], MONTHS)

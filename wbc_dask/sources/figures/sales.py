@@ -74,6 +74,11 @@ def _check_rows(staging: Staging) -> None:
         )
     if not first(db, "from totals where sold is not null") and merges.has_added(staging):
         raise WbcError(f"{option}: no row has two of price, quantity and expenditure, which a sale needs in one table.")
+    if cell := first(db, f"from {WANTED} anti join heads using (period, country) where has_both_bases order by all"):
+        raise WbcError(
+            f"{option}: some amounts for {faults.about(staging, cell)} are totals and some per head, and there is no "
+            "population to bring them together. Add a population column."
+        )
     if cell := first(db, UNWEIGHTED):
         raise WbcError(
             f"{option}: {cell['place']} has several prices for {faults.about(staging, cell)}, and no quantities to "
