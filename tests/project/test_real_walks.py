@@ -11,13 +11,12 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 def test_the_milk_sales_give_the_lines_that_the_manual_shows(shared, command, tmp_path):
     page = (DOCS / "scanner.md").read_text(encoding="utf-8")
-    words, shown = (
-        shlex.split(re.search(r"^wbc run sales.csv (.*) -o milk$", page, re.MULTILINE)[1]),
-        re.search(r"```text\n(.*?)```", page, re.DOTALL)[1],
-    )
+    words = shlex.split(re.search(r"^wbc run sales.csv (.*) -o milk$", page, re.MULTILINE)[1])
+    shown = "".join(re.findall(r"```text\n(.*?)```", page, re.DOTALL))
     printed = command("run", shared / "data/poland_milk/sales.csv", *words, "-o", tmp_path, "--no-report").stdout
-    assert all(line in printed for line in re.split(r"\n(?=\S)", shown))
-    assert "Törnqvist lies outside for 5.7% of pairs" in " ".join(shown.split())
+    assert all(line in printed for line in re.split(r"\n(?=\S)", shown)) and "Splices" in shown
+    query = re.search(r'wbc sql milk "(.*?)"', page, re.DOTALL)[1]
+    assert command("sql", tmp_path, query, "--format", "markdown").stdout in page
 
 
 def test_coarser_goods_raise_the_error_rate_as_the_manual_says(shared, command, tmp_path):
