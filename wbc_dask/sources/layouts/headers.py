@@ -108,9 +108,12 @@ def heading(header: str) -> Heading:
     of_size = re.search(rf"{units.SPELT}|000", unit.unclear)  # else "Population per km" is another measure
     if role == "population" and unit.unclear and not of_size:
         return Heading()
-    if (left and not unit.unclear) or (unit.unclear and role not in (*PRICES, *AMOUNTS, "population")):
+    if unit.unclear:
+        takes_a_scale = role in (*PRICES, *AMOUNTS, "population")
+        return Heading(per_head(role, unit), UNCLEAR, unit, year_in(header)) if takes_a_scale else Heading()
+    if left:  # plain words, as in "Population growth", make it another measure
         return Heading()
-    return Heading(per_head(role, unit), UNCLEAR if unit.unclear else LOOSE, unit, year_in(header))
+    return Heading(per_head(role, unit), LOOSE, unit, year_in(header))
 
 
 def has_measures(row: Row) -> bool:
@@ -168,8 +171,10 @@ def _mentions(text: str, of_amounts: bool = False) -> tuple[list[str], set[str]]
     rest, said, found = units.words(text)[:60], list[str](), set[str]()
     while rest:
         length = next((n for n in range(min(4, len(rest)), 0, -1) if _role(rest[:n]) in MEASURES), 0)
-        if length and not (_role(rest[:length]) in PRICES and _values_spending(said, of_amounts or bool(found))):
-            found.add(_role(rest[:length]))
+        measure = _role(rest[:length]) if length else ""
+        only_values_spending = measure in PRICES and _values_spending(said, of_amounts or bool(found))
+        if measure and not only_values_spending:
+            found.add(measure)
             said.append(units.DONE)
         else:
             said.append(rest[0])

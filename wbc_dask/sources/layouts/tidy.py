@@ -91,8 +91,10 @@ def _header(sheet: Sheet, measures: Collection[str], options: Options) -> tuple[
     names, columns = sheet.head[header], {}
     for role, candidates in rows[header].items():
         (rank, columns[role]), *others = sorted(candidates)
-        same = {word(names[position]) for _, position in candidates}
-        if others and (len(same) < len(candidates) or (others[0][0] == rank and (rank or role not in KEYS))):
+        is_repeated = len({word(names[position]) for _, position in candidates}) < len(candidates)
+        is_tied = any(other == rank for other, _ in others)
+        first_will_do = rank == 0 and role in KEYS
+        if is_repeated or (is_tied and not first_will_do):
             if role in ("group", *TIME[1:]):  # which a table can do without
                 continue
             raise WbcError(

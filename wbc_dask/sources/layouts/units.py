@@ -118,15 +118,13 @@ def read(role: str, said: Iterable[str], origin: str, is_file_name: bool = False
         unclear += text.take(rf"(?:{MONEY}|us) (?:per )?(?:{LOCAL})")
     text.take(ALLOWED.get(role, DONE))
     per_head = amount and bool(text.take(PER_HEAD))
-    physical = [
-        f"{' '.join(found.split()[1:-1])} {name}".strip()
-        for name, pattern in (PHYSICAL.items() if role in ("price", "quantity") else ())
-        for found in text.take(rf"per (?:\d+ )?(?:{pattern})" if role == "price" else pattern)
-    ]
+    physical = _physical(text, role)
     is_local = bool(text.take(LOCAL))
     text.take(HARMLESS)
-    currencies = _currencies(text) if role in ("price", "expenditure") else []
-    currencies = [OWN_CURRENCY] if is_local and role in ("price", "expenditure") else currencies
+    currencies = []
+    if role in ("price", "expenditure"):
+        named = _currencies(text)
+        currencies = [OWN_CURRENCY] if is_local else named
     scales = _scales(text, is_file_name) if amount or role == "population" else []
     if not currencies:
         unclear += [] if is_file_name else [scale for scale in scales if scale in LETTERS]
@@ -134,8 +132,11 @@ def read(role: str, said: Iterable[str], origin: str, is_file_name: bool = False
     if is_file_name:  # where an abbreviation may stand for anything
         unclear += [scale for scale in scales if not re.search(rf"{SPELT}|000", scale)]
         text.take("mn|mln|mio|bn|bln")
-    unclear += text.take(SUSPECT) + (scales if len(set(map(_factor, scales))) > 1 else [])
-    unclear += currencies if len(set(currencies)) > 1 else []
+    unclear += text.take(SUSPECT)
+    if len(set(map(_factor, scales))) > 1:
+        unclear += scales
+    if len(set(currencies)) > 1:
+        unclear += currencies
     unit = Unit(_factor(scales[0]) if scales else 1.0, "".join(currencies[:1]), per_head, "".join(physical[:1]))
     unit = replace(unit, unclear=" ".join(unclear).replace(f" {DONE}", "").replace(f" {BREAK}", ""))
     left = [word for word in text.words if word not in (DONE, BREAK, "in", "of", "=")]
@@ -148,14 +149,20 @@ def combined(units: Iterable[Unit]) -> Unit:
     scales, currencies = {unit.scale for unit in said} - {1.0}, {unit.currency for unit in said} - {""}
     currencies = {OWN_CURRENCY} if OWN_CURRENCY in currencies else currencies
     unclear = [unit for unit in said if unit.unclear]
-    clash = "two scales" if len(scales) > 1 else "two currencies" if len(currencies) > 1 else ""
+    doubt, sources = "", said
+    if unclear:
+        doubt, sources = unclear[0].unclear, [unclear[0]]
+    elif len(scales) > 1:
+        doubt = "two scales"
+    elif len(currencies) > 1:
+        doubt = "two currencies"
     return Unit(
         max(scales, default=1.0),
         max(currencies, default=""),
         any(unit.per_head for unit in said),
         max((unit.physical for unit in said), default=""),
-        unclear[0].unclear if unclear else clash,
-        " and ".join(dict.fromkeys(unit.origin for unit in unclear[:1] or said)),
+        doubt,
+        " and ".join(dict.fromkeys(unit.origin for unit in sources)),
     )
 
 
@@ -195,6 +202,18 @@ class _Text:
         phrase = re.compile(rf"{before}(?<= )(?:{pattern})(?= ){after}")
         found, self.text = phrase.findall(self.text), phrase.sub(DONE, self.text)
         return found
+
+
+def _physical(text: _Text, role: str) -> list[str]:
+    """Take the physical units from the words of a price, such as ``per 100 g``, or of a quantity."""
+    if role not in ("price", "quantity"):
+        return []
+    units = []
+    for name, pattern in PHYSICAL.items():
+        for found in text.take(rf"per (?:\d+ )?(?:{pattern})" if role == "price" else pattern):
+            number = " ".join(found.split()[1:-1])
+            units.append(f"{number} {name}".strip())
+    return units
 
 
 def _currencies(text: _Text) -> list[str]:
