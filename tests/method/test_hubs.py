@@ -72,7 +72,7 @@ def test_growing_accepts_just_the_countries_that_keep_cewec(weights, seed):
     assert np.flatnonzero(found).tolist() == sorted(accepted)
 
 
-@pytest.mark.parametrize(("seed", "in_release_1_2"), enumerate([317, 357, 368]))
+@pytest.mark.parametrize(("seed", "in_release_1_2"), [(0, 317), (1, 357), (2, 368)])
 def test_the_fall_back_keeps_no_fewer_of_a_hard_pool_than_it_used_to(seed, in_release_1_2):
     world = simulate(40, 6, 12, noise=0.6, persistence=0.997, seed=seed)
     market = Market(world.prices.reshape(-1, 6), world.quantities.reshape(-1, 6))

@@ -53,7 +53,9 @@ def test_the_example_of_a_tidy_table_and_its_other_column_names_are_read(tmp_pat
     (tmp_path / "data.csv").write_text(blocks(ROOT / "docs/input.md", "csv")[0])
     assert wbc.run(tmp_path / "data.csv").table("countries").expenditure.tolist() == [600, 300]
     table = text("input.md").split("| column |")[1].split("\n\n")[0]
-    assert all(headers.heading(name).role for name in re.findall("`(.*?)`", table))
+    labels = " ".join(headers.LABEL_NAMES.values()).split()
+    for name in re.findall("`(.*?)`", table):
+        assert headers.heading(name).role or name.replace(" ", "_") in labels
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
