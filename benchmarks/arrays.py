@@ -13,6 +13,7 @@ from scipy.optimize import linprog
 import wbc_dask as wbc
 from benchmarks.measure import SEED, icp_files, missed, show
 from wbc_dask.method import graph
+from wbc_dask.method.market import Weights
 from wbc_dask.solvers.arrays import Mask, Matrix
 from wbc_dask.sources.simulated import simulate
 
@@ -36,7 +37,7 @@ def our_bounds(p: Matrix, q: Matrix) -> tuple[Mask, Matrix, Matrix]:
 def looped_bounds(p: Matrix, q: Matrix, hub: Mask) -> tuple[Matrix, Matrix]:
     """All the bounds, by one ``linprog`` call for each that needs an LP. The hub is given to it free."""
     m = (p * q).sum(axis=1)
-    worse, (lower, upper) = graph.revealed_worse(p @ q.T / m[:, None], hub), np.empty((2, len(p), len(p)))
+    worse, (lower, upper) = graph.revealed_worse(Weights(p / m[:, None], q), hub), np.empty((2, len(p), len(p)))
     for i, j in np.ndindex(lower.shape):
         rows, costs = -p[worse[i]] / m[worse[i], None] * m[j] / p[j], np.full(p.shape[1], m[j] / m[i])
         ones = np.ones(len(rows))
