@@ -122,3 +122,29 @@ def test_a_good_that_every_year_drops_is_named_once(panel):
 
 def test_one_country_over_the_years_is_told_to_pool(panel):
     assert "add --pool." in read([panel[panel.country == "USA"]]).notices[0]
+
+
+def test_years_that_are_not_in_the_same_units_are_refused(panel):
+    ppps, deflators = as_ppps(panel)
+    early, late = panel.query("year < 2021"), panel.query("year == 2021")
+    for inputs, given, cause in (
+        ([early, ppps.query("year == 2021")], None, "some years have PPPs and others prices"),
+        ([panel], deflators, "the input has prices, not PPPs"),
+        ([early, late.drop(columns="population")], None, "some years have populations and others none"),
+    ):
+        with pytest.raises(wbc.WbcError, match=cause):
+            read(inputs, Options(pool=True), deflators=given)
+
+
+def test_deflators_of_a_unit_that_changes_between_years_are_refused(panel):
+    ppps, deflators = as_ppps(panel)
+    german = ppps.ppp.where(ppps.country == "DEU").groupby([ppps.year, ppps.good]).transform("max")
+    ppps.loc[ppps.year == 2021, "ppp"] /= german
+    with pytest.raises(wbc.WbcError, match="unit is USA and DEU in different periods"):
+        read([ppps], Options(pool=True), deflators=deflators)
+
+
+def test_deflators_of_an_area_that_is_not_in_the_data_are_said_to_be_the_units(panel):
+    deflators = indices_of(panel, "DEU", "Our region")
+    (notice,) = read([in_an_outside_unit(panel)], Options(pool=True), deflators=deflators).notices
+    assert "those of Our region, which is taken to be the area whose PPPs are all 1" in notice
