@@ -17,7 +17,7 @@ from wbc_dask.sources.simulated import simulate
 from wbc_dask.store.database import Database
 
 COUNTRIES, GOODS, NOISE, PERSISTENCE = 173, 40, 0.3, 0.997
-YEARS, GIGABYTES = 15, 3
+YEARS = 15
 SHORT_LIMIT = 5.0
 Found = TypeVar("Found")
 
@@ -34,11 +34,11 @@ def persistent_file(folder: Path, years: int) -> Path:
 def pools(folder: Path) -> None:
     """wbc run --pool with its report, for persistent years of 173 countries by 40 goods"""
     half = wbc("run", persistent_file(folder, YEARS), "--pool", "-o", folder)
-    show_cost(f"{YEARS} years, {YEARS * COUNTRIES:,} observations", half, most_gigabytes=GIGABYTES)
+    show_cost(f"{YEARS} years, {YEARS * COUNTRIES:,} observations", half, most_gigabytes=1.2)
     (outside,) = Database(folder).column("select avg((not member)::int) from hub where tastes = 'general'")
     show("per cent of them outside the general hub", 100 * outside, least=10)
     whole = wbc("run", persistent_file(folder, 2 * YEARS), "--pool", "-o", folder)
-    show_cost(f"{2 * YEARS} years, {2 * YEARS * COUNTRIES:,} observations", whole, most_gigabytes=8)
+    show_cost(f"{2 * YEARS} years, {2 * YEARS * COUNTRIES:,} observations", whole, most_gigabytes=2)
     show(f"its time over that of {YEARS} years", whole.seconds / half.seconds, most=9)
     show("MB of report", report_megabytes(folder))
 
