@@ -1,4 +1,5 @@
 from itertools import permutations
+from unittest import mock
 
 import numpy as np
 import oracle
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 from wbc_dask.method import garp_sets, graph, harp, harp_hub, harp_search, hub
 from wbc_dask.method.market import Market
+from wbc_dask.solvers.hitting import HittingSet
 from wbc_dask.sources.simulated import simulate
 
 seeds = st.integers(0, 10_000)
@@ -167,3 +169,58 @@ def test_the_limits_that_need_no_search_count_groups_of_clashes_and_separate_cyc
     np.fill_diagonal(weights, 1)
     assert hub.largest_hub(as_weights(weights), np.ones(10), nobody, 0).limit == 1 + 2 + 2
     assert harp_hub.size_limit(harp.Grower(weights), nobody) == 1 + 6
+
+
+def test_an_outsiders_cycle_is_the_lightest_of_the_shortest_and_it_may_have_none():
+    for seed in range(300):
+        rng = np.random.default_rng(seed)
+        weights = rng.choice([0.01, 0.5, 0.9, 1, 1, 2, 2, 2, 2], (6, 6))
+        np.fill_diagonal(weights, 1)
+        members, laspeyres = garp_sets.grown(weights <= 1, weights < 1, np.arange(1, 6)), as_weights(weights)
+        cycles = graph.exclusion_cycles(laspeyres, members, graph.revealed_worse(laspeyres, members), np.array([0]))
+        through = [list(ring) for ring in rings(6) if ring[0] == 0 and members[list(ring[1:])].all()]
+        steps = [graph.cycle_weights(laspeyres, ring) for ring in through]
+        expected = sorted((len(own), own.sum().round(6)) for own in steps if violates(own, "general"))[:1]
+        assert [(len(cycle), graph.cycle_weights(laspeyres, cycle).sum().round(6)) for cycle in cycles] == expected
+
+
+@given(graphs())
+def test_the_proof_alone_finds_the_largest_homothetic_hub(weights):
+    count, largest = len(weights), oracle.largest_sets(weights, oracle.passes_harp)[0]
+    start, nobody = np.isin(np.arange(count), largest[1:] or largest), np.zeros(count, bool)
+    with mock.patch.object(harp_search, "MOST_WALKS", 0):
+        found = harp_search.largest_hub(harp.Grower(weights), start[None], np.ones(count), nobody, count, 30)
+    assert oracle.passes_harp(weights[np.ix_(found.members, found.members)])
+    assert found.members.sum() == found.limit == len(largest)
+
+
+@given(graphs())
+def test_a_search_that_is_stopped_at_its_last_step_keeps_what_it_had_found_and_proven(weights):
+    count, best = len(weights), HittingSet.best
+    worth, nobody = np.ones(count), np.zeros(count, bool)
+
+    def stopped(search):
+        best(search)
+
+    with mock.patch.object(HittingSet, "best", stopped), mock.patch.object(harp_search, "MOST_WALKS", 0):
+        general = hub.largest_hub(as_weights(weights), worth, nobody, 30)
+        homothetic = harp_search.largest_hub(harp.Grower(weights), np.eye(count, dtype=bool), worth, nobody, count, 30)
+    assert general.members.sum() == general.limit == len(oracle.largest_sets(weights, oracle.passes_garp)[0])
+    assert homothetic.limit == len(oracle.largest_sets(weights, oracle.passes_harp)[0])
+
+
+def test_the_fall_back_leaves_out_who_is_on_many_cycles_and_else_the_least_worth():
+    weights = 2 - np.eye(7)  # three cycles that share the first country
+    weights[[0, 1, 2, 0, 3, 4, 0, 5, 6], [1, 2, 0, 3, 4, 0, 5, 6, 0]] = 0.9
+    assert hub.largest_hub(as_weights(weights), np.ones(7), np.zeros(7, bool), 0).members.tolist() == [0] + [1] * 6
+    pair = hub.largest_hub(as_weights([[1, 0.9], [0.9, 1]]), np.array([1.0, 2.0]), np.zeros(2, bool), 0)
+    assert pair.members.tolist() == [False, True]
+
+
+def test_the_greedy_sets_do_not_depend_on_the_goods_units():
+    world, units = simulate(20, 5, noise=0.9), np.array([1, 10, 0.01, 3, 500])
+    ours, theirs = (
+        harp_hub.Greedy(Market(world.prices[0] * unit, world.quantities[0] / unit), 3, np.zeros(20, bool))
+        for unit in (1, units)
+    )
+    assert (ours.sets(np.arange(20)) == theirs.sets(np.arange(20))).all() and not ours.consistent

@@ -55,3 +55,26 @@ def test_the_gini_is_half_the_relative_mean_difference():
     assert world.distribution(real[None], people).gini[0] == pytest.approx(
         differences / (2 * people.sum() * (people @ real)), 1e-14
     )
+
+
+def test_a_good_that_nobody_buys_changes_no_index():
+    prices, quantities = np.random.default_rng(0).lognormal(size=(2, 5, 4))
+    quantities[:, 3] = 0
+    ours, theirs = Market(prices, quantities), Market(prices[:, :3], quantities[:, :3])
+    found, expected = indices.all_indices(ours, {}), indices.all_indices(theirs, {})
+    assert found.keys() == expected.keys()
+    for method in found:
+        assert_allclose(values(found[method], ours), values(expected[method], theirs), 1e-12)
+
+
+@given(markets())
+def test_each_way_of_asking_for_the_graphs_edges_gives_the_same(data):
+    weights, everyone = data.weights, data.everyone
+    for edges in (
+        weights.between(everyone, everyone),
+        [weights.leaving(base) for base in everyone],
+        np.transpose([weights.arriving(partner) for partner in everyone]),
+        [weights.along(np.full(len(data), base), everyone) for base in everyone],
+    ):
+        assert_allclose(edges, weights.whole(), 1e-14)
+        assert (np.diag(edges) == 1).all()

@@ -56,3 +56,12 @@ def test_unrelated_tastes_are_seldom_called_better_than_chance(places, years):
         matched = any(fewest_outsiders(drawn.weights, 30)[0] <= outsiders for drawn in draws)  # one of 19 is enough
         verdicts += power.better_than_chance(matched / 19, 19)
     assert 1 <= verdicts <= 15
+
+
+def test_a_pool_of_two_periods_is_dealt_out_by_place():
+    assert {dealt(unrelated_tastes(0, 2, 2), seed) for seed in range(10)} == {(0, 1, 2, 3), (2, 3, 0, 1)}
+
+
+def test_every_search_that_was_cut_short_is_counted():
+    draws = [{"uniform": (5, True), "shuffled": (4, True)}, {"uniform": (6, False), "shuffled": (3, False)}]
+    assert power.power_of((2, True), *draws).timed_out == 3

@@ -110,3 +110,12 @@ def test_errors_put_into_icp_2017_are_named(shared, factor, share):
         wrong[at] *= factor ** rng.choice([-1.0, 1.0])
         named.append(("price", *at) in [one[:3] for one in screened(wrong)])
     assert np.mean(named) >= share
+
+
+def test_two_periods_are_enough_for_a_jump():
+    assert screened([[1, 2], [5, 10]], [1, 5], ["A", "A"], [1, 2]) == [("jump", 1, None, pytest.approx(5), 1)]
+
+
+@pytest.mark.parametrize(("real", "named"), [([1, 1, 20, 20, 20], {0, 1}), ([1, 1, 1, 20, 20], {3, 4})])
+def test_the_side_with_fewer_may_be_nearly_half(real, named):
+    assert {one.observation for one in screened(np.ones((5, 3)), real)} == named

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 from wbc_dask.method import graph, waste
 from wbc_dask.method.market import Market
+from wbc_dask.solvers import arrays
 
 efficiencies = st.sampled_from(waste.EFFICIENCIES)
 
@@ -55,3 +56,9 @@ def test_icp_2017_gives_the_expected_figures(shared):
         found = waste.allowing_waste(job_of(market, base=table.index.get_loc("USA")), expected.efficiency)
         figures = vars(found) | dict(zip(found.methods, found.error_rates, strict=True))
         assert_allclose([figures[name] for name in expected.index], expected, 1e-7)
+
+
+def test_a_block_with_no_hub_country_does_not_end_the_bounds(monkeypatch):
+    monkeypatch.setattr(arrays, "BLOCK", 2)
+    data, hub = Market(np.ones((6, 2)), np.arange(1.0, 13).reshape(6, 2)), np.arange(6) > 2
+    assert [bounds.bases.tolist() for bounds in waste.widened_bounds(data, hub, 0.9)] == [[3], [4, 5]]

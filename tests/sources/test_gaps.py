@@ -130,6 +130,21 @@ def test_a_good_that_nobody_buys_is_said_to_be(gappy):
     assert "nobody buys, and that have no price, are left out: caviar" in read([gappy, unbought], FILL).notices[0]
 
 
+@pytest.mark.parametrize("rule", ["countries", "goods", "fill"])
+def test_a_place_with_no_priced_purchase_goes_first_and_costs_no_good(rule):
+    prices, spending = np.ones((2, 6, 4))
+    prices[1], spending[2], spending[3, :3] = np.nan, np.nan, 0
+    spending[4, 3], prices[5, 3] = -1, np.nan  # which cost the last good, and no place
+    (sample,) = read([table(prices, spending)], Options(gaps=rule)).samples
+    assert (sample.codes, sample.goods.good.tolist()) == (["P00", "P04", "P05"], ["g0", "g1", "g2"])
+    assert dict(sample.exclusions[["code", "reason"]].to_numpy()) == {
+        "P01": "no price for g0, g1, g2",
+        "P02": "no expenditure on g0, g1, g2",
+        "P03": "spends nothing on these goods",
+        "g3": "negative expenditure in P04",
+    }
+
+
 @pytest.fixture
 def items():
     prices, spending = np.random.default_rng(2).lognormal(size=(2, 4, 5))
@@ -144,6 +159,24 @@ def test_item_prices_and_groups_spending_give_geometric_means(items):
     for inputs in ([prices.assign(group=items.group), spending], [prices, spending, members], numbered):
         (sample,) = read(inputs, GROUPS).samples
         np.testing.assert_allclose(sample.prices, means, 1e-12)
+        np.testing.assert_allclose((sample.prices * sample.quantities).ravel(), spending.expenditure_per_capita, 1e-12)
+
+
+def test_items_weigh_by_their_spending_and_a_priced_one_needs_its_amount():
+    prices, spending = np.array([[1.0, 1], [2, 8], [1, 1]]), np.array([[3.0, 1], [3, 1], [3, np.nan]])
+    rows = pd.concat(
+        [table(prices, spending).assign(group="a"), table(*np.ones((2, 3, 1))).assign(good="x", group="b")]
+    )
+    (sample,) = read([rows], GROUPS).samples
+    assert sample.exclusions.reason.tolist() == ["no expenditure on a"]
+    assert sample.prices[1, 0] / sample.prices[0, 0] == pytest.approx(2**0.75 * 8**0.25)
+
+
+def test_groups_whose_codes_differ_only_in_a_leading_zero_stay_apart(items):
+    items["group"] = items.group.map({"a": "01", "b": "1"})
+    spending = items.groupby(["country", "group"], as_index=False).expenditure_per_capita.sum()
+    for inputs in ([items], [items.drop(columns="expenditure_per_capita"), spending]):
+        (sample,) = read(inputs, GROUPS).samples
         np.testing.assert_allclose((sample.prices * sample.quantities).ravel(), spending.expenditure_per_capita, 1e-12)
 
 
@@ -255,5 +288,16 @@ def test_deflated_ppps_give_what_the_prices_do_for_groups_and_for_quantities_wit
         ppps["quantity_per_capita"] = ppps.pop("expenditure_per_capita") * unit
         prices.loc[27, "price"] = ppps.loc[27, "ppp"] = np.nan
     options = Options(pool=True, gaps="fill", goods=goods)
+    (ours,), (theirs,) = read([ppps], options, None, deflators).samples, read([prices], options).samples
+    np.testing.assert_allclose([ours.prices, ours.quantities], [theirs.prices, theirs.quantities], 1e-10)
+
+
+def test_the_quantities_of_a_good_with_no_ppp_in_a_whole_period_are_deflated_however_small(items):
+    prices, ppps, deflators, unit = as_ppps(items.drop(columns="group"))
+    prices["quantity_per_capita"] = prices.pop("expenditure_per_capita") / 1000
+    ppps["quantity_per_capita"] = ppps.pop("expenditure_per_capita") / 1000 * unit
+    unpriced = (prices.good == "g1") & (prices.year == 2020)
+    prices.loc[unpriced, "price"] = ppps.loc[unpriced, "ppp"] = np.nan
+    options = Options(pool=True, gaps="fill")
     (ours,), (theirs,) = read([ppps], options, None, deflators).samples, read([prices], options).samples
     np.testing.assert_allclose([ours.prices, ours.quantities], [theirs.prices, theirs.quantities], 1e-10)

@@ -1,3 +1,4 @@
+import europe
 import layouts
 import numpy as np
 import pandas as pd
@@ -148,3 +149,15 @@ def test_deflators_of_an_area_that_is_not_in_the_data_are_said_to_be_the_units(p
     deflators = indices_of(panel, "DEU", "Our region")
     (notice,) = read([in_an_outside_unit(panel)], Options(pool=True), deflators=deflators).notices
     assert "those of Our region, which is taken to be the area whose PPPs are all 1" in notice
+
+
+def test_deflators_of_an_area_with_no_ppps_must_be_those_of_the_unit_that_the_publisher_states():
+    tidy = europe.tidy()
+    data, deflators = europe.observations(tidy).query("geo != 'EU27_2020'"), tidy[["good", "year"]].drop_duplicates()
+    deflators["deflator"] = np.where(deflators.year == 2020, 1, 1.5)
+    (plain,) = read([tidy], Options(pool=True), deflators=deflators).samples
+    for owner in ("EU27_2020", "European Union"):
+        (named,) = read([data], Options(pool=True), deflators=deflators.assign(country=owner)).samples
+        np.testing.assert_allclose(named.prices, plain.prices)
+    with pytest.raises(wbc.WbcError, match=r"those of FRA, which has no PPPs in the input.* unit, EU27"):
+        read([data], Options(pool=True), deflators=deflators.assign(country="FRA"))

@@ -118,3 +118,25 @@ def test_check_asks_about_the_suspects_of_all_periods_in_one_line(calm, command,
         said = " ".join(command("check", file, *options).stdout.split())
         assert said.count("Suspects: Is this right? 1 price") == 1 and "in China, 2021 is 123,456, where" in said
         assert ("Nothing was changed" in said) != bool(options)
+
+
+def test_suspects_of_all_kinds_come_furthest_first_and_dropping_a_sale_keeps_its_cells_price(calm):
+    rows = calm.query("year == 2021").drop(columns="year")
+    cell = (rows.country == "CHN") & (rows.good == "g002")
+    rows = rows.assign(price=rows.price.mask((rows.country == "USA") & (rows.good == "g004"), rows.price / 100))
+    odd = [rows[cell].assign(price=rows.price * 5), rows[rows.index == rows.index[0]].assign(price=rows.price / 1e4)]
+    sales = pd.concat([rows, rows, *odd])
+    (sample,) = read([sales], Options(add_up="rows", suspects="drop", gaps="fill")).samples
+    assert sample.suspects.kind.tolist() == ["sale", "price", "sale"]
+    assert (np.diff(np.abs(np.log(sample.suspects.value / sample.suspects.expected))) < 0).all()
+    assert sample.filled.sum() == 1 and sample.prices[sample.codes.index("CHN"), 1] == rows.price[cell].item()
+    (without,) = read([sales], Options(add_up="rows", suspects="drop", exclude=("CHN",))).samples
+    assert "CHN" not in without.suspects.country.tolist()
+
+
+def test_a_suspect_sale_of_a_good_that_is_left_out_is_not_listed():
+    prices = {"a": [2, 2, 2, 20], "b": [2], "c": [1]}
+    rows = pd.DataFrame([("A", good, price, 1) for good in prices for price in prices[good]])
+    rows = rows.set_axis(["store", "good", "price", "qty"], axis=1)
+    rows = pd.concat([rows, rows.assign(store="B").query("good != 'a'")])
+    assert read([rows], Options(add_up="rows", gaps="goods")).samples[0].suspects.empty

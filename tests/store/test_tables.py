@@ -272,3 +272,21 @@ def test_the_reports_summaries_of_pairs_are_those_of_the_views(run, request):
     for query, table in ((rises, "rises"), (bars, "improvements")):
         expected, stored = (results.sql(f"{rows} order by all") for rows in (query, f"from internal.{table}"))
         pd.testing.assert_frame_equal(stored, expected, check_dtype=False, rtol=1e-9, atol=1e-11)
+
+
+def test_the_hubs_shares_are_those_of_its_countries(small_run):
+    query = """select output_share, population_share,
+            sum(population * real_expenditure) filter (member) / sum(population * real_expenditure) as of_output,
+            sum(population) filter (member) / sum(population) as of_people
+        from consistency join hub using (sample, tastes) join countries using (sample, country)
+        join parities using (sample, tastes, country) where method = 'geks'
+        group by tastes, output_share, population_share"""
+    shares = small_run.sql(query).to_numpy(float)
+    assert shares.shape == (2, 4) and (shares < 1).all()
+    np.testing.assert_allclose(shares[:, :2], shares[:, 2:], 1e-12)
+
+
+def test_a_pool_of_two_years_is_appraised_within_each(panel):
+    results = wbc.run(panel.query("year > 2019"), pool=True, tastes="general")
+    pairs = results.sql("select year, pairs from appraisal_by_year where method = 'geks' order by year")
+    assert pairs.to_numpy().tolist() == [[2020, 400], [2021, 400]]
