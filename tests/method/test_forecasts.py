@@ -104,20 +104,32 @@ def test_in_turn_each_outsider_takes_the_dearest_basket_that_the_earlier_choices
         assert found.joint[o - 12] == pytest.approx(dearest_above(data, o, worse), 1e-4)
 
 
-def test_joint_forecasts_are_those_of_the_best_ranking_of_the_outsiders():
-    data, members = neighbours(3), np.arange(18) < 12
-    alone = choices.alone(GeneralConsumer(data, np.arange(32) < 12), 0, np.arange(12, 32))
-    conflicts = choices.conflicts(data, alone, np.array([forecast.basket for forecast in alone]))
-    data = data.only(np.r_[:12, 12 + np.argsort(-np.bincount(np.concatenate(conflicts)), kind="stable")[:6]])
+def assert_is_the_best_ranking(data, members):
     found, worse = assert_forecasts_pass_cewec(data, members, 30), oracle.reach(data.weights.whole(), members)
+    separate = dict(zip(found.countries.tolist(), found.separate, strict=True))
 
     @cache
     def best(outsiders):
         """The greatest sum of costs, each over its separate maximum, whoever of these ranks first."""
         below = worse[list(outsiders)].any(axis=0)
         able = [o for o in outsiders if oracle.can_outbid(data.prices, data.spending, o, below)]
-        sums = [dearest_above(data, o, below) / found.separate[o - 12] + best(outsiders - {o}) for o in able]
+        sums = [dearest_above(data, o, below) / separate[o] + best(outsiders - {o}) for o in able]
         return max(sums, default=-np.inf if outsiders else 0)
 
-    assert not found.timed_out and (found.joint < found.separate * 0.999).sum() >= 2
-    assert (found.joint / found.separate).sum() == pytest.approx(best(frozenset(range(12, 18))), abs=1e-4)
+    assert not found.timed_out
+    assert (found.joint / found.separate).sum() == pytest.approx(best(frozenset(separate)), abs=1e-4)
+    return found
+
+
+def test_joint_forecasts_are_those_of_the_best_ranking_of_the_outsiders():
+    data = neighbours(3)
+    alone = choices.alone(GeneralConsumer(data, np.arange(32) < 12), 0, np.arange(12, 32))
+    conflicts = choices.conflicts(data, alone, np.array([forecast.basket for forecast in alone]))
+    data = data.only(np.r_[:12, 12 + np.argsort(-np.bincount(np.concatenate(conflicts)), kind="stable")[:6]])
+    found = assert_is_the_best_ranking(data, np.arange(18) < 12)
+    assert (found.joint < found.separate * 0.999).sum() >= 2
+
+
+def test_each_forecast_counts_as_a_share_of_its_own_maximum_however_large_that_is():
+    found = assert_is_the_best_ranking(crowded(3), np.arange(12) < 4)
+    assert (found.joint < found.separate * 0.999).any()

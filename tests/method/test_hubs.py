@@ -217,6 +217,12 @@ def test_the_fall_back_leaves_out_who_is_on_many_cycles_and_else_the_least_worth
     assert pair.members.tolist() == [False, True]
 
 
+def test_an_edge_leads_back_if_its_end_can_afford_more_than_its_start():
+    ranking = np.triu(np.ones((5, 5), bool))
+    ranking[4, 1] = True
+    assert hub._edges_back(ranking).tolist() == [0, 1, 0, 0, 1]
+
+
 def test_the_greedy_sets_do_not_depend_on_the_goods_units():
     world, units = simulate(20, 5, noise=0.9), np.array([1, 10, 0.01, 3, 500])
     ours, theirs = (

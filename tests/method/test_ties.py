@@ -46,8 +46,11 @@ def test_a_cycle_of_near_ties_moves_no_path_by_much_more_than_it_falls_short(sho
 def test_of_two_hubs_that_share_no_country_the_worthier_wins_and_then_the_first(order):
     side, nobody = np.array(order) < 2, np.zeros(4, bool)
     weights = as_weights(np.where(side[:, None] == side, 2 - np.eye(4), 0.9))
-    assert (hub.largest_hub(weights, np.ones(4), nobody, 30).members == (side == side[0])).all()
-    assert (hub.largest_hub(weights, 1 + 1e-7 * side, nobody, 30).members == side).all()
+    for within_the_tolerance in (0, 8e-10):
+        assert (
+            hub.largest_hub(weights, 1 + within_the_tolerance * side, nobody, 30).members == (side == side[0])
+        ).all()
+    assert (hub.largest_hub(weights, 1 + 1e-8 * side, nobody, 30).members == side).all()
 
 
 def test_a_good_that_costs_a_hub_country_just_its_budget_leaves_no_room_for_a_cheaper_one():

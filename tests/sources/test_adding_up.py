@@ -230,6 +230,13 @@ def test_a_place_that_lacks_some_of_a_year_is_named_with_no_threshold():
     assert "only a part" not in said(read(inputs, Options(add_up="year", year=(2022,))))
 
 
+def test_a_quarter_with_a_few_days_of_each_of_its_months_is_named_and_one_date_can_be_added_up():
+    days = pd.DataFrame({"date": pd.date_range("2021-01-01", "2021-06-30"), "good": "tea", "price": 2, "qty": 1})
+    thin = days[(days.date.dt.month < 4) | (days.date.dt.day < 10)].assign(store="A")
+    assert "only a part of 2021-Q2, whose spending" in said(read([thin], Options(add_up="quarter")))
+    assert read([thin.tail(1)], Options(add_up="quarter")).samples[0].quantities.tolist() == [[1]]
+
+
 def test_dates_four_weeks_apart_are_not_taken_for_weeks():
     rows = weekly("2021-02-21", 5).rename(columns={"week": "date"}).query("date in ['2021-02-21', '2021-03-21']")
     assert (read([rows], MONTHS).samples[0].quantities == 3).all()

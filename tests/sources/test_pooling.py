@@ -151,13 +151,17 @@ def test_deflators_of_an_area_that_is_not_in_the_data_are_said_to_be_the_units(p
     assert "those of Our region, which is taken to be the area whose PPPs are all 1" in notice
 
 
-def test_deflators_of_an_area_with_no_ppps_must_be_those_of_the_unit_that_the_publisher_states():
+@pytest.mark.parametrize(
+    ("layout", "unit", "name"), [(pd.DataFrame, "EU27_2020", "European Union"), (europe.oecd, "USA", "United States")]
+)
+def test_deflators_of_an_area_with_no_ppps_must_be_those_of_the_unit_that_the_publisher_states(layout, unit, name):
     tidy = europe.tidy()
-    data, deflators = europe.observations(tidy).query("geo != 'EU27_2020'"), tidy[["good", "year"]].drop_duplicates()
+    data = layout(europe.observations(tidy).query("geo not in ('EU27_2020', 'US')"))
+    deflators = tidy[["good", "year"]].drop_duplicates()
     deflators["deflator"] = np.where(deflators.year == 2020, 1, 1.5)
     (plain,) = read([tidy], Options(pool=True), deflators=deflators).samples
-    for owner in ("EU27_2020", "European Union"):
+    for owner in (unit, name):
         (named,) = read([data], Options(pool=True), deflators=deflators.assign(country=owner)).samples
         np.testing.assert_allclose(named.prices, plain.prices)
-    with pytest.raises(wbc.WbcError, match=r"those of FRA, which has no PPPs in the input.* unit, EU27"):
+    with pytest.raises(wbc.WbcError, match=f"those of FRA, which has no PPPs in the input.* unit, {unit[:3]}"):
         read([data], Options(pool=True), deflators=deflators.assign(country="FRA"))

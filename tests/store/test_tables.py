@@ -290,3 +290,9 @@ def test_a_pool_of_two_years_is_appraised_within_each(panel):
     results = wbc.run(panel.query("year > 2019"), pool=True, tastes="general")
     pairs = results.sql("select year, pairs from appraisal_by_year where method = 'geks' order by year")
     assert pairs.to_numpy().tolist() == [[2020, 400], [2021, 400]]
+
+
+def test_the_histogram_of_improvements_has_the_same_pairs_in_any_currencies(small, small_run):
+    small["price"] *= np.where(small.country < "J", 1e6, 1)
+    query = "select tastes, side, sum(pairs) as pairs from internal.improvements group by all order by all"
+    assert wbc.run(small).sql(query).equals(small_run.sql(query))
