@@ -107,7 +107,8 @@ def test_an_own_index_is_a_matrix_or_parities_and_may_lack_a_row():
 
 
 def test_a_chain_follows_the_rows_as_they_were_given():
-    order, drawn = list("CEADB"), np.random.default_rng(0).lognormal(0, 0.5, (2, 5, 4))
+    order = list("CEDAB")  # sorting these rows and putting them back are different permutations
+    drawn = np.random.default_rng(0).lognormal(0, 0.5, (2, 5, 4))
     c = wbc.compare(*(pd.DataFrame(table, order) for table in drawn))
     for method in ("fisher", "tornqvist"):
         steps = [c.index(method).loc[pair] for pair in pairwise(order)]
