@@ -119,6 +119,16 @@ def test_a_limit_that_the_data_contradict_gives_no_total_and_the_summary_says_so
     assert "contradict so low a limit here" in " ".join(str(results.explain("A", "B")).split())
 
 
+@pytest.mark.parametrize("people", [{}, {"population": 10}])
+def test_a_pool_says_so_if_only_an_earlier_period_contradicts_the_limit(people):
+    early = tidy([(1.23, 1), (1.1, 1)], [(5, 5), (0, 2.2)]).assign(year=2020)
+    late = tidy([(1, 1), (2, 2)], [(1, 1), (0.5, 0.5)]).assign(year=2021)
+    results = wbc.run(pd.concat([early, late]).assign(**people), base="A:2021", pool=True, tastes="general")
+    said = " ".join(str(results).split())
+    assert "Half of the GSS's parities in 2021" in said and "If it is no higher than that" in said
+    assert "But the data contradict so low a limit in 1 of the other years." in said
+
+
 def test_there_are_no_limits_for_a_base_outside_the_hub_or_under_homothetic_tastes(small, small_run):
     outsider = small_run.sql("select country from hub where not member and tastes = 'general'").country[0]
     for options, why in (({"base": outsider}, "is outside the hub"), ({"tastes": "homothetic"}, "general tastes only")):

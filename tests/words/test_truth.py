@@ -217,9 +217,11 @@ class Judge:
             return
         others = self.rows.index[(self.rows.period == self.latest) & (self.rows.index != self.base)]
         needed = lower_median(self.substitution_needed.set_index("country").elasticity[others])
-        limited = self.substitution_bounds.query("elasticity == 1").set_index("country").loc[others]
-        contradicted = (limited.lower_bound > limited.upper_bound * (1 + 1e-9)).sum()
-        assert ("contradict" in text) == (contradicted > 0)
+        at_one = self.substitution_bounds.query("elasticity == 1").set_index("country")
+        fails = at_one.lower_bound > at_one.upper_bound * (1 + 1e-9)
+        limited, contradicted = at_one.loc[others], fails[others].sum()
+        assert ("contradict" in text) == fails.any()
+        elsewhere = [self.rows.period[fails.index[fails]].nunique()] if fails.any() and not contradicted else []
         if contradicted:
             then = [contradicted]
         elif self.world.empty:
@@ -228,7 +230,7 @@ class Judge:
         else:
             total = self.now(self.substitution_world).query("elasticity == 1")
             then = ends(total.output_low.item(), total.output_high.item())
-        self.figures(text, *allowed, *elasticity_said(text, needed), 1, *then)
+        self.figures(text, *allowed, *elasticity_said(text, needed), 1, *then, *elsewhere)
 
     def suspects_line(self, text):
         found = self.all["suspects"]

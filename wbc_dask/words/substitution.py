@@ -19,13 +19,18 @@ def of_sample(facts: Facts, sample: str, tastes: str, period: str | None) -> str
     found = _of_period(facts.rows("limited", sample), period)
     if found is None:  # the base is the period's only place
         return allowed + SILENT
-    lead = allowed + _needs("Half of the GSS's parities hold", "Half of the GSS's parities need", found["needed"])
+    half = "Half of the GSS's parities"
+    if facts.database.pooled and period:
+        half += f" {facts.during(period)}"
+    lead = allowed + _needs(f"{half} hold", f"{half} need", found["needed"])
     if found["contradicted"]:
         return f"{lead} {_contradicted(' for ' + facts.place_noun.counted(found['contradicted']))}"
     if limited := _of_period(facts.rows("limited_totals", sample), period):
-        return f"{lead} {_then('the total is ' + between(limited['output_low'], limited['output_high']))}"
-    width = f"{part(found['limited_width'])} above its lower bound, in place of {part(found['width'])}"
-    return f"{lead} {_then('a parity is typically at most ' + width)}"
+        consequence = f"the total is {between(limited['output_low'], limited['output_high'])}"
+    else:
+        width = f"{part(found['limited_width'])} above its lower bound, in place of {part(found['width'])}"
+        consequence = f"a parity is typically at most {width}"
+    return f"{lead} {_then(consequence)}{_in_other_periods(facts, sample)}"
 
 
 def of_pair(needed: float, limited: float, upper: float, backwards: bool = False) -> str:
@@ -69,6 +74,14 @@ def _then(consequence: str) -> str:
 
 def _contradicted(where: str) -> str:
     return f"{AT_ONE} The data contradict so low a limit{where}, so it gives no narrower range."
+
+
+def _in_other_periods(facts: Facts, sample: str) -> str:
+    """A pool has one consumer, so a limit that fails in any of its periods is in doubt for all."""
+    count = sum(row["contradicted"] > 0 for row in facts.rows("limited", sample))
+    if not count:
+        return ""
+    return f" But the data contradict so low a limit in {count:,} of the other {facts.period_noun.many}."
 
 
 def _of_period(rows: list[Row], period: str | None) -> Row | None:
