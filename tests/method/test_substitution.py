@@ -129,6 +129,13 @@ def test_a_pool_says_so_if_only_an_earlier_period_contradicts_the_limit(people):
     assert "But the data contradict so low a limit in 1 of the other years." in said
 
 
+def test_one_places_summary_says_so_if_a_period_in_between_contradicts_the_limit():
+    data = tidy([(1, 1), (1.23, 1), (1.1, 1), (2, 2)], [(1, 1), (5, 5), (0, 2.2), (9, 9)])
+    data = data.assign(year=np.repeat([2018, 2019, 2020, 2021], 2), country="A")
+    said = " ".join(str(wbc.run(data, base="A:2018", pool=True, tastes="general")).split())
+    assert "If it is no higher than that" in said and "so low a limit in 1 of the other years." in said
+
+
 def test_there_are_no_limits_for_a_base_outside_the_hub_or_under_homothetic_tastes(small, small_run):
     outsider = small_run.sql("select country from hub where not member and tastes = 'general'").country[0]
     for options, why in (({"base": outsider}, "is outside the hub"), ({"tastes": "homothetic"}, "general tastes only")):

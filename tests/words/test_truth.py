@@ -71,12 +71,13 @@ def gss_figure_is_put_in_doubt(judge, text, country):
         judge.figures(text)
         return
     needed = judge.substitution_needed.set_index("country").elasticity[country]
-    row = judge.substitution_bounds.query("elasticity == 1").set_index("country").loc[country]
-    contradicted = row.lower_bound > row.upper_bound * (1 + 1e-9)
-    assert ("contradict" in text) == contradicted
+    at_one = judge.substitution_bounds.query("elasticity == 1").set_index("country")
+    row, fails = at_one.loc[country], at_one.lower_bound > at_one.upper_bound * (1 + 1e-9)
+    assert ("contradict" in text) == fails.any()
     at = [judge.case.periods.index(judge.rows.period[code]) for code in (judge.base, country)]
     bounds = np.array([row.lower_bound, row.upper_bound]) ** np.sign(at[1] - at[0])
-    judge.figures(text, *elasticity_said(text, needed), 1, *([] if contradicted else ends(*sorted(bounds))))
+    then = [] if fails[country] else [*ends(*sorted(bounds)), *([fails.sum()] if fails.any() else [])]
+    judge.figures(text, *elasticity_said(text, needed), 1, *then)
 
 
 class Judge:

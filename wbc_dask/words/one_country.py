@@ -46,7 +46,9 @@ class Span:
             return Line(substitution.LABEL, reason)
         with self.facts.database.connection() as db:
             needed, limited, upper = db.execute(LIMITED, [self.sample, self.far["country"]]).fetchall()[0]
-        return Line(substitution.LABEL, substitution.of_pair(needed, limited, upper, self.backwards))
+        text = substitution.of_pair(needed, limited, upper, self.backwards)
+        doubt = substitution.in_other_periods(self.facts, self.sample, self.far["period"])
+        return Line(substitution.LABEL, text + doubt)
 
     def narrowed(self) -> str:
         """The bounds alone, to follow the findings under general tastes."""

@@ -30,7 +30,7 @@ def of_sample(facts: Facts, sample: str, tastes: str, period: str | None) -> str
     else:
         width = f"{part(found['limited_width'])} above its lower bound, in place of {part(found['width'])}"
         consequence = f"a parity is typically at most {width}"
-    return f"{lead} {_then(consequence)}{_in_other_periods(facts, sample)}"
+    return f"{lead} {_then(consequence)}{in_other_periods(facts, sample, period)}"
 
 
 def of_pair(needed: float, limited: float, upper: float, backwards: bool = False) -> str:
@@ -40,6 +40,14 @@ def of_pair(needed: float, limited: float, upper: float, backwards: bool = False
         return f"{lead} {_contradicted(' here')}"
     low, high = sorted((1 / limited, 1 / upper) if backwards else (limited, upper))
     return f"{lead} {_then('the figure is ' + between(low, high, 4))}"
+
+
+def in_other_periods(facts: Facts, sample: str, period: str | None) -> str:
+    """To follow a period's narrower range. A pool has one consumer, so a limit that fails anywhere is in doubt."""
+    failing = [row["period"] for row in facts.rows("limited", sample) if row["contradicted"]]
+    if not failing or period in failing:
+        return ""
+    return f" But the data contradict so low a limit in {len(failing):,} of the other {facts.period_noun.many}."
 
 
 def line(facts: Facts, sample: str, tastes: str, period: str | None) -> Line:
@@ -74,14 +82,6 @@ def _then(consequence: str) -> str:
 
 def _contradicted(where: str) -> str:
     return f"{AT_ONE} The data contradict so low a limit{where}, so it gives no narrower range."
-
-
-def _in_other_periods(facts: Facts, sample: str) -> str:
-    """A pool has one consumer, so a limit that fails in any of its periods is in doubt for all."""
-    count = sum(row["contradicted"] > 0 for row in facts.rows("limited", sample))
-    if not count:
-        return ""
-    return f" But the data contradict so low a limit in {count:,} of the other {facts.period_noun.many}."
 
 
 def _of_period(rows: list[Row], period: str | None) -> Row | None:
